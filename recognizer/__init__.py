@@ -1,0 +1,23 @@
+"""Read handwritten Japanese in a picture: `Reader().read("card.jpg")` gives a `Reading`.
+
+The names in `__all__` are the public API. Every other module and name is private.
+"""
+
+from typing import TYPE_CHECKING
+
+from recognizer._errors import DictionaryError, ImageError, OptionError, YomicamError
+from recognizer._reading import Box, Character, Reading
+
+if TYPE_CHECKING:
+    from recognizer._reader import Reader
+
+__all__ = ["Box", "Character", "DictionaryError", "ImageError", "OptionError", "Reader", "Reading", "YomicamError"]
+
+
+def __getattr__(name: str) -> object:
+    # Reader brings in numba and OpenCV, which take seconds to import on a Pi.
+    if name == "Reader":
+        from recognizer._reader import Reader
+
+        return Reader
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

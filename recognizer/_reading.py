@@ -1,0 +1,58 @@
+"""What a reader answers."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+Status = Literal["ok", "unsure", "empty", "error"]
+
+
+class Box(NamedTuple):
+    """An upright rectangle in pixels, from the top left corner."""
+
+    x: int
+    y: int
+    width: int
+    height: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Character:
+    """One character, where it is in the source picture, and its likeliest readings, best first."""
+
+    char: str
+    confidence: float
+    box: Box
+    engine: str
+    candidates: tuple[tuple[str, float], ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """The answer for one picture. Act on `text` only when `status` is "ok": otherwise it is a best guess."""
+
+    status: Status
+    text: str = ""
+    confidence: float = 0.0
+    reason: str | None = None
+    characters: tuple[Character, ...] = ()
+    source: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `yomicam read --json` prints."""
+        return {
+            "source": self.source,
+            "status": self.status,
+            "text": self.text,
+            "confidence": round(self.confidence, 4),
+            "reason": self.reason,
+            "characters": [
+                {
+                    "char": character.char,
+                    "confidence": round(character.confidence, 4),
+                    "box": list(character.box),
+                    "engine": character.engine,
+                    "candidates": [[char, round(share, 4)] for char, share in character.candidates],
+                }
+                for character in self.characters
+            ],
+        }

@@ -1,0 +1,89 @@
+"""Turn an analysis into a Reading, and decide whether it can be trusted."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from recognizer._analysis import Analysis
+from recognizer._arrays import Floats
+from recognizer._charset import Charset
+from recognizer._context import settle_scripts
+from recognizer._kana import HAVE_SMALL_FORM, KANA, fold_twins
+from recognizer._reading import Box, Character, Reading, Status
+from recognizer.image._quality import DARK_PAPER, disqualifying_fault, likely_fault
+from recognizer.layout._lattice import Cell
+
+_CANDIDATES = 5
+_SMALL_FORM = 0.7  # of the other characters' size
+_TWIN_PAIRS = [(KANA.index(fold_twins(char)), index) for index, char in enumerate(KANA) if fold_twins(char) != char]
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Accepts a reading whose confidence reaches a floor, and whose every character leads its runner-up."""
+
+    charset: Charset
+    engine: str
+    min_confidence: float
+    min_lead: float
+
+    def verdict(self, analysis: Analysis, source: str | None) -> Reading:
+        blots, lines = analysis.blots, analysis.layout.lines
+        if not lines:
+            dark = analysis.ink.brightness < DARK_PAPER
+            if len(blots.writing):
+                return Reading(status="unsure", reason="too dark" if dark else "not kana", source=source)
+            return Reading(status="empty", reason="too dark" if dark else None, source=source)
+
+        cells = [cell for line in lines for cell in line]
+        boxes = [blots.box(cell.members) for cell in cells]
+        settled = settle_scripts([self.charset.narrow(cell.probabilities) for cell in cells])
+        characters = tuple(
+            self._character(probabilities * cell.certainty, analysis.sheet.source_box(box))
+            for cell, box, probabilities in zip(cells, boxes, settled, strict=True)
+        )
+        confidence = analysis.layout.certainty * float(np.prod([character.confidence for character in characters]))
+        reason = self._objection(analysis, cells, boxes, characters, confidence)
+        remaining = iter(characters)
+        text = "\n".join("".join(character.char for character in islice(remaining, len(line))) for line in lines)
+        status: Status = "unsure" if reason else "ok"
+        return Reading(
+            status=status, text=text, confidence=confidence, reason=reason, characters=characters, source=source
+        )
+
+    def _character(self, probabilities: Floats, box: Box) -> Character:
+        for pair in _TWIN_PAIRS:  # one shape: the likelier script takes both shares
+            winner, loser = pair if probabilities[pair[0]] >= 0.999 * probabilities[pair[1]] else pair[::-1]
+            probabilities[winner], probabilities[loser] = probabilities[winner] + probabilities[loser], 0
+        ranked = np.argsort(np.where(self.charset.allowed, -probabilities, 1), kind="stable")[:_CANDIDATES]
+        candidates = tuple((KANA[i], min(1.0, float(probabilities[i]))) for i in ranked if self.charset.allowed[i])
+        char, confidence = candidates[0]
+        return Character(char=char, confidence=confidence, box=box, engine=self.engine, candidates=candidates)
+
+    def _objection(
+        self,
+        analysis: Analysis,
+        cells: list[Cell],
+        boxes: list[Box],
+        characters: tuple[Character, ...],
+        confidence: float,
+    ) -> str | None:
+        sizes = [max(box.width, box.height) for box in boxes]
+        size = float(sorted(sizes)[len(sizes) // 2])
+        if fault := disqualifying_fault(analysis.sheet, analysis.ink, analysis.blots, size, single=analysis.single):
+            return fault
+        if any(c.char in HAVE_SMALL_FORM and s < _SMALL_FORM * size for c, s in zip(characters, sizes, strict=True)):
+            return "small kana"  # っ and ゃ are not among the 142, and きつて is not きって
+        if confidence >= self.min_confidence and all(_lead(character) >= self.min_lead for character in characters):
+            return None
+        worst = cells[int(np.argmin([character.confidence for character in characters]))]
+        if fault := likely_fault(analysis.ink, analysis.blots.glyph(worst.members), size):
+            return fault
+        if worst.probabilities.sum() < 0.5:
+            return "not kana"
+        return "not in the charset" if self.charset.narrow(worst.probabilities).sum() < 0.5 else "unclear"
+
+
+def _lead(character: Character) -> float:
+    return character.confidence - (character.candidates[1][1] if len(character.candidates) > 1 else 0.0)

@@ -1,0 +1,15 @@
+"""Compile or load every kernel before the first card is waiting for it."""
+
+import cv2
+import numpy as np
+
+from recognizer._reader import Reader
+
+
+def warm_up(reader: Reader) -> None:
+    """Read a drawn card, which takes every path that a real one does."""
+    picture = np.full((240, 320), 60, np.uint8)
+    picture[40:200, 40:280] = 220
+    cv2.rectangle(picture, (100, 95), (145, 145), (30,), 3)
+    cv2.polylines(picture, [np.array([[175, 95], [175, 145], [220, 115]])], False, (30,), 3)
+    reader.read(picture)

@@ -1,0 +1,1 @@
+"""The shipped data files and their container format. Private."""

@@ -1,0 +1,1 @@
+"""Character classifiers, one for each method. Private."""

@@ -1,0 +1,1 @@
+"""`structural-classic`: Dobashi et al. as published."""

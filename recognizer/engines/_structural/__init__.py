@@ -1,0 +1,1 @@
+"""`structural`: the two stages of Dobashi et al. over learned stroke parts."""

@@ -1,0 +1,95 @@
+"""What `structural` measures in each zone of a character. Nothing here is learned."""
+
+import cv2
+import numpy as np
+
+from recognizer._arrays import Floats, Levels, Mask, kernel
+from recognizer.engines._resample import resample
+from recognizer.engines._skeleton import END, NODE, skeleton
+
+SIDE, ZONES = 48, 12
+DIRECTIONS = 8
+_ENDS, _NODES, _HOLES, _INK = range(DIRECTIONS, DIRECTIONS + 4)
+PLANES = DIRECTIONS + 4
+
+_LEAST_REACH, _MOST_REACH, _MARGIN = 1.95, 2.9, 0.15  # in standard deviations of the ink, from its centroid
+_STROKE = 0.3  # of the darkest ink
+_RING_AREA = 60  # pixels; a hole larger than a handakuten's counts for less
+
+
+def zone_features(glyph: Levels) -> Floats:
+    """ZONES x ZONES x PLANES values: eight edge directions, then end points, nodes, holes and ink."""
+    square = normalise(glyph)
+    shape = stroke_shape(square)
+    _, regions = cv2.connectedComponents(
+        cv2.copyMakeBorder(1 - shape, 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=1), None, 4
+    )
+    return _measure(square, skeleton(shape), regions)
+
+
+def normalise(glyph: Levels) -> Floats:
+    """Scale the ink's box to the grid, within limits set by its moments, which a speck hardly moves."""
+    moments = cv2.moments(glyph)
+    mass = max(moments["m00"], 1e-6)
+    spread = np.sqrt(np.array([moments["mu20"], moments["mu02"]]) / mass + 0.25)
+    spread = np.sqrt(spread * spread.max())  # a narrow character stays somewhat narrow
+    centroid = np.array([moments["m10"], moments["m01"]]) / mass + 0.5
+    extents = np.array([centroid, glyph.shape[::-1] - centroid]) / spread + _MARGIN
+    before, after = np.minimum(np.maximum(extents, _LEAST_REACH), _MOST_REACH) * spread
+    return resample(glyph, tuple(centroid + (after - before) / 2), tuple(before + after), SIDE)
+
+
+def stroke_shape(square: Floats) -> Mask:
+    """The pixels of a normalised glyph that are thinned."""
+    return (square > _STROKE).astype(np.uint8)
+
+
+@kernel
+def _spread(zones: Floats, y: int, x: int, plane: int, amount: float) -> None:
+    """Share an amount between the four nearest zones. `zones` has a spare border."""
+    at_y, at_x = (y + 0.5) * ZONES / SIDE + 0.5, (x + 0.5) * ZONES / SIDE + 0.5
+    row, column = int(at_y), int(at_x)
+    down, right = at_y - row, at_x - column
+    zones[row, column, plane] += amount * (1 - down) * (1 - right)
+    zones[row, column + 1, plane] += amount * (1 - down) * right
+    zones[row + 1, column, plane] += amount * down * (1 - right)
+    zones[row + 1, column + 1, plane] += amount * down * right
+
+
+@kernel
+def _add_edges(zones: Floats, square: Floats) -> None:
+    """Split each Sobel gradient between the two of the eight directions that enclose it."""
+    plane = np.zeros((SIDE + 2, SIDE + 2), np.float32)
+    plane[1:-1, 1:-1] = square
+    for y in range(SIDE):
+        for x in range(SIDE):
+            falling, rising = plane[y + 2, x + 2] - plane[y, x], plane[y, x + 2] - plane[y + 2, x]
+            dx = falling + rising + 2 * (plane[y + 1, x + 2] - plane[y + 1, x])
+            dy = falling - rising + 2 * (plane[y + 2, x + 1] - plane[y, x + 1])
+            if dx == 0 and dy == 0:
+                continue
+            axis = (0 if dx > 0 else 4) if abs(dx) > abs(dy) else (2 if dy > 0 else 6)
+            diagonal = (1 if dx > 0 else 3) if dy > 0 else (7 if dx > 0 else 5)
+            _spread(zones, y, x, axis, abs(abs(dx) - abs(dy)))
+            _spread(zones, y, x, diagonal, 1.41421356 * min(abs(dx), abs(dy)))
+
+
+@kernel
+def _measure(square: Floats, kinds: Mask, regions: Mask) -> Floats:
+    zones = np.zeros((ZONES + 2, ZONES + 2, PLANES), np.float32)
+    _add_edges(zones, square)
+    area = np.bincount(regions.ravel())
+    for y in range(SIDE):
+        for x in range(SIDE):
+            kind, region = kinds[y + 1, x + 1], regions[y + 1, x + 1]
+            if kind in (END, NODE):
+                _spread(zones, y, x, _ENDS if kind == END else _NODES, 1.0)
+            if region != 0 and region != regions[0, 0]:
+                _spread(zones, y, x, _HOLES, 1 / min(max(area[region], 3), _RING_AREA))
+            if square[y, x] > 0:
+                _spread(zones, y, x, _INK, square[y, x])
+    features = zones[1:-1, 1:-1].copy()
+    # Dividing by the totals takes out the pen's width and darkness.
+    features[:, :, :DIRECTIONS] *= 60 / (features[:, :, :DIRECTIONS].sum() + 1e-6)
+    features[:, :, _INK] *= 15 / (features[:, :, _INK].sum() + 1e-6)
+    return np.sqrt(features)

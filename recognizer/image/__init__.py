@@ -1,0 +1,1 @@
+"""From a picture to 16-level ink. Private."""

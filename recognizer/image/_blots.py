@@ -1,0 +1,104 @@
+"""Connected patches of ink, and telling writing from specks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from recognizer._arrays import Floats, Ints, Levels, kernel
+from recognizer._reading import Box
+
+_FIRM_LEVEL = 6  # a blot that never gets this dark is paper grain, unless it is large
+_SPECK = 0.05  # of a character's size: smaller than the smallest voicing mark
+_STRAY, _STRAY_DISTANCE = 0.22, 0.55  # likewise: a dot this far from any stroke belongs to none
+_MOST_STRAYS_CHECKED = 2000
+
+
+@dataclass(frozen=True)
+class Blots:
+    """The blots on a plane. Row i of `edges` (left, top, right, bottom) and `mass` is the one labelled i."""
+
+    levels: Levels
+    labels: Ints
+    edges: Ints
+    mass: Floats
+    writing: Ints  # the labels that are not specks
+
+    def box(self, members: Sequence[int] | Ints) -> Box:
+        """The box around some blots."""
+        edges = self.edges[np.asarray(members)]
+        (left, top), (right, bottom) = edges[:, :2].min(axis=0), edges[:, 2:].max(axis=0)
+        return Box(int(left), int(top), int(right - left), int(bottom - top))
+
+    def glyph(self, members: Sequence[int] | Ints) -> Levels:
+        """The ink of some blots alone, cropped to their box."""
+        x, y, width, height = self.box(members)
+        wanted = np.zeros(len(self.edges), np.uint8)
+        wanted[np.asarray(members)] = 1
+        return _cut_out(self.levels, self.labels, wanted, x, y, width, height)
+
+    def character_size(self) -> float:
+        """A first estimate in pixels: nearly every kana has one stroke about as long as itself."""
+        return _typical_extent(self.edges[self.writing], self.mass[self.writing])
+
+
+def find_blots(levels: Levels) -> Blots:
+    """Label the ink of a 16-level plane, and pick out what may be writing."""
+    count, labels, stats, _ = cv2.connectedComponentsWithStats(levels, connectivity=8)
+    edges = np.hstack([stats[:, :2], stats[:, :2] + stats[:, 2:4]]).astype(np.int64)
+    mass, peak = _weigh(levels, labels, count)
+    area = stats[:, cv2.CC_STAT_AREA]
+    firm = (peak >= _FIRM_LEVEL) | ((peak >= _FIRM_LEVEL - 2) & (area >= 0.25 * area[1:].max(initial=0)))
+    firm[0] = False
+    return Blots(levels, labels, edges, mass, _without_specks(np.flatnonzero(firm), edges, mass))
+
+
+def gaps_between(some: Ints, others: Ints) -> Floats:
+    """The distance from each of `some` boxes to each of `others`, all given by their edges."""
+    apart = np.maximum(some[:, None, :2] - others[None, :, 2:], others[None, :, :2] - some[:, None, 2:]).clip(0)
+    return np.hypot(apart[..., 0], apart[..., 1])
+
+
+def _extents(edges: Ints) -> Ints:
+    return (edges[:, 2:] - edges[:, :2]).max(axis=1)
+
+
+def _typical_extent(edges: Ints, mass: Floats) -> float:
+    extents = _extents(edges)
+    order = np.argsort(extents)
+    running = mass[order].cumsum()
+    return float(extents[order[running.searchsorted(0.65 * running[-1])]])
+
+
+def _without_specks(firm: Ints, edges: Ints, mass: Floats) -> Ints:
+    if len(firm) < 2:
+        return firm
+    size = _typical_extent(edges[firm], mass[firm])
+    firm = firm[_extents(edges[firm]) >= _SPECK * size]
+    small = _extents(edges[firm]) < _STRAY * size
+    if not small.any() or len(firm) > _MOST_STRAYS_CHECKED:
+        return firm
+    keep = ~small
+    keep[small] = gaps_between(edges[firm[small]], edges[firm[~small]]).min(axis=1) < _STRAY_DISTANCE * size
+    return firm[keep]
+
+
+@kernel
+def _weigh(levels: Levels, labels: Ints, count: int) -> tuple[Floats, Ints]:
+    mass, peak = np.zeros(count), np.zeros(count, np.uint8)
+    for y in range(levels.shape[0]):
+        for x in range(levels.shape[1]):
+            if levels[y, x]:
+                mass[labels[y, x]] += levels[y, x]
+                peak[labels[y, x]] = max(peak[labels[y, x]], levels[y, x])
+    return mass, peak
+
+
+@kernel
+def _cut_out(levels: Levels, labels: Ints, wanted: Ints, left: int, top: int, width: int, height: int) -> Levels:
+    glyph = np.empty((height, width), np.uint8)
+    for y in range(height):
+        for x in range(width):
+            glyph[y, x] = levels[top + y, left + x] * wanted[labels[top + y, left + x]]
+    return glyph

@@ -1,0 +1,60 @@
+"""Faults of the picture that a person can put right."""
+
+import cv2
+import numpy as np
+
+from recognizer._arrays import FULL_INK, Levels
+from recognizer.image._blots import Blots, gaps_between
+from recognizer.image._ink import Ink
+from recognizer.image._sheet import Sheet
+
+DARK_PAPER = 45  # of 255
+_TINY, _SMALL = 11, 20  # a character's size in pixels
+_REACH = 1.5  # character sizes: the next character, were it hidden, would lie within this
+_SATURATED, _UNSATURATED_PAPER = 252, 205
+_SOFT_EDGE = 0.065  # the width of a stroke's edge, as a share of the character's size
+
+
+def disqualifying_fault(sheet: Sheet, ink: Ink, blots: Blots, size: float, *, single: bool) -> str | None:
+    """A reason to distrust even a confident reading: part of the writing may not be in the picture."""
+    if size < _TINY:
+        return "too small"
+    if single:
+        return None
+    if len(sheet.hidden) and gaps_between(sheet.hidden, blots.edges[blots.writing]).min() < _REACH * size:
+        return "covered"
+    if _has_glare(sheet, ink, blots, size):
+        return "glare"
+    return "cut off" if _is_cut_off(sheet, blots, size) else None
+
+
+def likely_fault(ink: Ink, glyph: Levels, size: float) -> str | None:
+    """What about the picture may explain why `glyph` could not be read."""
+    if ink.brightness < DARK_PAPER:
+        return "too dark"
+    if size < _SMALL:
+        return "too small"
+    steps = cv2.morphologyEx(np.pad(glyph, 1), cv2.MORPH_GRADIENT, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)))
+    edge_width = 2 * min(int(glyph.max()), FULL_INK) / max(float(np.percentile(steps[steps > 0], 85)), 1)
+    return "blurred" if edge_width > max(4.0, _SOFT_EDGE * size) else None
+
+
+def _has_glare(sheet: Sheet, ink: Ink, blots: Blots, size: float) -> bool:
+    """A burnt-out patch on or beside the writing, on paper that is otherwise far from white."""
+    if ink.brightness > _UNSATURATED_PAPER:
+        return False
+    x, y, width, height = blots.box(blots.writing)
+    reach = round(_REACH * size)
+    near = sheet.grey[max(0, y - reach) : y + height + reach, max(0, x - reach) : x + width + reach]
+    return bool(np.count_nonzero(near >= _SATURATED) > 0.1 * size**2 and np.median(near[::4, ::4]) < _UNSATURATED_PAPER)
+
+
+def _is_cut_off(sheet: Sheet, blots: Blots, size: float) -> bool:
+    """Ink runs off the paper, and not because the picture is cropped tight on every side."""
+    x, y, width, height = blots.box(blots.writing)
+    margins = (x, y, sheet.grey.shape[1] - x - width, sheet.grey.shape[0] - y - height)
+    if sheet.paper is None:
+        return min(margins) == 0 and max(margins) > 0.6 * size
+    window = np.s_[max(0, y - 2) : y + height + 2, max(0, x - 2) : x + width + 2]
+    brink = cv2.erode(sheet.paper[window], np.ones((3, 3), np.uint8)) == 0
+    return min(margins) == 0 or bool(np.isin(blots.labels[window][brink], blots.writing).any())

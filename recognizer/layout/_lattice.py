@@ -1,0 +1,115 @@
+"""Cut a line into characters: every way of grouping its pieces, scored by shape and by the engine."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from recognizer._arrays import Floats, Ints
+from recognizer.layout._lines import Line
+
+Members = tuple[int, ...]  # the labels of one character's blots, in rising order
+Classify = Callable[[Members], Floats]  # probabilities by class; what they lack of 1 is "not a character"
+
+# Lengths are in character sizes, and costs in nats, like the engine's log probabilities.
+_LONGEST, _WIDEST_GAP = 2.2, 1.0
+_MOST_PIECES = 8
+_CHARACTER_COST = 1.0
+_LEAST_PROBABILITY = 1e-3
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One character. `certainty` is the probability that the line is cut just so around it."""
+
+    members: Members
+    probabilities: Floats
+    certainty: float = 1.0
+
+
+@dataclass(frozen=True)
+class CutLine:
+    """The best way to cut a line, its cost, and the gaps between its characters in pixels."""
+
+    cells: list[Cell]
+    cost: float
+    gaps: list[float]
+
+
+def cut_line(line: Line, size: float, classify: Classify) -> CutLine:
+    """The cheapest path through the lattice of merged pieces."""
+    pieces = _pieces(line)
+    count = len(pieces)
+    starts = np.array([line.along[piece, 0].min() for piece in pieces])
+    ends = np.array([line.along[piece, 1].max() for piece in pieces])
+    gaps = starts[1:] - np.maximum.accumulate(ends)[:-1]
+
+    costs = np.full((count, _MOST_PIECES + 1), np.inf)  # by first piece and number of pieces
+    cells = {}
+    for first in range(count):
+        for stop in range(first + 1, min(count, first + _MOST_PIECES) + 1):
+            length = (ends[first:stop].max() - starts[first:stop].min()) / size
+            inner_gap = gaps[first : stop - 1].max(initial=0) / size
+            if stop - first > 1 and (length > _LONGEST or inner_gap > _WIDEST_GAP):
+                break
+            rows = np.concatenate(pieces[first:stop])
+            members = tuple(sorted(line.members[rows].tolist()))
+            cell = cells[first, stop] = Cell(members, classify(members))
+            cut_gap = gaps[stop - 1] / size if stop < count else 1.0
+            shape_cost = _shape_cost(length, np.ptp(line.across[rows]) / size, inner_gap, cut_gap)
+            costs[first, stop - first] = shape_cost - np.log(max(cell.probabilities.sum(), _LEAST_PROBABILITY))
+
+    path, cost, certainties = _best_path(costs)
+    chosen = [
+        Cell(cells[step].members, cells[step].probabilities, c) for step, c in zip(path, certainties, strict=True)
+    ]
+    return CutLine(chosen, cost, [float(gaps[stop - 1]) for _, stop in path[:-1]])
+
+
+def _pieces(line: Line) -> list[Ints]:
+    """Blots in order along the line, grouped where one lies mostly within another's shadow."""
+    pieces: list[list[int]] = []
+    start = end = -np.inf
+    for row in np.argsort(line.along[:, 0], kind="stable"):
+        left, right = line.along[row]
+        if pieces and min(end, right) - left > 0.7 * min(end - start, right - left):
+            pieces[-1].append(row)
+            end = max(end, right)
+        else:
+            pieces.append([row])
+            start, end = left, right
+    return [np.array(piece) for piece in pieces]
+
+
+def _shape_cost(length: float, breadth: float, inner_gap: float, cut_gap: float) -> float:
+    """Kana are roughly square, alike in size, and further from each other than from their own parts."""
+    too_long = 6 * max(0.0, length - 1.3)
+    too_slim = 10 * max(0.0, 0.45 - length)
+    too_small = 10 * max(0.0, 0.7 - max(length, breadth))
+    too_open = 6 * max(0.0, inner_gap - 0.4)
+    too_close = 14 * min(0.25, max(0.0, 0.15 - cut_gap))
+    return _CHARACTER_COST + too_long + too_slim + too_small + too_open + too_close
+
+
+def _best_path(costs: Floats) -> tuple[list[tuple[int, int]], float, list[float]]:
+    """Viterbi for the path, and forward-backward for the share of all paths that take each of its steps."""
+    count = len(costs)
+    best, forward, backward = np.full(count + 1, np.inf), np.full(count + 1, -np.inf), np.full(count + 1, -np.inf)
+    best[0] = forward[0] = backward[count] = 0
+    came_from = np.zeros(count + 1, int)
+    for stop in range(1, count + 1):
+        firsts = np.arange(max(0, stop - _MOST_PIECES), stop)
+        steps = costs[firsts, stop - firsts]
+        came_from[stop] = firsts[np.argmin(best[firsts] + steps)]
+        best[stop] = np.min(best[firsts] + steps)
+        forward[stop] = np.logaddexp.reduce(forward[firsts] - steps)
+    for first in reversed(range(count)):
+        stops = np.arange(first + 1, min(count, first + _MOST_PIECES) + 1)
+        backward[first] = np.logaddexp.reduce(backward[stops] - costs[first, stops - first])
+
+    path = [(int(came_from[count]), count)]
+    while path[-1][0]:
+        path.append((int(came_from[path[-1][0]]), path[-1][0]))
+    path.reverse()
+    shares = [float(np.exp(forward[a] - costs[a, b - a] + backward[b] - forward[count])) for a, b in path]
+    return path, float(best[count]), shares

@@ -1,0 +1,66 @@
+"""Group blots into rows or columns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recognizer._arrays import Floats, Ints
+from recognizer.image._blots import Blots
+
+_SLOPES = sorted(np.linspace(-0.15, 0.15, 13), key=abs)
+_CORE = 0.7  # only the middle of each blot places a line, so that tails reaching the next line do not join them
+
+
+@dataclass(frozen=True)
+class Line:
+    """The labels of a line's blots, and where each starts and ends along it and across it."""
+
+    members: Ints
+    along: Floats
+    across: Floats
+
+    @property
+    def thickness(self) -> float:
+        return float(np.ptp(self.across))
+
+
+def find_lines(blots: Blots, *, vertical: bool, thickest: float) -> list[Line]:
+    """Lines in reading order. Strips of ink, such as the two halves of こ, join while no thicker than `thickest`."""
+    edges = blots.edges[blots.writing].astype(float)
+    along, across = (edges[:, 1::2], -edges[:, 2::-2]) if vertical else (edges[:, ::2], edges[:, 1::2])
+    size = blots.character_size()
+    major = np.maximum(np.ptp(along, axis=1), np.ptp(across, axis=1)) >= 0.35 * size
+    if np.ptp(along) > 4 * size:
+        shifts = [slope * along.mean(axis=1, keepdims=True) for slope in _SLOPES]
+        across = min((across - shift for shift in shifts), key=lambda level: _covered(level[major]))
+    bands = _joined(_strips(across[major]), thickest)
+    middles = across.mean(axis=1, keepdims=True)
+    nearest = np.maximum(bands[:, 0] - middles, middles - bands[:, 1]).argmin(axis=1)
+    return [Line(blots.writing[nearest == n], along[nearest == n], across[nearest == n]) for n in np.unique(nearest)]
+
+
+def _strips(spans: Floats) -> Floats:
+    """The spans, merged where their cores overlap."""
+    cores = spans.mean(axis=1, keepdims=True) + np.ptp(spans, axis=1, keepdims=True) * [-_CORE / 2, _CORE / 2]
+    order = np.argsort(cores[:, 0])
+    starts = np.flatnonzero(np.r_[True, cores[order[1:], 0] > np.maximum.accumulate(cores[order, 1])[:-1]])
+    return np.column_stack([np.minimum.reduceat(spans[order, 0], starts), np.maximum.reduceat(spans[order, 1], starts)])
+
+
+def _covered(spans: Floats) -> float:
+    return float(np.ptp(_strips(spans), axis=1).sum())
+
+
+def _joined(strips: Floats, thickest: float) -> Floats:
+    while len(strips) > 1:
+        unions = np.column_stack([np.minimum(strips[:-1, 0], strips[1:, 0]), np.maximum(strips[:-1, 1], strips[1:, 1])])
+        thickness = np.ptp(unions, axis=1)
+        # A strip that adds little to its neighbour is part of it, however thick that one is.
+        fits = thickness <= np.maximum(
+            thickest, 1.15 * np.maximum(np.ptp(strips[:-1], axis=1), np.ptp(strips[1:], axis=1))
+        )
+        if not fits.any():
+            break
+        first = int(np.where(fits, thickness, np.inf).argmin())
+        strips = np.vstack([strips[:first], unions[first], strips[first + 2 :]])
+    return strips

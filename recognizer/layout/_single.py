@@ -1,0 +1,53 @@
+"""Pick the one character out of a crop that may hold scraps of its neighbours."""
+
+import numpy as np
+
+from recognizer._arrays import Ints
+from recognizer._kana import KANA, split_mark
+from recognizer.image._blots import Blots
+from recognizer.layout._lattice import Cell, Classify
+
+_RIM = 0.27  # of the crop: a scrap comes in from the edge, and its middle stays within this
+_MOST_SCRAP = 0.45  # of all the ink
+
+
+def pick_character(blots: Blots, classify: Classify) -> Cell:
+    """Read the crop with and without whatever may be scraps, and weigh the two readings."""
+    everything = tuple(blots.writing.tolist())
+    whole = classify(everything)
+    scraps = _scraps(blots)
+    if not scraps.any():
+        return Cell(everything, whole)
+    core = tuple(blots.writing[~scraps].tolist())
+    trimmed = classify(core)
+    trust = _trust_in_trimming(blots, core, KANA[whole.argmax()], KANA[trimmed.argmax()])
+    for_whole, for_trimmed = (1 - trust) * whole.max() ** 2, trust * trimmed.max() ** 2
+    share = for_trimmed / max(for_whole + for_trimmed, 1e-12)
+    return Cell(core if share > 0.5 else everything, share * trimmed + (1 - share) * whole)
+
+
+def _margins(edges: Ints, shape: tuple[int, ...]) -> Ints:
+    """The distances of boxes from the left, top, right and bottom of the crop."""
+    return np.hstack([edges[:, :2], np.array(shape[::-1]) - edges[:, 2:]])
+
+
+def _scraps(blots: Blots) -> Ints:
+    edges, mass = blots.edges[blots.writing], blots.mass[blots.writing]
+    sides = np.tile(blots.levels.shape[::-1], 2)
+    margins = _margins(edges, blots.levels.shape)
+    middles = margins + np.tile(edges[:, 2:] - edges[:, :2], 2) / 2
+    scraps = ((margins <= 0.015 * sides) & (middles < _RIM * sides)).any(axis=1)
+    if mass[scraps].sum() > _MOST_SCRAP * mass.sum():
+        scraps &= (middles < 0.4 * _RIM * sides).any(axis=1) & (mass < mass.max())
+    return scraps
+
+
+def _trust_in_trimming(blots: Blots, core: tuple[int, ...], whole: str, trimmed: str) -> float:
+    """How likely it is beforehand that the ink at the edge is foreign."""
+    if split_mark(whole)[0] == trimmed != whole:
+        return 0.03  # a scrap seldom looks like a voicing mark and lies where one would
+    x, y, width, height = blots.box(core)
+    margins = _margins(np.array([[x, y, x + width, y + height]]), blots.levels.shape)[0]
+    # In a tight crop the character's own strokes touch the edges.
+    cramped = np.count_nonzero(margins <= 0.015 * np.tile(blots.levels.shape[::-1], 2))
+    return (0.9, 0.25, 0.05, 0.02, 0.02)[cramped]

@@ -1,0 +1,1 @@
+"""Synthesis, data sets, fitting and measuring. Private. Only this package may import the training extra."""

@@ -1,0 +1,86 @@
+"""`structural`'s matcher in PyTorch, so that its tables can be fitted."""
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from recognizer._arrays import Floats
+from recognizer.engines._structural.dictionary import (
+    COUNTED_PARTS,
+    JOINTS,
+    PARTS,
+    ROWS_OF_CLASS,
+    STROKES,
+    TABLES,
+    turning_index,
+)
+from recognizer.engines._structural.engine import STRIDES
+
+_FILTER_TABLES = ("strokes", "joints", "joint_places", "parts", "part_zones", "rows")
+_STEPS = {3: 0.586, 4: 0.335}  # by bits: the step, in standard deviations, that best fits normal values
+
+
+class StructuralModel(nn.Module):
+    """Once `rounding` is set it computes with the few levels that the dictionary can hold."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rounding = False
+        self.filters = nn.ParameterDict()
+        for name in _FILTER_TABLES:  # as matrices, which Muon needs
+            values = torch.randn(TABLES[name].shape).flatten(1)
+            self.filters[name] = nn.Parameter(values / (3 * values.shape[1]) ** 0.5)
+        self.norms = nn.ModuleList(nn.BatchNorm1d(count) for count in (STROKES, JOINTS, PARTS))
+        self.row_offsets = nn.Parameter(torch.zeros(TABLES["row_offsets"].shape))
+        self.log_scales = nn.Parameter(torch.zeros(2))  # of the zone weights, and of the rows
+        self._mean_evidence = torch.zeros(PARTS)
+        self._turning = {name: torch.from_numpy(turning_index(name).copy()) for name in ("strokes", "joints")}
+        self._rows_of_class = torch.from_numpy(ROWS_OF_CLASS)
+
+    def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
+        """HS and SS for every class, from a batch of zone features. Twins are not split."""
+        tables = self._filter_tables()
+        filters = [tables[name].flatten()[index] for name, index in self._turning.items()]
+        filters.append(torch.einsum("pj,jyx->pyxj", tables["parts"], tables["joint_places"]))
+        found = features
+        for weights, norm, stride in zip(filters, self.norms, STRIDES.values(), strict=True):
+            found = functional.conv2d(found.permute(0, 3, 1, 2), weights.permute(0, 3, 1, 2), stride=stride, padding=1)
+            found = found.permute(0, 2, 3, 1)
+            # The rotations of a filter share one gain and offset.
+            found = norm(found.reshape(-1, norm.num_features)).relu().reshape(found.shape)
+
+        zones = torch.cat([torch.ones(COUNTED_PARTS, 3, 3), tables["part_zones"]]).permute(1, 2, 0)
+        evidence = (found * zones).sum((1, 2))
+        if self.training:
+            self._mean_evidence = self._mean_evidence.lerp(evidence.detach().mean(0), 0.05)
+        evidence = evidence - (evidence.mean(0) if self.training else self._mean_evidence)
+        weights = self._rows_of_class @ tables["rows"]
+        whole = evidence[:, :COUNTED_PARTS] @ weights[:, :COUNTED_PARTS].T + self._rows_of_class @ self.row_offsets
+        return whole, whole + evidence[:, COUNTED_PARTS:] @ weights[:, COUNTED_PARTS:].T
+
+    @torch.no_grad()
+    def tables(self) -> dict[str, Floats]:
+        """What the dictionary stores."""
+        tables = self._filter_tables()
+        for name, norm in zip(STRIDES, self.norms, strict=True):
+            gains = norm.weight / (norm.running_var + norm.eps).sqrt()
+            tables |= {f"{name}_gains": gains, f"{name}_offsets": norm.bias - gains * norm.running_mean}
+        coarse = TABLES["part_means"]
+        tables["part_means"] = torch.from_numpy(coarse.unpack(coarse.pack(self._mean_evidence.numpy())))
+        tables["row_offsets"] = self.row_offsets + tables["rows"] @ (tables["part_means"] - self._mean_evidence)
+        return {name: values.numpy() for name, values in tables.items()}
+
+    def _filter_tables(self) -> dict[str, Tensor]:
+        tables = {name: self._rounded(name).reshape(TABLES[name].shape) for name in _FILTER_TABLES}
+        for name, log_scale in zip(("part_zones", "rows"), self.log_scales, strict=True):
+            tables[name] = tables[name] * log_scale.exp()
+        return tables
+
+    def _rounded(self, name: str) -> Tensor:
+        """Rounded on the way forward, while the gradient passes straight through."""
+        values, bits = self.filters[name], TABLES[name].bits
+        if not self.rounding:
+            return values
+        step, limit = values.detach().std() * _STEPS[bits], 2 ** (bits - 1) - 0.01
+        steps = (values / step).clamp(-limit, limit)
+        return (steps + (steps.floor() + 0.5 - steps).detach()) * step

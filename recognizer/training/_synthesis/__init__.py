@@ -1,0 +1,1 @@
+"""Seeded imitation of handwriting and of what a camera does to it."""
