@@ -1,0 +1,37 @@
+# `make demo` and `make test` each set up what they need, in .venv.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+# The version that fitted the shipped dictionaries.
+TORCH ?= torch==2.13.0
+SAMPLES ?= $(addprefix ../shared/data/train/,hiragana-learners.npz kana-omniglot.npz kana-kanjicanvas.npz)
+
+.PHONY: demo test lint benchmark dictionaries
+
+demo: $(VENV)/base.stamp
+	$(BIN)/yomicam demo
+
+test: lint
+	$(BIN)/pytest
+
+lint: $(VENV)/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/shellcheck -x .ci/run $(wildcard recognizer/training/*.sh deploy/*.sh tests/platform/*.sh)
+
+benchmark: $(VENV)/base.stamp
+	$(BIN)/python -m tests.benchmarks.speed
+
+dictionaries: $(VENV)/dev.stamp
+	recognizer/training/fetch-fonts.sh .fonts
+	$(BIN)/yomicam train --seed 0 --fonts .fonts --out recognizer/dictionaries $(SAMPLES)
+
+$(VENV)/base.stamp: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(VENV)/dev.stamp: $(VENV)/base.stamp
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,training]' '$(TORCH)'
+	touch $@

@@ -1,0 +1,42 @@
+"""The `yomicam` command. Each subcommand imports its heavy parts when it runs, so that `--help` is quick."""
+
+import logging
+import os
+import sys
+
+import click
+
+from device._cli.demo import demo
+from device._cli.evaluate import evaluate
+from device._cli.explain import explain
+from device._cli.read import read
+from device._cli.run import run
+from device._cli.train import train
+from recognizer import YomicamError
+
+BAD_INPUT = 2
+
+
+@click.group(
+    commands=[read, run, demo, explain, evaluate, train], context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(package_name="yomicam")
+def cli() -> None:
+    """Read handwritten Japanese with a Raspberry Pi's camera."""
+
+
+def main() -> None:
+    # Matrices here are tiny, so BLAS threads would only cost memory. The others quieten the decoders.
+    for name, value in (("OPENBLAS_NUM_THREADS", "1"), ("OPENCV_LOG_LEVEL", "ERROR"), ("OPENCV_FFMPEG_LOGLEVEL", "-8")):
+        os.environ.setdefault(name, value)
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+    logging.basicConfig(format="yomicam: %(message)s", level=logging.WARNING)
+    for package in ("device", "recognizer"):
+        logging.getLogger(package).setLevel(logging.INFO)
+    try:
+        cli(prog_name="yomicam")
+    except (YomicamError, OSError) as error:
+        named = isinstance(error, OSError) and error.filename
+        click.echo(f"yomicam: {f'{error.filename}: {error.strerror}' if named else error}", err=True)  # type: ignore[union-attr]
+        sys.exit(BAD_INPUT)

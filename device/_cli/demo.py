@@ -1,0 +1,19 @@
+"""`yomicam demo`."""
+
+from pathlib import Path
+
+import click
+
+
+@click.command()
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Another seed, another hand.")
+@click.option("--save", type=click.Path(file_okay=False, path_type=Path), metavar="FOLDER", help="Keep the pictures.")
+def demo(seed: int, save: Path | None) -> None:
+    """Play generated cards through the real loop, with simulated pins and serial line."""
+    click.echo("Generated cards on a simulated bench. The first run compiles the kernels, which takes a while.")
+    from device._demo.show import play
+
+    if save:
+        save.mkdir(parents=True, exist_ok=True)
+    for line in play(seed, save):
+        click.echo(line)

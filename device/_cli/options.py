@@ -1,0 +1,31 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from recognizer._options import MIN_CONFIDENCE, MIN_LEAD, MODES
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+_READER_OPTIONS = [
+    click.option("--mode", type=click.Choice(MODES), default="kana", show_default=True, help="What is written."),
+    click.option("--charset", metavar="SET", help="What may be answered: hiragana, katakana, or the characters."),
+    click.option(
+        "--engine", metavar="NAME", default="auto", show_default=True, help="auto, structural or structural-classic."
+    ),
+    click.option("--min-confidence", type=float, default=MIN_CONFIDENCE, show_default=True, help="Less is unsure."),
+    click.option("--min-lead", type=float, default=MIN_LEAD, show_default=True, help="Over each runner-up."),
+    click.option("--dictionaries", type=click.Path(path_type=Path), metavar="FOLDER", help="Made by `yomicam train`."),
+]
+
+single_option = click.option("--single", is_flag=True, help="Each image is one character.")
+
+
+def reader_options(command: _Command) -> _Command:
+    """Add the keyword arguments of `Reader`, under the same names."""
+    for option in reversed(_READER_OPTIONS):
+        command = option(command)
+    return command

@@ -1,0 +1,1 @@
+"""The one TOML file that sets up a bench."""

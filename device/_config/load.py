@@ -1,0 +1,127 @@
+"""Read and check a config file."""
+
+import codecs
+import difflib
+import json
+import tomllib
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, replace
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from device._config.schema import VERSION, Config
+from device._errors import ConfigError
+from device._sources.names import is_camera
+
+_UART_PINS = (14, 15)
+_HEADER_UARTS = ("/dev/serial0", "/dev/ttyAMA0", "/dev/ttyS0")
+
+
+def profile_path(name: str) -> Path | None:
+    """The shipped profile of this name, if there is one."""
+    path = Path(str(resources.files("firmware_config"))) / f"{name}.toml"
+    return path if name.isalnum() and path.is_file() else None
+
+
+def load_config(name: str | None, *, source: str | None = None, port: str | None = None) -> Config:
+    """The config in a file or a shipped profile, or the defaults, under what the command line says."""
+    config = Config()
+    if name is not None:
+        path = Path(name) if Path(name).is_file() else profile_path(name) or Path(name)
+        config = _beside(_build(_parse(path), path), path.parent)
+    if source is not None:
+        config = replace(config, camera=replace(config.camera, source=source))
+    if port is not None:
+        config = replace(config, serial=replace(config.serial, port=port))
+    _raise_any(_conflicts(config), name or "config")
+    return config
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    try:
+        text = _decode(path.read_bytes())
+        return tomllib.loads(text)
+    except OSError as error:
+        raise ConfigError(f"cannot open the config {path}: {error.strerror}") from error
+    except UnicodeDecodeError as error:
+        raise ConfigError(f"{path}: not text in UTF-8, UTF-16 or Shift_JIS; save it as UTF-8") from error
+    except tomllib.TOMLDecodeError as error:
+        lines = [line.partition("#")[0] for line in text.splitlines()]
+        wide = any(char in "\u3000“”" or "！" <= char <= "～" for line in lines for char in line)
+        hint = "; it has full-width characters or curly quotes where TOML may need plain ASCII" if wide else ""
+        raise ConfigError(f"{path}: not valid TOML: {error}{hint}") from error
+
+
+def _decode(data: bytes) -> str:
+    """Text as the editors of Japanese Windows save it."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp932")
+
+
+def _build(document: dict[str, Any], path: Path) -> Config:
+    version = document.pop("version", VERSION)
+    if type(version) is not int or version != VERSION:
+        raise ConfigError(
+            f"{path}: version: expected {VERSION}, not {_spell(version)}; a later one needs a newer yomicam"
+        )
+    _raise_any(_problems(document), path)
+    return Config(**{name: replace(getattr(Config, name), **values) for name, values in document.items()})
+
+
+def _problems(document: dict[str, Any]) -> Iterator[str]:
+    sections = {
+        section.name: {key.name: key.metadata["rule"] for key in fields(section.default)} for section in fields(Config)
+    }  # type: ignore[arg-type]
+    for name, values in document.items():
+        if name not in sections:
+            homes = " or ".join(f"[{section}]" for section, rules in sections.items() if name in rules)
+            yield f"{name}: belongs under {homes}" if homes else f"{name}: unknown section; {_offer(name, sections)}"
+        elif not isinstance(values, dict):
+            yield f"{name}: expected a section headed [{name}], not {_spell(values)}"
+        else:
+            for key, value in values.items():
+                if key not in sections[name]:
+                    yield f"{name}.{key}: unknown key; {_offer(key, sections[name])}"
+                elif not sections[name][key].accepts(value):
+                    yield f"{name}.{key}: expected {sections[name][key].expected}, not {_spell(value)}"
+
+
+def _conflicts(config: Config) -> Iterator[str]:
+    users = dict.fromkeys(_UART_PINS, "serial.port") if config.serial.port in _HEADER_UARTS else {}
+    for key, pin in config.pins().items():
+        if users.setdefault(pin, key) != key:
+            yield f"{key}: GPIO{pin} is already used by {users[pin]}; expected a pin of its own"
+    if config.trigger.kind == "serial" and not config.serial.port:
+        yield 'trigger.kind: "serial" needs a port; set serial.port or pass --serial'
+    try:
+        config.serial.no_read.encode(config.serial.encoding)
+    except UnicodeEncodeError:
+        yield f"serial.no_read: expected text that {config.serial.encoding} can hold, not {_spell(config.serial.no_read)}"
+
+
+def _beside(config: Config, folder: Path) -> Config:
+    """Paths in a file are relative to that file, so that it means the same under systemd."""
+    if config.reader.dictionaries:
+        config = replace(config, reader=replace(config.reader, dictionaries=str(folder / config.reader.dictionaries)))
+    if not is_camera(config.camera.source):
+        config = replace(config, camera=replace(config.camera, source=str(folder / config.camera.source)))
+    return config
+
+
+def _offer(typed: str, known: Iterable[str]) -> str:
+    guess = difflib.get_close_matches(typed.lower(), list(known), 1)
+    return (f"did you mean {guess[0]}? " if guess else "") + f"expected one of {', '.join(known)}"
+
+
+def _spell(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _raise_any(problems: Iterable[str], where: object) -> None:
+    if lines := [f"{where}: {problem}" for problem in problems]:
+        raise ConfigError("\n".join(lines))

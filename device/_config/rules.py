@@ -1,0 +1,53 @@
+"""What a setting may hold, and how to say so."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`expected` completes the sentence "expected ..."."""
+
+    expected: str
+    accepts: Callable[[Any], bool]
+
+    def __or__(self, other: "Rule") -> "Rule":
+        return Rule(f"{self.expected}, or {other.expected}", lambda value: self.accepts(value) or other.accepts(value))
+
+
+def setting(default: Any, rule: Rule) -> Any:
+    """A dataclass field that the loader checks by `rule`."""
+    return field(default=default, metadata={"rule": rule})
+
+
+def one_of(*choices: str | int) -> Rule:
+    spelt = [f'"{choice}"' if isinstance(choice, str) else str(choice) for choice in choices]
+    expected = spelt[0] if len(spelt) == 1 else f"one of {', '.join(spelt)}"
+    return Rule(expected, lambda value: type(value) in (str, int) and value in choices)
+
+
+def number(least: float, most: float) -> Rule:
+    return Rule(
+        f"a number from {least} to {most}", lambda value: type(value) in (int, float) and least <= value <= most
+    )
+
+
+def whole_number(least: int, most: int) -> Rule:
+    return Rule(f"a whole number from {least} to {most}", lambda value: type(value) is int and least <= value <= most)
+
+
+def _is_region(value: Any) -> bool:
+    if not isinstance(value, list) or len(value) != 4 or not all(map(number(0, 1).accepts, value)):
+        return False
+    left, top, width, height = value
+    return min(width, height) >= 0.05 and max(left + width, top + height) <= 1 + 1e-9
+
+
+TEXT = Rule("text in quotes", lambda value: isinstance(value, str) and "\0" not in value)
+WORD = Rule("printable text in quotes", lambda value: isinstance(value, str) and value.isprintable() and value != "")
+FLAG = Rule("true or false", lambda value: isinstance(value, bool))
+PIN = Rule("a BCM pin number from 2 to 27", whole_number(2, 27).accepts)
+OPTIONAL_PIN = PIN | Rule("false for none", lambda value: value is False)
+BYTE = Rule('one ASCII character such as "T"', lambda v: isinstance(v, str) and len(v) == 1 and v.isascii())
+REGION = Rule("[left, top, width, height] as shares of the frame, inside it and at least 0.05 each way", _is_region)

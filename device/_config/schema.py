@@ -1,0 +1,104 @@
+"""Every setting, its default and its rule. firmware_config/kana.toml explains them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from device._config.rules import (
+    BYTE,
+    FLAG,
+    OPTIONAL_PIN,
+    PIN,
+    REGION,
+    TEXT,
+    WORD,
+    number,
+    one_of,
+    setting,
+    whole_number,
+)
+from recognizer._options import MIN_CONFIDENCE, MIN_LEAD, MODES
+from recognizer.engines._table import ENGINES
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class ReaderConfig:
+    mode: str = setting("kana", one_of(*MODES))
+    charset: str = setting("", TEXT)
+    engine: str = setting("auto", one_of(*ENGINES))
+    min_confidence: float = setting(MIN_CONFIDENCE, number(0, 1))
+    min_lead: float = setting(MIN_LEAD, number(0, 1))
+    dictionaries: str = setting("", TEXT)
+
+
+@dataclass(frozen=True)
+class CameraConfig:
+    source: str = setting("picamera", WORD)
+    width: int = setting(1280, whole_number(160, 4096))
+    height: int = setting(960, whole_number(120, 4096))
+    fps: float = setting(15, number(1, 60))
+    rotation: int = setting(0, one_of(0, 90, 180, 270))
+    region: Sequence[float] = setting((0, 0, 1, 1), REGION)
+    focus_cm: float | str = setting("auto", number(5, 1000) | one_of("auto"))
+    mains_hz: int = setting(50, one_of(50, 60, 0))
+    timeout_s: float = setting(3, number(0.1, 10))
+
+
+@dataclass(frozen=True)
+class TriggerConfig:
+    kind: str = setting("settle", one_of("settle", "gpio", "serial"))
+    settle_s: float = setting(0.3, number(0.05, 10))
+    delay_s: float = setting(0, number(0, 10))
+    pin: int = setting(24, PIN)
+    active_low: bool = setting(True, FLAG)
+    debounce_s: float = setting(0.05, number(0, 1))
+    byte: str | int = setting("T", BYTE | whole_number(0, 255))
+
+
+@dataclass(frozen=True)
+class LedConfig:
+    ready: int = setting(17, OPTIONAL_PIN)
+    read: int = setting(27, OPTIONAL_PIN)
+    no_read: int = setting(22, OPTIONAL_PIN)
+    hold_s: float = setting(1, number(0.01, 60))
+
+
+@dataclass(frozen=True)
+class BuzzerConfig:
+    kind: str = setting("active", one_of("active", "passive"))
+    pin: int = setting(23, OPTIONAL_PIN)
+
+
+@dataclass(frozen=True)
+class SerialConfig:
+    port: str = setting("", TEXT)
+    baud: int = setting(9600, whole_number(300, 4_000_000))
+    format: str = setting("lines", one_of("lines", "framed"))
+    encoding: str = setting("utf-8", one_of("utf-8", "shift_jis"))
+    line_ending: str = setting("lf", one_of("lf", "crlf", "cr"))
+    no_read: str = setting("NOREAD", WORD)
+
+
+@dataclass(frozen=True)
+class StdoutConfig:
+    json: bool = setting(True, FLAG)
+
+
+@dataclass(frozen=True)
+class Config:
+    """One field for each section of the file."""
+
+    reader: ReaderConfig = ReaderConfig()
+    camera: CameraConfig = CameraConfig()
+    trigger: TriggerConfig = TriggerConfig()
+    leds: LedConfig = LedConfig()
+    buzzer: BuzzerConfig = BuzzerConfig()
+    serial: SerialConfig = SerialConfig()
+    stdout: StdoutConfig = StdoutConfig()
+
+    def pins(self) -> dict[str, int]:
+        """The pins in use, by the key that sets each."""
+        pins = {f"leds.{name}": getattr(self.leds, name) for name in ("ready", "read", "no_read")}
+        pins |= {"buzzer.pin": self.buzzer.pin, "trigger.pin": self.trigger.kind == "gpio" and self.trigger.pin}
+        return {key: pin for key, pin in pins.items() if pin}

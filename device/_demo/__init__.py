@@ -1,0 +1,1 @@
+"""A bench without hardware: generated cards, simulated pins and a pseudo-terminal."""

@@ -1,0 +1,110 @@
+"""Play generated cards through the real loop, and tell what the pins and the serial line did."""
+
+import os
+import pty
+import select
+import time
+import tty
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+from gpiozero.pins.mock import MockFactory
+from numpy.random import Generator
+from PIL import Image
+
+from device._bench import Bench
+from device._config.schema import CameraConfig, Config, SerialConfig, StdoutConfig
+from device._demo.scenes import Placed, Stage, scribble_on, write_card
+from device._outputs.protocol import Answer
+from device._pins import simulated_pins
+from device._sources.frame import Frame, Frames
+from recognizer._arrays import Grey
+
+_FPS = 15
+
+
+@dataclass(frozen=True)
+class _Card:
+    caption: str
+    picture: Grey
+
+
+def play(seed: int, save: Path | None) -> Iterator[str]:
+    """The lines of the show. With `save`, a frame of each card at rest is written to that folder."""
+    rng = np.random.default_rng(seed)
+    cards, on_bench = _cards(rng), list[_Card]()
+    with ExitStack() as stack:
+        listener, port = pty.openpty()
+        stack.callback(os.close, listener)
+        stack.callback(os.close, port)
+        tty.setraw(port)
+        pins = stack.enter_context(closing(simulated_pins()))
+        config = Config(
+            camera=CameraConfig(source="picamera"),
+            serial=SerialConfig(port=os.ttyname(port)),
+            stdout=StdoutConfig(False),
+        )
+        bench = stack.enter_context(Bench(config, pins=pins))
+        answered = 0
+        for answer in bench.run(lambda: _film(cards, on_bench, Stage(rng), save)):
+            bench.drain()
+            answered += 1
+            yield f"card {answer.sequence}: {on_bench[-1].caption}"
+            yield f"  reading  {_describe(answer)}"
+            yield f"  pins     {_pin_report(config, pins)}"
+            yield f"  serial   {_received(listener)!r}"
+    yield f"{len(cards)} cards, {answered} answers."
+
+
+def _cards(rng: Generator) -> list[_Card]:
+    camera = write_card("カメラ", rng, pen=6)
+    return [
+        _Card("さくら in ballpoint", write_card("さくら", rng)),
+        _Card("カメラ in felt pen", camera),
+        _Card("an identical card", camera),
+        _Card("ひかり in pencil, written downwards", write_card("ひかり", rng, vertical=True, pen=2, darkness=0.45)),
+        _Card("ありがとう and ラズパイ, on two lines", write_card("ありがとう\nラズパイ", rng)),
+        _Card("a scribble", scribble_on(write_card("", rng), rng)),
+        _Card("a blank card", write_card("", rng)),
+    ]
+
+
+def _film(cards: list[_Card], on_bench: list[_Card], stage: Stage, save: Path | None) -> Frames:
+    """A hand slides each card in and leaves it. The light dims, and the card is taken away."""
+    ticks = count()
+    for number, card in enumerate(cards, 1):
+        on_bench.append(card)
+        turn = 4.0 * (-1) ** number
+        at_rest = Placed(card.picture, turn=turn)
+        shots = [stage.shoot(Placed(card.picture, y=y, turn=turn), hand=(0.1, y + 0.1)) for y in (0.7, 0.4, 0.15, 0)]
+        shots += [stage.shoot(at_rest, light=light) for light in [1.0] * 7 + [0.7] * 7]
+        if save:
+            Image.fromarray(shots[4]).save(save / f"card-{number}.png")
+        shots += [stage.shoot(Placed(card.picture, x=x, turn=turn)) for x in (0.3, 0.7, 1.2)]
+        yield from (Frame(shot, next(ticks) / _FPS, "demo") for shot in shots)
+        time.sleep(0.2)  # lets a viewer follow
+
+
+def _describe(answer: Answer) -> str:
+    reading = answer.reading
+    if answer.ok:
+        return f"{reading.text.replace(chr(10), ' / ')} (confidence {reading.confidence:.2f})"
+    return f"none: {reading.status}" + (f", {reading.reason}" if reading.reason else "")
+
+
+def _pin_report(config: Config, pins: MockFactory) -> str:
+    """What the simulated pins recorded since the last report."""
+    leds = {"ready": config.leds.ready, "read": config.leds.read, "no-read": config.leds.no_read}
+    lamps = ", ".join(f"{name} LED {'ON' if pins.pin(pin).state else 'off'}" for name, pin in leds.items())
+    buzzer = pins.pin(config.buzzer.pin)
+    beeps = sum(1 for change in buzzer.states if change.state)
+    buzzer.clear_states()
+    return f"{lamps}, buzzer {' '.join(['beep'] * beeps) or 'silent'}"
+
+
+def _received(listener: int) -> str:
+    return os.read(listener, 4096).decode() if select.select([listener], [], [], 2)[0] else ""

@@ -1,0 +1,30 @@
+"""What every output offers."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from recognizer import Reading
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The reading for one card. `sequence` counts the cards of a run from 1."""
+
+    sequence: int
+    reading: Reading
+
+    @property
+    def ok(self) -> bool:
+        return self.reading.status == "ok"
+
+
+class Output(Protocol):
+    """Shows or sends answers. It has a thread of its own, so it may be slow and may raise."""
+
+    name: str
+    backlog: int  # how many answers may wait for it; beyond that the oldest are dropped
+
+    def emit(self, answer: Answer) -> None: ...
+
+    def close(self) -> None:
+        """Let go of the hardware, leaving it off."""

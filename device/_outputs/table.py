@@ -1,0 +1,25 @@
+"""The outputs that a config asks for."""
+
+from collections.abc import Iterator
+
+from gpiozero.pins import Factory
+
+from device._config.schema import Config
+from device._outputs.buzzer import Beeper
+from device._outputs.json_lines import JsonLines
+from device._outputs.leds import AnswerLeds
+from device._outputs.protocol import Output
+from device._outputs.serial_line import SerialOutput
+from device._serial_link import SerialLink
+
+
+def open_outputs(config: Config, pins: Factory | None, link: SerialLink | None) -> Iterator[Output]:
+    """One at a time, so that those already open can be closed if the next fails."""
+    if pins:
+        yield AnswerLeds(config.leds, pins)
+    if pins and config.buzzer.pin:
+        yield Beeper(config.buzzer, pins)
+    if link:
+        yield SerialOutput(config.serial, link)
+    if config.stdout.json:
+        yield JsonLines()

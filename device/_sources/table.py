@@ -1,0 +1,37 @@
+"""Open the source that a config names."""
+
+from contextlib import closing
+from pathlib import Path
+
+from device._config.schema import CameraConfig
+from device._errors import ConfigError
+from device._sources.folder import folder_frames
+from device._sources.frame import Frames, aim
+from device._sources.names import PICAMERA, USB_PREFIX, is_camera
+from device._sources.picamera import picamera_frames
+from device._sources.usb import usb_frames
+from device._sources.video import video_frames
+
+
+def is_folder(source: str) -> bool:
+    """Whether each frame of a source is a card of its own."""
+    return not is_camera(source) and Path(source).is_dir()
+
+
+def open_frames(camera: CameraConfig, *, real_time: bool = False) -> Frames:
+    """Frames, turned and cropped as configured. `real_time` slows a video to its own pace."""
+    with closing(_raw_frames(camera, real_time)) as frames:
+        for frame in frames:
+            yield aim(frame, camera)
+
+
+def _raw_frames(camera: CameraConfig, real_time: bool) -> Frames:
+    if camera.source == PICAMERA:
+        return picamera_frames(camera)
+    if camera.source.startswith(USB_PREFIX):
+        return usb_frames(camera)
+    if is_folder(camera.source):
+        return folder_frames(Path(camera.source))
+    if Path(camera.source).is_file():
+        return video_frames(Path(camera.source), real_time=real_time)
+    raise ConfigError(f"source: {camera.source!r} does not exist; expected picamera, usb:N, a video file or a folder")

@@ -1,0 +1,1 @@
+"""When a frame is worth an answer."""

@@ -1,0 +1,59 @@
+"""Triggers that answer when told to: by a button, a sensor, a byte, or the next file."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+
+from device._sources.frame import Frame
+from device._triggers.protocol import Look
+from recognizer import Reading
+
+_MOST_WAITING = 1000
+_POLL_SECONDS = 0.01
+
+
+class Requests:
+    """Calls for an answer, from any thread. Each falls due `delay` seconds after it is made."""
+
+    def __init__(self, delay: float, clock: Callable[[], float] = time.monotonic) -> None:
+        self._delay, self._clock = delay, clock
+        self._due: deque[float] = deque(maxlen=_MOST_WAITING)
+
+    def add(self) -> None:
+        self._due.append(self._clock() + self._delay)
+
+    def take(self) -> bool:
+        """Whether a request is due. If so, it is now the caller's to answer."""
+        if not self._due or self._due[0] > self._clock():
+            return False
+        self._due.popleft()
+        return True
+
+
+class OnRequest:
+    """One answer a request, whatever is in view."""
+
+    def __init__(self, look: Look, requests: Requests) -> None:
+        self._look, self._requests = look, requests
+
+    def watch(self, frame: Frame) -> Reading | None:
+        return self._look(frame)[0] if self._requests.take() else None
+
+
+class EachPicture:
+    """One answer a picture. Given `requests`, each picture waits for one, calling `waiting` meanwhile."""
+
+    def __init__(
+        self, look: Look, requests: Requests | None, stop: threading.Event, waiting: Callable[[], None]
+    ) -> None:
+        self._look, self._requests, self._stop, self._waiting = look, requests, stop, waiting
+
+    def watch(self, frame: Frame) -> Reading | None:
+        while self._requests and not self._requests.take():
+            self._waiting()
+            if self._stop.wait(_POLL_SECONDS):
+                return None
+        if frame.error:
+            return Reading(status="error", reason=frame.error, source=frame.source)
+        return self._look(frame)[0]

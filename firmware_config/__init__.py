@@ -1,0 +1,1 @@
+"""Commented profiles, and the config.txt fragment for each board. Data only."""

@@ -1,0 +1,78 @@
+"""Time and memory on one core: python -m tests.benchmarks.speed. It fails if a limit is passed."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+
+os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import cv2
+import numpy as np
+
+from device._demo.scenes import Placed, Stage, write_card
+from device._sources.frame import Frame
+from device._triggers.settle import OnSettle
+from recognizer import Reader
+from recognizer._kana import KANA
+from tests.support import crop
+
+
+def milliseconds(work, inputs):
+    """The median and the 95th percentile, after a first pass that warms the kernels."""
+    work(inputs[0])
+    times = []
+    for item in inputs:
+        start = time.perf_counter()
+        work(item)
+        times.append(1000 * (time.perf_counter() - start))
+    return statistics.median(times), statistics.quantiles(times, n=20)[-1]
+
+
+def main():
+    cv2.setNumThreads(1)
+    rng = np.random.default_rng(0)
+    stage, reader = Stage(rng, (1280, 960)), Reader()
+    characters = [cv2.resize(crop(char), (128, 128)) for char in KANA]
+    cards = [stage.shoot(Placed(write_card("".join(rng.choice(list(KANA), 6)), rng), turn=4)) for _ in range(20)]
+    bare = [stage.shoot() for _ in range(4)]
+    trigger = OnSettle(lambda frame: reader._trace(frame.grey), 0.3)
+    rows = [
+        ("a 128x128 character, structural", 1, milliseconds(Reader(single=True).read, characters)),
+        (
+            "the same, structural-classic",
+            1,
+            milliseconds(Reader(single=True, engine="structural-classic").read, characters),
+        ),
+        ("a 1280x960 frame of six kana", 60, milliseconds(reader.read, cards)),
+        (
+            "watching an empty bench, a frame",
+            60,
+            milliseconds(trigger.watch, [Frame(bare[n % 4], n / 15, "") for n in range(150)]),
+        ),
+    ]
+    for name, limit, (median, slow) in rows:
+        print(f"{name:36}{median:7.2f} ms median,{slow:6.2f} at the 95th percentile (limit {limit})")
+    return int(peak_memory(cards) > 230 or any(median > limit for _, limit, (median, _) in rows))
+
+
+def peak_memory(cards):
+    """MiB of `yomicam run` over a folder of cards, as its own process."""
+    with tempfile.TemporaryDirectory() as folder:
+        for number, card in enumerate(cards):
+            cv2.imwrite(f"{folder}/{number:02}.jpg", card)
+        # VmHWM starts afresh at exec; ru_maxrss would carry this process's own peak into the child.
+        report = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()))"
+        command = [sys.executable, "-c", f"{report}; from device._cli import main; main()", "run", "--source", folder]
+        for _ in range(2):  # the first run may have to compile
+            status = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    peak = int(status.split("VmHWM:")[1].split()[0]) / 1024
+    print(f"{'peak memory of `yomicam run`':36}{peak:7.0f} MiB (limit 230)")
+    return peak
+
+
+if __name__ == "__main__":
+    sys.exit(main())

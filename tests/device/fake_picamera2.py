@@ -1,0 +1,85 @@
+"""A stand-in for what libcamera's virtual camera lacks: sensor modes, stride, range, exposure and focus.
+
+tests/platform runs the same source against the real Picamera2.
+"""
+
+import sys
+from types import SimpleNamespace
+
+import cv2
+import numpy as np
+
+MODULE_2 = [
+    ((640, 480), (1280, 960)),
+    ((1640, 1232), (3280, 2464)),
+    ((1920, 1080), (1920, 1080)),
+    ((3280, 2464), (3280, 2464)),
+]
+MODULE_3 = [((1536, 864), (3072, 1728)), ((2304, 1296), (4608, 2592)), ((4608, 2592), (4608, 2592))]
+CORRECT_LIGHT = 25_000  # microseconds times gain
+
+
+class FakeCamera:
+    """Stands for both the Picamera2 class and its instance. `scene` is what a correct exposure shows."""
+
+    def __init__(self, monkeypatch, scene, modes=MODULE_3):
+        self.scene, self.present, self.busy, self.stalled = scene, True, False, False
+        self.auto_light, self.controls, self.calls, self.held = CORRECT_LIGHT, {}, [], 0
+        self.sensor_modes = [{"size": size, "bit_depth": 10, "crop_limits": (0, 0, *view)} for size, view in modes]
+        self.camera_controls = {"ExposureTime": (26, 10**6, None), "AnalogueGain": (1.0, 16.0, None)}
+        self.camera_controls |= dict.fromkeys(
+            ["FrameDurationLimits", "AeFlickerMode", "AeFlickerPeriod", "ColourGains"]
+        )
+        if modes is MODULE_3:
+            self.camera_controls |= dict.fromkeys(["AfMode", "AfRange", "LensPosition"])
+        monkeypatch.setitem(sys.modules, "picamera2", SimpleNamespace(Picamera2=self))
+        monkeypatch.setitem(
+            sys.modules, "libcamera", SimpleNamespace(ColorSpace=SimpleNamespace(Sycc=lambda: "full range"))
+        )
+
+    def __call__(self):
+        if self.busy:
+            raise RuntimeError("Camera __init__ sequence did not complete.") from RuntimeError(
+                "Device or resource busy"
+            )
+        return self
+
+    def global_camera_info(self):
+        return [{"Num": 0}] if self.present else []
+
+    def create_preview_configuration(self, **configuration):
+        return configuration
+
+    def configure(self, configuration):
+        self.configuration = configuration
+
+    def camera_configuration(self):
+        return self.configuration
+
+    def set_controls(self, controls):
+        if unknown := set(controls) - set(self.camera_controls):
+            raise RuntimeError(f"Control {unknown} is not advertised by libcamera")
+        self.controls |= controls
+
+    def capture_request(self, wait):
+        assert wait > 0
+        if self.stalled:
+            raise TimeoutError
+        width, height = self.configuration["main"]["size"]
+        light = self.controls.get("ExposureTime", 0) * self.controls.get("AnalogueGain", 0) or self.auto_light
+        luma = (cv2.resize(self.scene, (width, height)) * (light / CORRECT_LIGHT)).clip(0, 255)
+        if self.configuration.get("colour_space") != "full range":
+            luma = 16 + luma * 219 / 255
+        planes = np.full((height * 3 // 2, -(-width // 128) * 128), 128, np.uint8)
+        planes[:height, :width] = luma
+        metadata = {"ExposureTime": light / 2, "AnalogueGain": 1.6, "DigitalGain": 1.25, "ColourGains": (1.5, 1.7)}
+        self.held += 1
+        return SimpleNamespace(make_array=lambda _: planes, get_metadata=lambda: metadata, release=self._release)
+
+    def _release(self):
+        self.held -= 1
+
+    def __getattr__(self, name):
+        if name not in ("start", "cancel_all_and_flush", "stop", "close"):
+            raise AttributeError(name)
+        return lambda: self.calls.append(name)

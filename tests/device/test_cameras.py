@@ -1,0 +1,139 @@
+import sys
+import threading
+from contextlib import closing
+from itertools import islice
+
+import cv2
+import numpy as np
+import pytest
+
+from device._config.schema import CameraConfig
+from device._errors import CameraError, ConfigError
+from device._sources.picamera import picamera_frames
+from device._sources.table import open_frames
+from device._sources.usb import usb_frames
+from tests.device.fake_picamera2 import CORRECT_LIGHT, MODULE_2, MODULE_3, FakeCamera
+from tests.support import photo
+
+
+@pytest.fixture
+def module(monkeypatch):
+    return FakeCamera(monkeypatch, photo("さくら"))
+
+
+def first_frame(**settings):
+    with closing(picamera_frames(CameraConfig(**settings))) as frames:
+        return next(frames)
+
+
+def test_luma_is_full_range_without_padding_or_chroma(module):
+    module.scene = np.zeros((562, 1000), np.uint8)
+    module.scene[:10] = 255
+    assert np.array_equal(first_frame(width=1000, mains_hz=0).grey, module.scene)
+    assert module.held == 0
+
+
+@pytest.mark.parametrize(
+    ("modes", "mode", "shape"), [(MODULE_2, (1640, 1232), (480, 638)), (MODULE_3, (2304, 1296), (360, 640))]
+)
+def test_a_small_frame_still_sees_the_whole_sensor(monkeypatch, modes, mode, shape):
+    camera = FakeCamera(monkeypatch, photo("あ"), modes)
+    assert first_frame(width=640, height=480).grey.shape == shape
+    assert camera.configuration["sensor"]["output_size"] == mode
+
+
+def test_focus_is_automatic_or_set_in_dioptres(module):
+    first_frame()
+    assert module.controls["AfMode"] == 2
+    first_frame(focus_cm=25)
+    assert (module.controls["AfMode"], module.controls["LensPosition"]) == (0, 4)
+
+
+@pytest.mark.parametrize(("mains_hz", "period", "time"), [(50, 10_000, 20_000), (60, 8333, 25_000)])
+def test_exposure_is_locked_at_whole_cycles_of_the_lamp(module, mains_hz, period, time):
+    module.auto_light = 26_000
+    first_frame(mains_hz=mains_hz)
+    assert (module.controls["AeFlickerPeriod"], module.controls["ExposureTime"]) == (period, time)
+    assert time * module.controls["AnalogueGain"] == pytest.approx(26_000)
+    assert module.controls["ColourGains"] == (1.5, 1.7)
+
+
+def test_a_lock_taken_on_a_dark_bench_steps_down_for_a_white_card(module, reader):
+    module.auto_light = 3 * CORRECT_LIGHT
+    frame = first_frame()
+    assert frame.grey.max() < 250
+    assert reader.read(frame.grey).text == "さくら"
+
+
+def test_exposure_holds_through_a_shadow_and_settles_afresh_after_long_darkness(module):
+    with closing(picamera_frames(CameraConfig(width=160, height=120))) as frames:
+        bright = next(frames).grey.mean()
+        module.scene, module.auto_light = module.scene // 2, 2 * CORRECT_LIGHT
+        assert list(islice(frames, 100))[-1].grey.mean() == pytest.approx(bright / 2, rel=0.05)
+        module.scene, module.auto_light = module.scene // 8, 16 * CORRECT_LIGHT
+        assert list(islice(frames, 100))[-1].grey.mean() > 0.8 * bright
+
+
+def test_a_stall_is_an_error_and_is_cancelled_before_stopping(module):
+    frames = picamera_frames(CameraConfig())
+    next(frames)
+    module.stalled = True
+    with pytest.raises(CameraError, match="cable"):
+        next(frames)
+    assert module.calls == ["start", "cancel_all_and_flush", "stop", "close"]
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"), [({"present": False}, "no camera module"), ({"busy": True}, "resource busy")]
+)
+def test_an_absent_or_busy_module_is_named(module, fault, message):
+    vars(module).update(fault)
+    with pytest.raises(CameraError, match=message):
+        first_frame()
+
+
+def test_a_broken_import_is_not_reported_as_a_missing_camera(tmp_path, monkeypatch, module):
+    (tmp_path / "picamera2.py").write_text("raise ValueError('numpy.dtype size changed')")
+    monkeypatch.delitem(sys.modules, "picamera2")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(ConfigError, match="dtype size changed"):
+        first_frame()
+
+
+class Webcam:
+    def __init__(self, read):
+        self.read, self.settings, self.released = read, {}, threading.Event()
+        self.set, self.release = self.settings.__setitem__, self.released.set
+
+    def isOpened(self):
+        return True
+
+
+def test_a_usb_camera_gives_grey_frames_until_it_is_unplugged():
+    grey = photo("あ")
+    reads = iter([(True, cv2.cvtColor(grey, cv2.COLOR_GRAY2BGR)), (False, None)])
+    webcam = Webcam(lambda: next(reads))
+    frames = usb_frames(CameraConfig(source="usb:0"), lambda *_: webcam)
+    assert np.array_equal(next(frames).grey, grey)
+    assert webcam.settings[cv2.CAP_PROP_FRAME_WIDTH] == 1280
+    with pytest.raises(CameraError, match="stopped"):
+        next(frames)
+    assert webcam.released.is_set()
+
+
+def test_a_usb_capture_that_hangs_has_a_deadline():
+    unstuck = threading.Event()
+    with pytest.raises(CameraError, match="no frame in"):
+        next(usb_frames(CameraConfig(source="usb:0", timeout_s=0.1), lambda *_: Webcam(unstuck.wait)))
+    unstuck.set()
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [("usb:x", "usb:N"), ("nowhere", "does not exist"), (".", "no pictures"), ("a.avi", "not a video")],
+)
+def test_bad_sources_are_named(tmp_path, monkeypatch, source, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.avi").write_text("text")
+    with pytest.raises(ConfigError, match=message):
+        list(open_frames(CameraConfig(source=source)))

@@ -1,0 +1,68 @@
+import cv2
+import numpy as np
+import pytest
+
+from recognizer import Reader
+from tests.support import crop, photo
+
+
+@pytest.mark.parametrize("vertical", [False, True], ids=["across", "down"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "い",
+        "こ",
+        "ハ",
+        "ふ",
+        "パ",
+        "はいけい",
+        "ハリハリ",
+        "ここに",
+        "ニシン",
+        "ぱぴぷぺ",
+        "ガギグ",
+        "さくら\nやま",
+        "あお\nあか\nしろ",
+    ],
+)
+def test_parts_stay_with_their_character_and_lines_keep_their_order(reader, text, vertical):
+    assert reader.read(photo(text, vertical=vertical)).text == text
+
+
+def test_a_sloping_page(reader):
+    text = "むかしむかしあるところ\nおじいさんとおばあさん\nやまへしばかりにいく"
+    page = crop(text, pen=2, margin=40)
+    turn = cv2.getRotationMatrix2D((page.shape[1] / 2, page.shape[0] / 2), 6, 1)
+    assert reader.read(cv2.warpAffine(page, turn, page.shape[::-1], borderValue=228)).text == text
+
+
+@pytest.mark.parametrize("text", ["へや", "ヘルメ", "たべる", "ベンチ", "ぺんぎん", "スペル", "くすり", "クスリ"])
+def test_neighbours_settle_the_script(reader, text):
+    reading = reader.read(photo(text))
+    assert (reading.status, reading.text) == ("ok", text)
+
+
+def test_a_clear_change_of_script_stands(reader):
+    assert reader.read(photo("パンをたべる")).text == "パンをたべる"
+
+
+def test_a_small_kana_is_not_passed_off_as_a_large_one(reader):
+    small = cv2.resize(crop("つ", pen=5), None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
+    page = np.full((200, 400), 228, np.uint8)
+    for part, x, y in ((crop("き"), 30, 40), (small, 140, 95), (crop("て"), 200, 40)):
+        page[y : y + part.shape[0], x : x + part.shape[1]] = part
+    reading = reader.read(page)
+    assert (reading.status, reading.reason) == ("unsure", "small kana")
+
+
+@pytest.mark.parametrize("text", ["あかね", "のがぬ", "ネパル", "ぬいぬ"])
+def test_single_ignores_scraps_of_the_neighbours(text):
+    line = crop(text, size=80, margin=14)
+    middle = Reader().read(line).characters[1].box
+    cell = line[:, middle.x - 32 : middle.x + middle.width + 32]
+    assert Reader(single=True).read(cell).text == text[1]
+
+
+@pytest.mark.parametrize("char", "がパいシふ")
+def test_single_keeps_strokes_that_touch_the_edge_of_a_tight_crop(char):
+    assert Reader(single=True).read(crop(char, margin=0)).text == char

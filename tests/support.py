@@ -1,0 +1,39 @@
+"""Helpers that many tests share."""
+
+import time
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from device._demo.scenes import Placed, Stage, write_card
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def photo(text, seed=1, *, turn=3.0, **writing):
+    """A frame of a generated card at rest on a bench."""
+    rng = np.random.default_rng(seed)
+    return Stage(rng).shoot(Placed(write_card(text, rng, **writing), turn=turn))
+
+
+def crop(text, seed=1, margin=20, **writing):
+    """Writing with `margin` pixels of paper around it."""
+    card = write_card(text, np.random.default_rng(seed), **writing)
+    x, y, width, height = cv2.boundingRect((card < 200).astype(np.uint8))
+    return card[y - margin : y + height + margin, x - margin : x + width + margin].copy()
+
+
+def card_folder(folder, texts):
+    folder.mkdir()
+    for number, text in enumerate(texts):
+        cv2.imwrite(str(folder / f"{number:03}.png"), photo(text))
+    return folder
+
+
+def eventually(condition, seconds=60):
+    """Wait for something that another thread or process does. The limit only ends a hang."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)

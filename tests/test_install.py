@@ -1,0 +1,56 @@
+"""What pip installs works away from the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT, card_folder
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree as a repository of its own, so that uncommitted work is tested too."""
+    copy = tmp_path_factory.mktemp("source") / "yomicam"
+    shutil.copytree(
+        ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "dist", "out", "*.egg-info")
+    )
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.com"]
+    for command in (["init"], ["add", "."], [*identity, "commit", "--message=Copy"]):
+        subprocess.run(["git", *command], cwd=copy, check=True, capture_output=True)
+    return copy
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_it_runs_outside_the_checkout_with_its_dictionaries_and_profiles(repository, tmp_path, origin):
+    pip, target = [sys.executable, "-m", "pip", "--quiet"], tmp_path / "site"
+    requirement = f"git+{repository.as_uri()}"
+    if origin == "wheel":
+        subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, repository], check=True)
+        requirement = next(tmp_path.glob("*.whl"))
+    subprocess.run([*pip, "install", "--no-deps", "--target", target, requirement], check=True)
+
+    def run(*command):
+        environment = os.environ | {"PYTHONPATH": str(target)}
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8", check=True
+        ).stdout
+
+    imported = run(
+        sys.executable, "-c", "import device, firmware_config, recognizer as r; print(device, firmware_config, r)"
+    )
+    assert imported.count(str(target)) == 3
+    assert "さくら" in run(
+        target / "bin/yomicam", "run", "--config", "kana", "--source", card_folder(tmp_path / "cards", ["さくら"])
+    )
+    assert len(list(target.glob("recognizer/dictionaries/*.ymd"))) == 3
+
+
+def test_reading_needs_no_training_extra_and_the_recognizer_no_device():
+    check = "import sys, recognizer; recognizer.Reader(); print(*sys.modules); import device._demo.show; print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", check], cwd=ROOT, capture_output=True, text=True, check=True)
+    by_recognizer, by_demo = (set(line.split()) for line in done.stdout.splitlines())
+    assert not by_recognizer & {"device", "gpiozero", "serial", "click"}
+    assert not by_demo & {"torch", "svgelements"}
