@@ -37,6 +37,6 @@ def main() -> None:
     try:
         cli(prog_name="yomicam")
     except (YomicamError, OSError) as error:
-        named = isinstance(error, OSError) and error.filename
-        click.echo(f"yomicam: {f'{error.filename}: {error.strerror}' if named else error}", err=True)  # type: ignore[union-attr]
+        message = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
+        click.echo(f"yomicam: {message}", err=True)
         sys.exit(BAD_INPUT)

@@ -16,7 +16,7 @@ _EXISTING = click.Path(exists=True, path_type=Path)
 )
 @click.option("--per-class", type=click.IntRange(2), default=3000, show_default=True, help="Samples to synthesise.")
 @click.option(
-    "--epochs", type=click.FloatRange(0, min_open=True), default=50, show_default=True, help="Passes over them."
+    "--epochs", type=click.FloatRange(0, min_open=True), default=30, show_default=True, help="Passes over them."
 )
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
 @click.argument("samples", nargs=-1, type=_EXISTING)

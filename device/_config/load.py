@@ -75,8 +75,8 @@ def _build(document: dict[str, Any], path: Path) -> Config:
 
 def _problems(document: dict[str, Any]) -> Iterator[str]:
     sections = {
-        section.name: {key.name: key.metadata["rule"] for key in fields(section.default)} for section in fields(Config)
-    }  # type: ignore[arg-type]
+        name: {key.name: key.metadata["rule"] for key in fields(section)} for name, section in vars(Config()).items()
+    }
     for name, values in document.items():
         if name not in sections:
             homes = " or ".join(f"[{section}]" for section, rules in sections.items() if name in rules)
@@ -98,10 +98,11 @@ def _conflicts(config: Config) -> Iterator[str]:
             yield f"{key}: GPIO{pin} is already used by {users[pin]}; expected a pin of its own"
     if config.trigger.kind == "serial" and not config.serial.port:
         yield 'trigger.kind: "serial" needs a port; set serial.port or pass --serial'
+    line = config.serial
     try:
-        config.serial.no_read.encode(config.serial.encoding)
+        line.no_read.encode(line.encoding)
     except UnicodeEncodeError:
-        yield f"serial.no_read: expected text that {config.serial.encoding} can hold, not {_spell(config.serial.no_read)}"
+        yield f"serial.no_read: expected text that {line.encoding} can hold, not {_spell(line.no_read)}"
 
 
 def _beside(config: Config, folder: Path) -> Config:

@@ -83,6 +83,7 @@ class Stage:
 
     def _draw_hand(self, frame: Floats, tips: Floats) -> None:
         finger = self._size[0] / 22
+        limbs: list[tuple[tuple[float, float], tuple[float, float], float]]  # from, to and width, in fingers
         limbs = [((0.9 * side, 4), (1.25 * side, abs(side) * 0.6), 1.0) for side in (-1.5, -0.5, 0.5, 1.5)]
         limbs += [((-1.5, 6), (-3.8, 3.6), 1.1), ((0, 5.2), (0, 6), 4.4), ((0, 6), (2, 40), 3.2)]
         for start, end, thickness in limbs:

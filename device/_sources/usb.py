@@ -13,7 +13,7 @@ from device._sources.frame import Frame, Frames
 from device._sources.names import USB_PREFIX
 
 
-def usb_frames(camera: CameraConfig, open_capture: Callable[[int | str, int], Any] = cv2.VideoCapture) -> Frames:
+def usb_frames(camera: CameraConfig, open_capture: Callable[..., Any] = cv2.VideoCapture) -> Frames:
     """Frames from `usb:N`, which is /dev/videoN, or from `usb:/dev/...`."""
     name = camera.source.removeprefix(USB_PREFIX)
     if not (name.isdecimal() and len(name) < 4) and not name.startswith("/dev/"):

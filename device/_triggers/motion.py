@@ -6,7 +6,7 @@ import numpy as np
 from recognizer._arrays import Floats, Grey
 
 _THUMBNAIL_SIDE = 160
-_LOG = np.log(np.arange(256, dtype=np.float32) + 16)
+_LOG = np.log(np.arange(256, dtype=np.float32) + 32)  # the offset keeps noise in the shadows small
 _LEAST_CHANGE = 0.045  # in log brightness: a pencil stroke, thinned by the shrinking
 _NOISE_MARGIN = 9  # median deviations
 _MOVING_PIXELS, _CHANGED_PIXELS = 24, 3
@@ -17,7 +17,7 @@ def thumbnail(grey: Grey) -> Floats:
     shrink = max(1, round(max(grey.shape) / _THUMBNAIL_SIDE))
     height, width = max(1, grey.shape[0] // shrink), max(1, grey.shape[1] // shrink)
     whole_blocks = grey[: height * shrink, : width * shrink]  # OpenCV averages these several times faster
-    return _LOG[cv2.resize(whole_blocks, (width, height), interpolation=cv2.INTER_AREA)]
+    return cv2.LUT(cv2.resize(whole_blocks, (width, height), interpolation=cv2.INTER_AREA), _LOG)
 
 
 def brightness_level(grey_value: int) -> float:

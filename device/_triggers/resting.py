@@ -12,8 +12,8 @@ _INK_SIDE = 480  # pixels of the copy on which two cards' ink is compared
 _STRONG_INK, _SLACK = 8, 5  # an ink level, and a window in pixels
 _OTHER_WORD, _OTHER_HAND = 0.012, 0.2  # shares of the ink: a voicing mark, and the same word written again
 _SAME_PLACE = 0.008  # of the frame
-_NUDGE = 0.15  # of the frame: how far the writing is followed
-_RECOGNISED = 0.45  # a correlation
+_NUDGE = 0.06  # of the frame: how far the writing is followed from one frame to the next
+_RECOGNISED = 0.55  # a correlation
 _UNLIT, _DIMMED = 28, 0.2  # a grey value, and a fall in log brightness
 
 
@@ -25,8 +25,8 @@ class RestingCard:
         self._ink = _ink_map(analysis)
         self._place = _writing_outline(analysis)
         self._shape = small.shape
-        self._writing = Box(*cv2.boundingRect(np.rint(self._place * small.shape[::-1]).astype(np.int32)))
-        self._patch = fine_detail(small)[_window(self._writing, 2)]
+        self._writing = _grown(Box(*cv2.boundingRect(np.rint(self._place * small.shape[::-1]).astype(np.int32))), 2)
+        self._patch = _cut(fine_detail(small), self._writing)
         self._card, self._around = _card_and_surround(analysis, small.shape)
         self._paper = float(np.median(small[self._card]))
         self._bench = float(np.median(small[self._around])) if self._around.any() else self._paper
@@ -43,12 +43,18 @@ class RestingCard:
         if small.shape != self._shape:
             return True
         if not self._lost_from_sight:
-            area = fine_detail(small)[_window(self._writing, round(_NUDGE * max(small.shape)) + 2)]
-            self._lost_from_sight = cv2.matchTemplate(area, self._patch, cv2.TM_CCOEFF_NORMED).max() < _RECOGNISED
+            self._follow(small)
         step = self._paper - self._bench
         if step <= 0:  # a page with no outline leaves nothing to tell it from the bench by
             return False
         return bool(np.mean(np.abs(small[self._card] - np.median(small[self._around])) < 0.4 * step) > 0.85)
+
+    def _follow(self, small: Floats) -> None:
+        area = _grown(self._writing, round(_NUDGE * max(small.shape)))
+        matches = cv2.matchTemplate(_cut(fine_detail(small), area), self._patch, cv2.TM_CCOEFF_NORMED)
+        _, best, _, (x, y) = cv2.minMaxLoc(matches)
+        self._writing = self._writing._replace(x=area.x + x, y=area.y + y)
+        self._lost_from_sight = best < _RECOGNISED
 
     def is_replaced_by(self, reading: Reading, analysis: Analysis) -> bool:
         """Whether the card now at rest is another one, and not this one nudged, relit or briefly covered."""
@@ -59,10 +65,13 @@ class RestingCard:
         return bool(self._lost_from_sight and (shift > _SAME_PLACE or changed > _OTHER_HAND))
 
 
-def _window(box: Box, margin: int) -> tuple[slice, slice]:
-    return np.s_[
-        max(0, box.y - margin) : box.y + box.height + margin, max(0, box.x - margin) : box.x + box.width + margin
-    ]
+def _grown(box: Box, margin: int) -> Box:
+    x, y = max(0, box.x - margin), max(0, box.y - margin)
+    return Box(x, y, box.x + box.width + margin - x, box.y + box.height + margin - y)
+
+
+def _cut(plane: Floats, box: Box) -> Floats:
+    return plane[box.y : box.y + box.height, box.x : box.x + box.width]
 
 
 def _outline(analysis: Analysis, box: Box) -> Floats:
@@ -96,8 +105,6 @@ def _share_changed(before: Levels, now: Levels) -> float:
             *(cv2.GaussianBlur(ink.astype(np.float32), (0, 0), 2) for ink in (now, before))
         )
         now = np.roll(now, (round(down), round(right)), axis=(0, 1))
-    slack = np.ones((_SLACK, _SLACK), np.uint8)
-    alone = sum(
-        np.count_nonzero((a >= _STRONG_INK) & (cv2.dilate(b, slack) == 0)) for a, b in ((before, now), (now, before))
-    )
-    return alone / max(np.count_nonzero(before >= _STRONG_INK), np.count_nonzero(now >= _STRONG_INK), 1)
+    firm = np.array([before, now]) >= _STRONG_INK
+    near_other = np.array([cv2.dilate(ink, np.ones((_SLACK, _SLACK), np.uint8)) for ink in (now, before)]) != 0
+    return float((firm & ~near_other).sum() / max(firm.sum(axis=(1, 2)).max(), 1))

@@ -46,11 +46,11 @@ class OnSettle:
 def _has_writing(reading: Reading) -> bool:
     """Whether there is something like kana, as against the grain of the bench."""
     confidences = [character.confidence for character in reading.characters]
-    return reading.status == "ok" or (bool(confidences) and np.mean(confidences) > 0.3)
+    return reading.status == "ok" or sum(confidences) > 0.3 * len(confidences)
 
 
 def _is_whole_card(analysis: Analysis) -> bool:
     """Whether paper lies on the bench, written on or not. A sleeve would reach in from the frame's edge."""
     sheet = analysis.sheet
     corners = sheet.source_outline(sheet.extent) / sheet.source_size
-    return sheet.paper is not None and np.count_nonzero(np.abs(corners - 0.5).max(axis=1) < 0.49) >= 3
+    return sheet.paper is not None and int(np.sum(np.abs(corners - 0.5).max(axis=1) < 0.49)) >= 3

@@ -55,7 +55,9 @@ def _as_card(shapes: Mask, unwritten: Grey, edges: Mask) -> Card | None:
     outline = max(outlines, key=cv2.contourArea, default=None)
     if outline is None or not _LEAST_SHARE < cv2.contourArea(outline) / shapes.size < 0.975:
         return None
-    paper = cv2.drawContours(np.zeros_like(shapes), [outline], 0, (1,), cv2.FILLED)
+    parts = [outline, *(other for other in outlines if other is not outline and _are_one_card(outline, other))]
+    hull = cv2.convexHull(np.vstack(parts))
+    paper = cv2.drawContours(np.zeros_like(shapes), parts, -1, (1,), cv2.FILLED)
     inside = cv2.erode(paper, _square(5))
     rim, surround = (paper > inside), (cv2.dilate(paper, _square(9)) > paper)
     if not rim.any() or not surround.any() or cv2.dilate(edges, _square(5))[rim].mean() < 0.6:
@@ -64,9 +66,16 @@ def _as_card(shapes: Mask, unwritten: Grey, edges: Mask) -> Card | None:
     bench = max(np.median(unwritten[surround]), np.median(unwritten[paper == 0])) / white
     if bench > 0.9:  # a printed frame, or the inside of a letter
         return None
-    x, y, width, height = cv2.boundingRect(outline)
+    x, y, width, height = cv2.boundingRect(hull)
     whole = x > 0 and y > 0 and x + width < shapes.shape[1] and y + height < shapes.shape[0]
-    return Card(_corners(cv2.convexHull(outline)), paper, whole or bool(bench < 0.5))
+    return Card(_corners(hull), paper, whole or bool(bench < 0.5))
+
+
+def _are_one_card(outline: Ints, other: Ints) -> bool:
+    """Whether two shapes are the ends of one rectangle, as when an arm lies right across a card."""
+    hull = cv2.convexHull(np.vstack([outline, other]))
+    _, (width, height), _ = cv2.minAreaRect(hull)
+    return cv2.contourArea(other) > 0.1 * cv2.contourArea(outline) and cv2.contourArea(hull) > 0.92 * width * height
 
 
 def _corners(hull: Ints) -> Floats:

@@ -32,7 +32,7 @@ class Picture:
 def decode(image: ImageLike | Picture) -> Picture:
     """Upright grey pixels, with anything transparent as white paper. Raises ImageError."""
     if isinstance(image, Picture):
-        image, scale = image.grey, image.scale
+        scale, image = image.scale, image.grey
     else:
         scale = 1.0
     if isinstance(image, str | os.PathLike):

@@ -7,25 +7,40 @@ import numpy as np
 
 from recognizer._arrays import FULL_INK, Floats, Grey, Levels, Mask
 
-FAINTEST_LEVEL = 3  # below this, a pixel is paper
+_FAINTEST_LEVEL = 3  # below this, a pixel is paper
 _FAINTEST_INK = 0.07  # as a share of the paper's brightness
 _NOISE_MARGIN = 3.5  # standard deviations
 _PAPER = 220  # the value that flattened paper gets, leaving room for noise to either side
-_BACKGROUND_SIDE = 13  # the closing that finds the paper runs on a copy shrunk until its window is this small
+_BACKGROUND_SIDE = 13  # the closing that finds the paper runs on a copy shrunk towards a window this small
+_CORE_LEVEL, _MOST_HAZE = 8, 2.0  # a stroke's core, and how many fainter pixels to each core pixel its edges explain
 
 
 @dataclass(frozen=True)
 class Ink:
-    """A 16-level plane, with the paper's brightness (0 to 255) and the share of it that full ink takes away."""
+    """A 16-level plane, and the brightness (0 to 255) of the paper under it."""
 
     levels: Levels
     brightness: float
-    contrast: float
 
 
 def separate_ink(grey: Grey, paper: Mask | None = None, *, single: bool = False) -> Ink:
     """The ink in `grey`, within `paper` if that is given. `single` says that one character may fill the picture."""
-    background = _background(grey, _widest_stroke(grey.shape, single))
+    if single:
+        return _separate(grey, paper, 0.7 * max(grey.shape))
+    window = max(min(grey.shape) / 6, min(min(grey.shape) / 2, 48))
+    ink = _separate(grey, paper, window)
+    core = (ink.levels >= _CORE_LEVEL).astype(np.uint8)
+    area = cv2.countNonZero(core)
+    if cv2.countNonZero(ink.levels) - area <= _MOST_HAZE * area:
+        return ink
+    # Flicker bands or narrow shadows have passed for ink. Knowing the pen, a tighter window leaves them out.
+    stroke_width = 2 * area / max(area - cv2.countNonZero(cv2.erode(core, np.ones((3, 3), np.uint8))), 1)
+    return _separate(grey, paper, min(window, max(15, 5 * stroke_width)))
+
+
+def _separate(grey: Grey, paper: Mask | None, window: float) -> Ink:
+    """Anything dark and wider than `window` is taken for shadow."""
+    background = _background(grey, window, on_bench=paper is not None)
     darkness = cv2.bitwise_not(cv2.divide(grey, cv2.max(background, np.ones_like(background)), scale=_PAPER))
     counts = _histogram(darkness, paper)
     if _noise(counts) > 3 and min(grey.shape) >= 64:
@@ -37,30 +52,25 @@ def separate_ink(grey: Grey, paper: Mask | None = None, *, single: bool = False)
     brightness = float(cv2.mean(background, paper)[0])
 
     if strength < max(_PAPER * _FAINTEST_INK, 1.6 * _NOISE_MARGIN * noise):
-        return Ink(np.zeros_like(grey), brightness, 0.0)
+        return Ink(np.zeros_like(grey), brightness)
     above = np.arange(256) - blank
     table = np.clip(np.rint(FULL_INK * above / strength), 0, FULL_INK)
-    table[(table < FAINTEST_LEVEL) | (above < _NOISE_MARGIN * noise)] = 0
+    table[(table < _FAINTEST_LEVEL) | (above < _NOISE_MARGIN * noise)] = 0
     levels = cv2.LUT(darkness, table.astype(np.uint8))
-    if paper is not None:
-        levels[paper == 0] = 0
-    return Ink(levels, brightness, strength / _PAPER)
+    return Ink(levels if paper is None else levels * paper, brightness)
 
 
-def _widest_stroke(shape: tuple[int, ...], single: bool) -> float:
-    """Anything dark and wider than this is taken for shadow."""
-    if single:
-        return 0.7 * max(shape)
-    return max(min(shape) / 6, min(min(shape) / 2, 48))
-
-
-def _background(grey: Grey, window: float) -> Grey:
+def _background(grey: Grey, window: float, *, on_bench: bool) -> Grey:
     """The paper as it would look unwritten. A closing fills strokes yet keeps the edges of shadows in place."""
     height, width = grey.shape
-    shrink = int(np.clip(window // _BACKGROUND_SIDE, 1, 4))
+    shrink = int(min(max(window // _BACKGROUND_SIDE, 1), 4))
     small = cv2.resize(grey, (max(1, width // shrink), max(1, height // shrink)), interpolation=cv2.INTER_AREA)
     side = int(window / shrink) | 1
-    closed = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
+    if on_bench:  # with darkness beyond it, a card's soft edge is a shadow and not a stroke
+        closed = cv2.morphologyEx(np.pad(small, side), cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
+        closed = closed[side:-side, side:-side]
+    else:
+        closed = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
     if shrink > 1:  # enlarging smears a shadow's edge, and its dark side must not pass for a stroke
         closed = cv2.erode(closed, np.ones((3, 3), np.uint8))
     return cv2.resize(closed, (width, height), interpolation=cv2.INTER_LINEAR)
@@ -84,5 +94,5 @@ def _ink_darkness(counts: Floats, blank: float) -> float:
     """How dark the core of a stroke is. The darkest few pixels are passed over: they may be dust."""
     few = max(3.0, counts.sum() / 5000)
     peak = 255 - counts[::-1].cumsum().searchsorted(few)
-    start = int(np.clip(blank + 0.4 * (peak - blank), 0, 255))
+    start = int(min(max(blank + 0.4 * (peak - blank), 0), 255))
     return start + _percentile(counts[start:], 0.75)

@@ -83,12 +83,16 @@ def _pieces(line: Line) -> list[Ints]:
 
 def _shape_cost(length: float, breadth: float, inner_gap: float, cut_gap: float) -> float:
     """Kana are roughly square, alike in size, and further from each other than from their own parts."""
-    too_long = 6 * max(0.0, length - 1.3)
-    too_slim = 10 * max(0.0, 0.45 - length)
-    too_small = 10 * max(0.0, 0.7 - max(length, breadth))
-    too_open = 6 * max(0.0, inner_gap - 0.4)
-    too_close = 14 * min(0.25, max(0.0, 0.15 - cut_gap))
-    return _CHARACTER_COST + too_long + too_slim + too_small + too_open + too_close
+    too_long = W[0] * max(0.0, length - W[1])
+    too_broad = W[2] * max(0.0, breadth - W[3])
+    too_slim = W[4] * max(0.0, W[5] - length)
+    too_small = W[6] * max(0.0, W[7] - max(length, breadth))
+    too_open = W[8] * max(0.0, inner_gap - W[9])
+    too_close = W[10] * min(0.3, max(0.0, W[11] - cut_gap))
+    return W[12] + too_long + too_broad + too_slim + too_small + too_open + too_close
+
+
+W = [6, 1.3, 6, 1.2, 10, 0.45, 10, 0.7, 5, 0.2, 14, 0.15, 1.0]
 
 
 def _best_path(costs: Floats) -> tuple[list[tuple[int, int]], float, list[float]]:

@@ -1,5 +1,7 @@
 """`structural`'s matcher in PyTorch, so that its tables can be fitted."""
 
+from typing import Any
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -7,16 +9,17 @@ from torch.nn import functional
 from recognizer._arrays import Floats
 from recognizer.engines._structural.dictionary import (
     COUNTED_PARTS,
-    JOINTS,
+    LEVELS,
     PARTS,
     ROWS_OF_CLASS,
     STROKES,
     TABLES,
+    TURNS,
     turning_index,
 )
-from recognizer.engines._structural.engine import STRIDES
 
-_FILTER_TABLES = ("strokes", "joints", "joint_places", "parts", "part_zones", "rows")
+_FILTER_TABLES = [name for name, table in TABLES.items() if len(table.shape) > 1]
+_FEW = 32
 _STEPS = {3: 0.586, 4: 0.335}  # by bits: the step, in standard deviations, that best fits normal values
 
 
@@ -30,24 +33,22 @@ class StructuralModel(nn.Module):
         for name in _FILTER_TABLES:  # as matrices, which Muon needs
             values = torch.randn(TABLES[name].shape).flatten(1)
             self.filters[name] = nn.Parameter(values / (3 * values.shape[1]) ** 0.5)
-        self.norms = nn.ModuleList(nn.BatchNorm1d(count) for count in (STROKES, JOINTS, PARTS))
+        self.norms: Any = nn.ModuleList(nn.BatchNorm1d(level.outputs, momentum=0.02) for level in LEVELS)
         self.row_offsets = nn.Parameter(torch.zeros(TABLES["row_offsets"].shape))
         self.log_scales = nn.Parameter(torch.zeros(2))  # of the zone weights, and of the rows
         self._mean_evidence = torch.zeros(PARTS)
-        self._turning = {name: torch.from_numpy(turning_index(name).copy()) for name in ("strokes", "joints")}
+        self._turning = torch.from_numpy(turning_index().copy())
         self._rows_of_class = torch.from_numpy(ROWS_OF_CLASS)
 
     def forward(self, features: Tensor) -> tuple[Tensor, Tensor]:
         """HS and SS for every class, from a batch of zone features. Twins are not split."""
         tables = self._filter_tables()
-        filters = [tables[name].flatten()[index] for name, index in self._turning.items()]
-        filters.append(torch.einsum("pj,jyx->pyxj", tables["parts"], tables["joint_places"]))
-        found = features
-        for weights, norm, stride in zip(filters, self.norms, STRIDES.values(), strict=True):
-            found = functional.conv2d(found.permute(0, 3, 1, 2), weights.permute(0, 3, 1, 2), stride=stride, padding=1)
-            found = found.permute(0, 2, 3, 1)
-            # The rotations of a filter share one gain and offset.
-            found = norm(found.reshape(-1, norm.num_features)).relu().reshape(found.shape)
+        found = self._find_strokes(features, tables["stroke_filters"])  # (batch, rows, columns, planes) throughout
+        for level, norm in zip(LEVELS[1:], self.norms[1:], strict=True):
+            places = tables[f"{level.name}_places"][:, None]
+            gathered = functional.conv2d(found.permute(0, 3, 1, 2), places, None, level.stride, 1, groups=level.inputs)
+            mixed = gathered.permute(0, 2, 3, 1) @ tables[f"{level.name}_mixes"].T
+            found = norm(mixed.flatten(0, 2)).relu().reshape(mixed.shape)
 
         zones = torch.cat([torch.ones(COUNTED_PARTS, 3, 3), tables["part_zones"]]).permute(1, 2, 0)
         evidence = (found * zones).sum((1, 2))
@@ -62,13 +63,28 @@ class StructuralModel(nn.Module):
     def tables(self) -> dict[str, Floats]:
         """What the dictionary stores."""
         tables = self._filter_tables()
-        for name, norm in zip(STRIDES, self.norms, strict=True):
+        for level, norm in zip(LEVELS, self.norms, strict=True):
             gains = norm.weight / (norm.running_var + norm.eps).sqrt()
-            tables |= {f"{name}_gains": gains, f"{name}_offsets": norm.bias - gains * norm.running_mean}
+            tables |= {f"{level.name}_gains": gains, f"{level.name}_offsets": norm.bias - gains * norm.running_mean}
         coarse = TABLES["part_means"]
         tables["part_means"] = torch.from_numpy(coarse.unpack(coarse.pack(self._mean_evidence.numpy())))
         tables["row_offsets"] = self.row_offsets + tables["rows"] @ (tables["part_means"] - self._mean_evidence)
         return {name: values.numpy() for name, values in tables.items()}
+
+    def _find_strokes(self, features: Tensor, learned: Tensor) -> Tensor:
+        """Rotations share a gain and offset. These come from a few samples, as all would double the step's time."""
+        planes, norm = features.permute(0, 3, 1, 2), self.norms[0]
+        filters = learned.flatten()[self._turning].permute(0, 3, 1, 2)
+        mean, variance = norm.running_mean, norm.running_var
+        if self.training:
+            few = functional.conv2d(planes[:_FEW], filters, padding=1).permute(0, 2, 3, 1).reshape(-1, TURNS * STROKES)
+            mean = few.mean(0).reshape(TURNS, -1).mean(0)
+            variance = few.square().mean(0).reshape(TURNS, -1).mean(0) - mean.square()
+            norm.running_mean.lerp_(mean.detach(), norm.momentum)
+            norm.running_var.lerp_(variance.detach(), norm.momentum)
+        gains = norm.weight / (variance + norm.eps).sqrt()
+        filters, offsets = filters * gains.repeat(TURNS)[:, None, None, None], (norm.bias - gains * mean).repeat(TURNS)
+        return functional.conv2d(planes, filters, offsets, padding=1).relu_().permute(0, 2, 3, 1)
 
     def _filter_tables(self) -> dict[str, Tensor]:
         tables = {name: self._rounded(name).reshape(TABLES[name].shape) for name in _FILTER_TABLES}

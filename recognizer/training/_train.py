@@ -34,10 +34,8 @@ def train(
     fitting, held_out = split_writers(samples)
     strokes, foreign = {char: load_strokes(char) for char in KANA}, _foreign_strokes()
     training_fonts, calibration_fonts = _choose_fonts(fonts)
-    _log.info(
-        "%d fonts and %d real samples to learn from; %d and %d to calibrate on",
-        *map(len, (training_fonts, fitting, calibration_fonts, held_out)),
-    )
+    _log.info("learning from %d fonts and %d real samples", len(training_fonts), len(fitting))
+    _log.info("calibrating on %d fonts and %d real samples", len(calibration_fonts), len(held_out))
 
     corpus = synthesise(Writer(strokes, load_fonts(training_fonts), _models(fitting), foreign), per_class, [seed, 0])
     strangers = Writer({}, load_fonts(calibration_fonts), _models(held_out), foreign)

@@ -7,9 +7,6 @@ import sys
 import tempfile
 import time
 
-os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
-
 import cv2
 import numpy as np
 
@@ -33,6 +30,7 @@ def milliseconds(work, inputs):
 
 
 def main():
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     cv2.setNumThreads(1)
     rng = np.random.default_rng(0)
     stage, reader = Stage(rng, (1280, 960)), Reader()

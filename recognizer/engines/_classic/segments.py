@@ -55,12 +55,20 @@ def _follow(kinds: Mask, seen: Mask, path: Ints, y: int, x: int, k: int) -> int:
 
 
 @kernel
+def _is_sharp(before: Ints, after: Ints) -> bool:
+    return before[0] * after[0] + before[1] * after[1] >= 0
+
+
+@kernel
 def _bends(path: Ints) -> int:
     """How often the line turns through a right angle or more. Neighbouring pixels of one corner count once."""
     bends, last = 0, -_ARM
     for i in range(_ARM, len(path) - _ARM):
-        before, after = path[i - _ARM] - path[i], path[i + _ARM] - path[i]
-        if before[0] * after[0] + before[1] * after[1] >= 0:
+        sharp = _is_sharp(path[i - _ARM] - path[i], path[i + _ARM] - path[i])
+        # Thinning bevels a true right angle by one diagonal step. Measure that one from both ends of the step.
+        if not sharp and i + _ARM + 1 < len(path) and (path[i + 1] != path[i]).all():
+            sharp = _is_sharp(path[i - _ARM] - path[i], path[i + _ARM + 1] - path[i + 1])
+        if sharp:
             bends += i - last >= _ARM
             last = i
     return bends

@@ -11,9 +11,28 @@ from recognizer._kana import KANA, MARKS, fold_twins, split_mark
 from recognizer.dictionaries._container import Format
 from recognizer.engines._structural.features import DIRECTIONS, PLANES
 
-TURNS = 4  # strokes and joints are learned once and sought in four rotations
-STROKES, JOINTS, PARTS = 8, 10, 38
+TURNS = 4  # strokes are learned once and sought in four rotations
+STROKES, PARTS = 8, 40
 COUNTED_PARTS = 12  # the first stage counts these wherever they are; the second weighs the rest by zone
+
+
+@dataclass(frozen=True)
+class Level:
+    """A bank of detectors. Each looks at 3 x 3 places of the level below, every `stride` places."""
+
+    name: str
+    inputs: int
+    outputs: int
+    stride: int
+
+
+# On grids of 12, 6, 6 and 3 places a side.
+LEVELS = (
+    Level("stroke", PLANES, STROKES, 1),
+    Level("joint", TURNS * STROKES, 32, 2),
+    Level("figure", 32, 38, 1),
+    Level("part", 38, PARTS, 2),
+)
 
 # A kana's score is its base's plus its voicing mark's, so 94 rows serve 142 kana and "not a character".
 _ROW_NAMES = [*dict.fromkeys(split_mark(char)[0] for char in fold_twins(KANA)), *MARKS[1:], "not a character"]
@@ -47,18 +66,17 @@ class Table:
         return ((codes - 2 ** (self.bits - 1) + 0.5) * float(np.frombuffer(data, "<f2", 1)[0])).astype(np.float32)
 
 
-# Filters are (outputs, rows, columns, inputs).
-TABLES = {
-    "strokes": Table((STROKES, 4, 4, PLANES), 3),
-    "stroke_gains": Table((STROKES,), 8),
-    "stroke_offsets": Table((STROKES,), 8),
-    "joints": Table((JOINTS, 3, 3, TURNS * STROKES), 3),
-    "joint_gains": Table((JOINTS,), 8),
-    "joint_offsets": Table((JOINTS,), 8),
-    "joint_places": Table((TURNS * JOINTS, 3, 3), 4),
-    "parts": Table((PARTS, TURNS * JOINTS), 3),
-    "part_gains": Table((PARTS,), 8),
-    "part_offsets": Table((PARTS,), 8),
+def _level_tables(level: Level) -> dict[str, Table]:
+    """Above the strokes, a filter is one 3 x 3 pattern for each input, times one weight for each input and output."""
+    if level is LEVELS[0]:
+        filters = {"filters": Table((level.outputs, 3, 3, level.inputs), 3)}
+    else:
+        filters = {"places": Table((level.inputs, 3, 3), 4), "mixes": Table((level.outputs, level.inputs), 3)}
+    tables = filters | {"gains": Table((level.outputs,), 7), "offsets": Table((level.outputs,), 7)}
+    return {f"{level.name}_{kind}": table for kind, table in tables.items()}
+
+
+TABLES = {name: table for level in LEVELS for name, table in _level_tables(level).items()} | {
     "part_zones": Table((PARTS - COUNTED_PARTS, 3, 3), 4),
     "part_means": Table((PARTS,), 5),
     "rows": Table((len(_ROW_NAMES), PARTS), 3),
@@ -80,15 +98,12 @@ def unpack_tables(payload: bytes) -> dict[str, Floats]:
     return tables
 
 
-def turning_index(name: str) -> Ints:
-    """Indices into the flattened "strokes" or "joints" that give every filter in each of its rotations."""
-    shape = TABLES[name].shape
-    inputs = np.arange(shape[-1])
-    if name == "strokes":  # a quarter turn moves each edge two directions on, and leaves the other planes be
-        inputs[:DIRECTIONS] = np.roll(inputs[:DIRECTIONS], -2)
-    else:
-        inputs = np.roll(inputs, STROKES)
+def turning_index() -> Ints:
+    """Indices into the flattened stroke filters that give every filter in each of its rotations."""
+    shape = TABLES["stroke_filters"].shape
+    planes = np.arange(PLANES)
+    planes[:DIRECTIONS] = np.roll(planes[:DIRECTIONS], -2)  # a quarter turn moves each edge two directions on
     turns = [np.arange(math.prod(shape)).reshape(shape)]
     for _ in range(TURNS - 1):
-        turns.append(np.rot90(turns[-1], 1, (1, 2))[..., inputs])
+        turns.append(np.rot90(turns[-1], 1, (1, 2))[..., planes])
     return np.concatenate(turns)

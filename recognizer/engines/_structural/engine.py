@@ -10,6 +10,7 @@ from recognizer.engines._protocol import SHORTLIST, Scores, two_stage_scores
 from recognizer.engines._skeleton import skeleton
 from recognizer.engines._structural.dictionary import (
     COUNTED_PARTS,
+    LEVELS,
     NOT_A_CHARACTER,
     ROWS_OF_CLASS,
     STRUCTURAL_FORMAT,
@@ -19,7 +20,6 @@ from recognizer.engines._structural.dictionary import (
 )
 from recognizer.engines._structural.features import PLANES, ZONES, normalise, stroke_shape, zone_features
 
-STRIDES = {"stroke": 2, "joint": 1, "part": 2}  # zones: 12 x 12, then 6 x 6, 6 x 6 and 3 x 3
 # へ and ヘ split the odds of their one shape.
 TWIN_SHARES = -np.log([fold_twins(KANA).count(char) for char in fold_twins(KANA)] + [1]).astype(np.float32)
 
@@ -29,17 +29,18 @@ class Matcher:
 
     def __init__(self, payload: bytes) -> None:
         tables = unpack_tables(payload)
-        filters = {
-            "stroke": tables["strokes"].ravel()[turning_index("strokes")],
-            "joint": tables["joints"].ravel()[turning_index("joints")],
-            "part": np.einsum("pj,jyx->pyxj", tables["parts"], tables["joint_places"]),
-        }
-        self._detectors = []
-        for name, stride in STRIDES.items():
-            gains, offsets = (
-                np.tile(tables[f"{name}_{kind}"], 1 if name == "part" else TURNS) for kind in ("gains", "offsets")
+        strokes = tables["stroke_filters"].ravel()[turning_index()].transpose(1, 2, 3, 0)
+        self._strokes = np.ascontiguousarray(strokes * np.tile(tables["stroke_gains"], TURNS))
+        self._stroke_offsets = np.tile(tables["stroke_offsets"], TURNS)
+        self._levels = [
+            (
+                np.ascontiguousarray(tables[f"{level.name}_places"].transpose(1, 2, 0)),
+                np.ascontiguousarray(tables[f"{level.name}_mixes"].T * tables[f"{level.name}_gains"]),
+                tables[f"{level.name}_offsets"],
+                level.stride,
             )
-            self._detectors.append((np.ascontiguousarray(filters[name].transpose(1, 2, 3, 0) * gains), offsets, stride))
+            for level in LEVELS[1:]
+        ]
         self._zones = np.concatenate([np.ones((COUNTED_PARTS, 3, 3), np.float32), tables["part_zones"]]).transpose(
             1, 2, 0
         )
@@ -52,9 +53,9 @@ class Matcher:
         """As log odds: HS for each kana, the best twenty, and SS = HS + PS for those and then "not a character"."""
         if features.shape != (ZONES, ZONES, PLANES):
             raise ValueError(f"features are {(ZONES, ZONES, PLANES)}, not {features.shape}")
-        found = features.astype(np.float32, copy=False)
-        for filters, offsets, stride in self._detectors:
-            found = _detect(found, filters, offsets, stride)
+        found = _find_strokes(np.ascontiguousarray(features, np.float32), self._strokes, self._stroke_offsets)
+        for level in self._levels:
+            found = _combine(found, *level)
         evidence = (found * self._zones).sum(axis=(0, 1)) - self._means
         whole = self._count_weights @ evidence[:COUNTED_PARTS] + self._offsets
         shortlist = np.argsort(-whole[:NOT_A_CHARACTER], kind="stable")[:SHORTLIST]
@@ -80,22 +81,42 @@ class StructuralEngine:
 
 
 @kernel
-def _detect(planes: Floats, filters: Floats, offsets: Floats, stride: int) -> Floats:
-    """How strongly each filter answers at each place, or 0. Filters reach one zone past the edge."""
-    side, window = len(planes), len(filters)
+def _add_mix(total: Floats, amounts: Floats, weights: Floats) -> None:
+    for i in range(len(amounts)):
+        if amounts[i] != 0:
+            for k in range(len(total)):
+                total[k] += amounts[i] * weights[i, k]
+
+
+@kernel
+def _find_strokes(zones: Floats, filters: Floats, offsets: Floats) -> Floats:
+    """How strongly each filter answers around each zone, or 0."""
+    found = np.empty((ZONES, ZONES, len(offsets)), np.float32)
+    for row in range(ZONES):
+        for column in range(ZONES):
+            total = offsets.copy()
+            for y in range(max(0, row - 1), min(ZONES, row + 2)):
+                for x in range(max(0, column - 1), min(ZONES, column + 2)):
+                    _add_mix(total, zones[y, x], filters[y - row + 1, x - column + 1])
+            for k in range(len(total)):
+                found[row, column, k] = max(total[k], np.float32(0))
+    return found
+
+
+@kernel
+def _combine(below: Floats, places: Floats, mixes: Floats, offsets: Floats, stride: int) -> Floats:
+    """Gather each input from its 3 x 3 places, and mix them into the next level's answers."""
+    side = len(below)
     found = np.empty((side // stride, side // stride, len(offsets)), np.float32)
     for row in range(len(found)):
         for column in range(len(found)):
-            total = offsets.copy()
             top, left = row * stride - 1, column * stride - 1
-            for y in range(max(0, top), min(side, top + window)):
-                for x in range(max(0, left), min(side, left + window)):
-                    for plane in range(planes.shape[2]):
-                        value = planes[y, x, plane]
-                        if value != 0:
-                            weights = filters[y - top, x - left, plane]
-                            for k in range(len(total)):
-                                total[k] += value * weights[k]
+            gathered, total = np.zeros(len(mixes), np.float32), offsets.copy()
+            for y in range(max(0, top), min(side, top + 3)):
+                for x in range(max(0, left), min(side, left + 3)):
+                    for i in range(len(gathered)):
+                        gathered[i] += below[y, x, i] * places[y - top, x - left, i]
+            _add_mix(total, gathered, mixes)
             for k in range(len(total)):
                 found[row, column, k] = max(total[k], np.float32(0))
     return found

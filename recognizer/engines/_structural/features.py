@@ -3,28 +3,26 @@
 import cv2
 import numpy as np
 
-from recognizer._arrays import Floats, Levels, Mask, kernel
+from recognizer._arrays import Floats, Ints, Levels, Mask, kernel
 from recognizer.engines._resample import resample
 from recognizer.engines._skeleton import END, NODE, skeleton
 
 SIDE, ZONES = 48, 12
 DIRECTIONS = 8
-_ENDS, _NODES, _HOLES, _INK = range(DIRECTIONS, DIRECTIONS + 4)
+_ENDS, _NODES, _RINGS, _PIECES = range(DIRECTIONS, DIRECTIONS + 4)
 PLANES = DIRECTIONS + 4
 
 _LEAST_REACH, _MOST_REACH, _MARGIN = 1.95, 2.9, 0.15  # in standard deviations of the ink, from its centroid
 _STROKE = 0.3  # of the darkest ink
-_RING_AREA = 60  # pixels; a hole larger than a handakuten's counts for less
+_RING_REACH = 5  # pixels: the radius of a large handakuten
 
 
 def zone_features(glyph: Levels) -> Floats:
-    """ZONES x ZONES x PLANES values: eight edge directions, then end points, nodes, holes and ink."""
+    """ZONES x ZONES x PLANES values: eight edge directions, then end points, nodes, rings and separate pieces."""
     square = normalise(glyph)
     shape = stroke_shape(square)
-    _, regions = cv2.connectedComponents(
-        cv2.copyMakeBorder(1 - shape, 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=1), None, 4
-    )
-    return _measure(square, skeleton(shape), regions)
+    _, pieces = cv2.connectedComponents(shape)
+    return _measure(square, skeleton(shape), pieces)
 
 
 def normalise(glyph: Levels) -> Floats:
@@ -57,10 +55,16 @@ def _spread(zones: Floats, y: int, x: int, plane: int, amount: float) -> None:
 
 
 @kernel
+def _padded(square: Floats, border: int) -> Floats:
+    plane = np.zeros((SIDE + 2 * border, SIDE + 2 * border), np.float32)
+    plane[border:-border, border:-border] = square
+    return plane
+
+
+@kernel
 def _add_edges(zones: Floats, square: Floats) -> None:
     """Split each Sobel gradient between the two of the eight directions that enclose it."""
-    plane = np.zeros((SIDE + 2, SIDE + 2), np.float32)
-    plane[1:-1, 1:-1] = square
+    plane = _padded(square, 1)
     for y in range(SIDE):
         for x in range(SIDE):
             falling, rising = plane[y + 2, x + 2] - plane[y, x], plane[y, x + 2] - plane[y + 2, x]
@@ -75,21 +79,42 @@ def _add_edges(zones: Floats, square: Floats) -> None:
 
 
 @kernel
-def _measure(square: Floats, kinds: Mask, regions: Mask) -> Floats:
+def _add_rings(zones: Floats, square: Floats) -> None:
+    """How much darker it gets nearby in all directions but one. Unlike a hole, this finds an open or blurred ring."""
+    plane = _padded(square, _RING_REACH)
+    walls = np.empty((3, SIDE), np.float32)
+    wall, lowest, next_lowest = walls[0], walls[1], walls[2]
+    for y in range(SIDE):
+        walls[:] = 1
+        for down, right in ((0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)):
+            wall[:] = 0
+            for step in range(1, _RING_REACH + (0 if down and right else 1)):
+                ray = plane[y + _RING_REACH + step * down, _RING_REACH + step * right :]
+                for x in range(SIDE):
+                    wall[x] = max(wall[x], ray[x])
+            for x in range(SIDE):
+                next_lowest[x] = min(next_lowest[x], max(lowest[x], wall[x]))
+                lowest[x] = min(lowest[x], wall[x])
+        for x in range(SIDE):
+            depth = max(lowest[x] - square[y, x], 0) + max(next_lowest[x] - square[y, x], 0)
+            if depth > 0:
+                _spread(zones, y, x, _RINGS, depth / 12)
+
+
+@kernel
+def _measure(square: Floats, kinds: Mask, pieces: Ints) -> Floats:
     zones = np.zeros((ZONES + 2, ZONES + 2, PLANES), np.float32)
     _add_edges(zones, square)
-    area = np.bincount(regions.ravel())
+    _add_rings(zones, square)
+    area = np.bincount(pieces.ravel())
     for y in range(SIDE):
         for x in range(SIDE):
-            kind, region = kinds[y + 1, x + 1], regions[y + 1, x + 1]
+            kind, piece = kinds[y + 1, x + 1], pieces[y, x]
             if kind in (END, NODE):
                 _spread(zones, y, x, _ENDS if kind == END else _NODES, 1.0)
-            if region != 0 and region != regions[0, 0]:
-                _spread(zones, y, x, _HOLES, 1 / min(max(area[region], 3), _RING_AREA))
-            if square[y, x] > 0:
-                _spread(zones, y, x, _INK, square[y, x])
+            if piece:  # every piece weighs alike, so a detached tick stands out from a long stroke
+                _spread(zones, y, x, _PIECES, 3 / (area[piece] + 6))
     features = zones[1:-1, 1:-1].copy()
-    # Dividing by the totals takes out the pen's width and darkness.
+    # Dividing by the total takes out the ink's darkness.
     features[:, :, :DIRECTIONS] *= 60 / (features[:, :, :DIRECTIONS].sum() + 1e-6)
-    features[:, :, _INK] *= 15 / (features[:, :, _INK].sum() + 1e-6)
     return np.sqrt(features)

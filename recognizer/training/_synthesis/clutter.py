@@ -57,7 +57,7 @@ def run_together(first: Floats, second: Floats, rng: Generator) -> Floats:
         which, share = rng.integers(2), rng.uniform(0.4, 0.7)
         kept = max(1, round(share * parts[which].shape[1]))
         parts[which] = parts[which][:, :kept] if which else parts[which][:, -kept:]
-    height, gap = max(len(part) for part in parts), rng.integers(0, 25)
+    height, gap = max(len(part) for part in parts), int(rng.integers(0, 25))
     joined = np.hstack(
         [np.pad(part, (((height - len(part)) // 2, (height - len(part) + 1) // 2), (0, gap))) for part in parts]
     )

@@ -44,7 +44,7 @@ def shift_pieces(ink: Floats, rng: Generator, haste: float) -> Floats:
     shifted = np.zeros_like(ink)
     for label in range(1, count):
         matrix = cv2.getRotationMatrix2D(tuple(centres[label]), rng.normal(0, 5 * haste), rng.normal(1, 0.08 * haste))
-        matrix[:, 2] += rng.normal(0, 1.8 * haste, 2)
+        matrix[:, 2] = matrix[:, 2] + rng.normal(0, 1.8 * haste, 2)
         shifted = np.maximum(shifted, cv2.warpAffine(ink * (labels == label), matrix, (CANVAS, CANVAS)))
     return shifted
 

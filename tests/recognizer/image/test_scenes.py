@@ -104,7 +104,7 @@ def glare(frame):
     ("spoil", "reason"),
     [
         (lambda frame: cv2.GaussianBlur(frame, (0, 0), 7), "blurred"),
-        (lambda frame: frame // 80, "too dark"),
+        (lambda frame: (frame // 40 + np.random.default_rng(0).poisson(3, frame.shape)).astype(np.uint8), "too dark"),
         (glare, "glare"),
         (lambda frame: cv2.resize(frame, None, fx=0.13, fy=0.13, interpolation=cv2.INTER_AREA), "too small"),
         (lambda frame: frame[:, :572], "cut off"),
