@@ -8,6 +8,7 @@ from recognizer.image._blots import Blots, find_blots
 from recognizer.image._decode import Picture
 from recognizer.image._ink import Ink, separate_ink
 from recognizer.image._sheet import Sheet, find_sheet, whole_sheet
+from recognizer.layout._dust import without_dust
 from recognizer.layout._lattice import Members
 from recognizer.layout._page import Layout, arrange
 from recognizer.layout._rulings import without_rulings
@@ -33,6 +34,8 @@ def analyse(picture: Picture, engine: Engine, *, single: bool) -> Analysis:
     sheet = whole_sheet(picture) if single else find_sheet(picture)
     ink = separate_ink(sheet.grey, sheet.paper, single=single)
     blots = find_blots(ink.levels if single else without_rulings(ink.levels))
+    if not single and len(blots.writing) <= MOST_BLOTS:
+        blots = without_dust(blots, on_card=sheet.paper is not None)
 
     def classify(members: Members) -> Floats:
         return engine.score(blots.glyph(members)).probabilities

@@ -61,12 +61,12 @@ def play(seed: int, save: Path | None) -> Iterator[str]:
 
 
 def _cards(rng: Generator) -> list[_Card]:
-    camera = write_card("カメラ", rng, pen=6)
+    camera = write_card("カメラ", rng, pen=4)
     return [
         _Card("さくら in ballpoint", write_card("さくら", rng)),
         _Card("カメラ in felt pen", camera),
         _Card("an identical card", camera),
-        _Card("ひかり in pencil, written downwards", write_card("ひかり", rng, vertical=True, pen=2, darkness=0.45)),
+        _Card("ひかり in pencil, written downwards", write_card("ひかり", rng, vertical=True, pen=1, darkness=0.45)),
         _Card("ありがとう and ラズパイ, on two lines", write_card("ありがとう\nラズパイ", rng)),
         _Card("a scribble", scribble_on(write_card("", rng), rng)),
         _Card("a blank card", write_card("", rng)),

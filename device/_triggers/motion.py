@@ -8,6 +8,7 @@ from recognizer._arrays import Floats, Grey
 _THUMBNAIL_SIDE = 160
 _LOG = np.log(np.arange(256, dtype=np.float32) + 32)  # the offset keeps noise in the shadows small
 _LEAST_CHANGE = 0.045  # in log brightness: a pencil stroke, thinned by the shrinking
+_LEAST_GREY_CHANGE = 5  # in the dark, JPEG's rounding alone is more than the above
 _NOISE_MARGIN = 9  # median deviations
 _MOVING_PIXELS, _CHANGED_PIXELS = 24, 3
 
@@ -69,4 +70,5 @@ def _changed_pixels(now: Floats, before: Floats) -> int:
     change -= change.mean(axis=1, keepdims=True)
     change -= change.mean(axis=0, keepdims=True)
     size = np.abs(change)
-    return int(np.count_nonzero(size > max(_LEAST_CHANGE, _NOISE_MARGIN * float(np.median(size[::3, ::3])))))
+    least = max(_LEAST_CHANGE, _NOISE_MARGIN * float(np.median(size[::3, ::3])))
+    return int(np.count_nonzero((size > least) & (size * np.exp(np.maximum(now, before)) > _LEAST_GREY_CHANGE)))

@@ -27,9 +27,8 @@ class Blots:
 
     def box(self, members: Sequence[int] | Ints) -> Box:
         """The box around some blots."""
-        edges = self.edges[np.asarray(members)]
-        (left, top), (right, bottom) = edges[:, :2].min(axis=0), edges[:, 2:].max(axis=0)
-        return Box(int(left), int(top), int(right - left), int(bottom - top))
+        lefts, tops, rights, bottoms = self.edges[np.asarray(members)].T.tolist()
+        return Box(min(lefts), min(tops), max(rights) - min(lefts), max(bottoms) - min(tops))
 
     def glyph(self, members: Sequence[int] | Ints) -> Levels:
         """The ink of some blots alone, cropped to their box."""
@@ -45,10 +44,8 @@ class Blots:
 
 def find_blots(levels: Levels) -> Blots:
     """Label the ink of a 16-level plane, and pick out what may be writing."""
-    count, labels, stats, _ = cv2.connectedComponentsWithStats(levels, connectivity=8)
-    edges = np.hstack([stats[:, :2], stats[:, :2] + stats[:, 2:4]]).astype(np.int64)
-    mass, peak = _weigh(levels, labels, count)
-    area = stats[:, cv2.CC_STAT_AREA]
+    count, labels = cv2.connectedComponents(levels, connectivity=8)
+    edges, area, mass, peak = _measure(levels, labels, count)
     firm = (peak >= _FIRM_LEVEL) | ((peak >= _FIRM_LEVEL - 2) & (area >= 0.25 * area[1:].max(initial=0)))
     firm[0] = False
     return Blots(levels, labels, edges, mass, _without_specks(np.flatnonzero(firm), edges, mass))
@@ -85,14 +82,22 @@ def _without_specks(firm: Ints, edges: Ints, mass: Floats) -> Ints:
 
 
 @kernel
-def _weigh(levels: Levels, labels: Ints, count: int) -> tuple[Floats, Ints]:
+def _measure(levels: Levels, labels: Ints, count: int) -> tuple[Ints, Ints, Floats, Ints]:
+    """Each blot's edges, area, total ink and darkest level."""
+    edges, area = np.zeros((count, 4), np.int64), np.zeros(count, np.int64)
     mass, peak = np.zeros(count), np.zeros(count, np.uint8)
     for y in range(levels.shape[0]):
         for x in range(levels.shape[1]):
             if levels[y, x]:
-                mass[labels[y, x]] += levels[y, x]
-                peak[labels[y, x]] = max(peak[labels[y, x]], levels[y, x])
-    return mass, peak
+                label = labels[y, x]
+                if not area[label]:
+                    edges[label, 0], edges[label, 1] = x, y
+                edges[label, 0], edges[label, 2] = min(edges[label, 0], x), max(edges[label, 2], x + 1)
+                edges[label, 3] = y + 1
+                area[label] += 1
+                mass[label] += levels[y, x]
+                peak[label] = max(peak[label], levels[y, x])
+    return edges, area, mass, peak
 
 
 @kernel

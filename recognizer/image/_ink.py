@@ -42,13 +42,11 @@ def _separate(grey: Grey, paper: Mask | None, window: float) -> Ink:
     """Anything dark and wider than `window` is taken for shadow."""
     background = _background(grey, window, on_bench=paper is not None)
     darkness = cv2.bitwise_not(cv2.divide(grey, cv2.max(background, np.ones_like(background)), scale=_PAPER))
-    counts = _histogram(darkness, paper)
-    if _noise(counts) > 3 and min(grey.shape) >= 64:
+    blank, noise = _blank_paper(darkness, paper)
+    if noise > 3 and min(grey.shape) >= 64:
         darkness = cv2.GaussianBlur(darkness, (0, 0), 0.8)
-        counts = _histogram(darkness, paper)
-    noise = _noise(counts)
-    blank = _percentile(counts, 0.25) + 0.7 * noise
-    strength = _ink_darkness(counts, blank) - blank
+        blank, noise = _blank_paper(darkness, paper)
+    strength = _ink_darkness(_histogram(darkness, paper), blank) - blank
     brightness = float(cv2.mean(background, paper)[0])
 
     if strength < max(_PAPER * _FAINTEST_INK, 1.6 * _NOISE_MARGIN * noise):
@@ -85,9 +83,14 @@ def _percentile(counts: Floats, share: float) -> float:
     return float(running.searchsorted(share * running[-1]))
 
 
-def _noise(counts: Floats) -> float:
-    """One standard deviation of the paper's pixels, from their bright side, where there is no ink."""
-    return _percentile(counts, 0.25) - _percentile(counts, 0.05)
+def _blank_paper(darkness: Grey, paper: Mask | None) -> tuple[float, float]:
+    """The mean and standard deviation of paper, from the bright side of its spread, where there is no ink."""
+    if paper is not None:  # a card's rim is not typical of it
+        inner = tuple(slice(side // 12, side - side // 12) for side in paper.shape)
+        darkness, paper = darkness[inner], paper[inner]
+    counts = _histogram(darkness, paper)
+    noise = _percentile(counts, 0.25) - _percentile(counts, 0.05)
+    return _percentile(counts, 0.25) + 0.7 * noise, noise
 
 
 def _ink_darkness(counts: Floats, blank: float) -> float:

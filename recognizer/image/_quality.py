@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from recognizer._arrays import FULL_INK, Levels
+from recognizer._reading import Box
 from recognizer.image._blots import Blots, gaps_between
 from recognizer.image._ink import Ink
 from recognizer.image._sheet import Sheet
@@ -36,7 +37,7 @@ def likely_fault(ink: Ink, glyph: Levels, size: float) -> str | None:
         return "too small"
     steps = cv2.morphologyEx(np.pad(glyph, 1), cv2.MORPH_GRADIENT, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)))
     edge_width = 2 * min(int(glyph.max()), FULL_INK) / max(float(np.percentile(steps[steps > 0], 85)), 1)
-    return "blurred" if edge_width > max(4.0, _SOFT_EDGE * size) else None
+    return "blurred" if edge_width > np.clip(_SOFT_EDGE * size, 4, 7) else None
 
 
 def _has_glare(sheet: Sheet, ink: Ink, blots: Blots, size: float) -> bool:
@@ -55,6 +56,12 @@ def _is_cut_off(sheet: Sheet, blots: Blots, size: float) -> bool:
     margins = (x, y, sheet.grey.shape[1] - x - width, sheet.grey.shape[0] - y - height)
     if sheet.paper is None:
         return min(margins) == 0 and max(margins) > 0.6 * size
+    seen = sheet.source_box(Box(x, y, width, height))
+    to_frame = min(
+        seen.x, seen.y, sheet.source_size[0] - seen.x - seen.width, sheet.source_size[1] - seen.y - seen.height
+    )
+    if to_frame * width < 0.5 * size * seen.width:  # the next character may lie outside the frame
+        return True
     window = np.s_[max(0, y - 2) : y + height + 2, max(0, x - 2) : x + width + 2]
     brink = cv2.erode(sheet.paper[window], np.ones((3, 3), np.uint8)) == 0
     return min(margins) == 0 or bool(np.isin(blots.labels[window][brink], blots.writing).any())

@@ -30,9 +30,8 @@ class Sheet:
 
     def source_box(self, box: Box) -> Box:
         """The upright box in the source picture around a box on the sheet."""
-        points = self.source_outline(box).clip(0, self.source_size)
-        (left, top), (right, bottom) = np.floor(points.min(axis=0) + 1e-6), np.ceil(points.max(axis=0) - 1e-6)
-        return Box(int(left), int(top), int(right - left), int(bottom - top))
+        xs, ys = np.rint(self.source_outline(box)).clip(0, self.source_size).astype(int).T.tolist()
+        return Box(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys))
 
     def source_outline(self, box: Box) -> Floats:
         """The four corners of a box on the sheet, in the source picture."""

@@ -11,10 +11,9 @@ from recognizer.layout._lines import Line
 Members = tuple[int, ...]  # the labels of one character's blots, in rising order
 Classify = Callable[[Members], Floats]  # probabilities by class; what they lack of 1 is "not a character"
 
-# Lengths are in character sizes, and costs in nats, like the engine's log probabilities.
+# Lengths are in character sizes, and costs in nats. The weights below were tuned on synthetic lines.
 _LONGEST, _WIDEST_GAP = 2.2, 1.0
 _MOST_PIECES = 8
-_CHARACTER_COST = 1.0
 _LEAST_PROBABILITY = 1e-3
 
 
@@ -57,7 +56,7 @@ def cut_line(line: Line, size: float, classify: Classify) -> CutLine:
             cell = cells[first, stop] = Cell(members, classify(members))
             cut_gap = gaps[stop - 1] / size if stop < count else 1.0
             shape_cost = _shape_cost(length, np.ptp(line.across[rows]) / size, inner_gap, cut_gap)
-            costs[first, stop - first] = shape_cost - np.log(max(cell.probabilities.sum(), _LEAST_PROBABILITY))
+            costs[first, stop - first] = shape_cost + _doubt_cost(cell.probabilities)
 
     path, cost, certainties = _best_path(costs)
     chosen = [
@@ -83,16 +82,17 @@ def _pieces(line: Line) -> list[Ints]:
 
 def _shape_cost(length: float, breadth: float, inner_gap: float, cut_gap: float) -> float:
     """Kana are roughly square, alike in size, and further from each other than from their own parts."""
-    too_long = W[0] * max(0.0, length - W[1])
-    too_broad = W[2] * max(0.0, breadth - W[3])
-    too_slim = W[4] * max(0.0, W[5] - length)
-    too_small = W[6] * max(0.0, W[7] - max(length, breadth))
-    too_open = W[8] * max(0.0, inner_gap - W[9])
-    too_close = W[10] * min(0.3, max(0.0, W[11] - cut_gap))
-    return W[12] + too_long + too_broad + too_slim + too_small + too_open + too_close
+    too_large = 9 * max(0.0, length - 1.05) + 20 * max(0.0, breadth - 1.15)
+    too_small = 18 * max(0.0, 0.38 - length) + 14 * max(0.0, 0.75 - max(length, breadth))
+    too_close = 20 * min(0.3, max(0.0, 0.15 - cut_gap))
+    return too_large + too_small + too_close + 1.3 * max(0.0, inner_gap - 0.1) - 0.4
 
 
-W = [6, 1.3, 6, 1.2, 10, 0.45, 10, 0.7, 5, 0.2, 14, 0.15, 1.0]
+def _doubt_cost(probabilities: Floats) -> float:
+    """Half a kana often looks like some kana, but seldom like one in particular."""
+    any_kana = max(float(probabilities.sum()), 1e-12)
+    clarity = max(float(probabilities.max()), 1e-12) / any_kana
+    return -float(np.log(max(any_kana * clarity**3, _LEAST_PROBABILITY)))
 
 
 def _best_path(costs: Floats) -> tuple[list[tuple[int, int]], float, list[float]]:

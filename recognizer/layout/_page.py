@@ -1,8 +1,9 @@
 """Decide whether a page reads across or down, and into which lines and characters it falls."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from recognizer.layout._lattice import Cell, Classify, CutLine, cut_line
 from recognizer.layout._lines import Line, find_lines
 
 _THICKEST_LINES = (1.45, 2.2)  # in character sizes; the second is for ふ or シ, whose strokes are all short
-_LINE_COST = 1.0  # nats
+# With few strokes, all may be short, as in ハ: larger sizes are tried too, each at a cost in nats.
+_FEW_BLOTS, _SCALES = 12, ((1.0, 0.0), (1.3, 0.5), (1.7, 1.0), (2.2, 1.5))
+_LINE_COST = 1.0
 _LONE_CHARACTERS_COST = 8.0
 
 
@@ -28,16 +31,21 @@ def arrange(blots: Blots, classify: Classify) -> Layout:
     classify = cache(classify)
     size = blots.character_size()
     rivals: dict[object, tuple[float, list[CutLine]]] = {}
-    for vertical in (False, True):
-        groupings = [find_lines(blots, vertical=vertical, thickest=share * size) for share in _THICKEST_LINES]
-        for lines in {len(lines): lines for lines in groupings}.values():
-            cuts = [cut_line(line, float(np.clip(0.9 * line.thickness, size, 1.4 * size)), classify) for line in lines]
-            cost = sum(cut.cost for cut in cuts) + _spacing_cost(lines, cuts, size)
-            order = tuple(cell.members for cut in cuts for cell in cut.cells)
-            if order not in rivals or cost < rivals[order][0]:
-                rivals[order] = cost, cuts
+    scales = _SCALES if len(blots.writing) <= _FEW_BLOTS else _SCALES[:1]
+    for lines, (scale, scale_cost) in product(_groupings(blots, size), scales):
+        cuts = [cut_line(line, max(scale * size, min(0.9 * line.thickness, 1.4 * size)), classify) for line in lines]
+        cost = scale_cost + sum(cut.cost for cut in cuts) + _spacing_cost(lines, cuts, size)
+        order = tuple(cell.members for cut in cuts for cell in cut.cells)
+        if order not in rivals or cost < rivals[order][0]:
+            rivals[order] = cost, cuts
     least, cuts = min(rivals.values(), key=lambda rival: rival[0])
     return Layout([cut.cells for cut in cuts], 1 / sum(float(np.exp(least - cost)) for cost, _ in rivals.values()))
+
+
+def _groupings(blots: Blots, size: float) -> Iterator[list[Line]]:
+    for vertical in (False, True):
+        groupings = [find_lines(blots, vertical=vertical, thickest=share * size) for share in _THICKEST_LINES]
+        yield from {len(lines): lines for lines in groupings}.values()
 
 
 def _spacing_cost(lines: list[Line], cuts: list[CutLine], size: float) -> float:

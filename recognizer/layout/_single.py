@@ -7,6 +7,7 @@ from recognizer._kana import KANA, split_mark
 from recognizer.image._blots import Blots
 from recognizer.layout._lattice import Cell, Classify
 
+_EDGE = 0.015  # of the crop: this near its border is touching it
 _RIM = 0.27  # of the crop: a scrap comes in from the edge, and its middle stays within this
 _MOST_SCRAP = 0.45  # of all the ink
 
@@ -15,8 +16,7 @@ def pick_character(blots: Blots, classify: Classify) -> Cell:
     """Read the crop with and without whatever may be scraps, and weigh the two readings."""
     everything = tuple(blots.writing.tolist())
     whole = classify(everything)
-    scraps = _scraps(blots)
-    if not scraps.any():
+    if not _reaches_the_edge(blots) or not (scraps := _scraps(blots)).any():
         return Cell(everything, whole)
     core = tuple(blots.writing[~scraps].tolist())
     trimmed = classify(core)
@@ -24,6 +24,12 @@ def pick_character(blots: Blots, classify: Classify) -> Cell:
     for_whole, for_trimmed = (1 - trust) * whole.max() ** 2, trust * trimmed.max() ** 2
     share = for_trimmed / max(for_whole + for_trimmed, 1e-12)
     return Cell(core if share > 0.5 else everything, share * trimmed + (1 - share) * whole)
+
+
+def _reaches_the_edge(blots: Blots) -> bool:
+    x, y, width, height = blots.box(blots.writing)
+    rows, columns = blots.levels.shape
+    return min(x, columns - x - width) <= _EDGE * columns or min(y, rows - y - height) <= _EDGE * rows
 
 
 def _margins(edges: Ints, shape: tuple[int, ...]) -> Ints:
@@ -36,7 +42,7 @@ def _scraps(blots: Blots) -> Ints:
     sides = np.tile(blots.levels.shape[::-1], 2)
     margins = _margins(edges, blots.levels.shape)
     middles = margins + np.tile(edges[:, 2:] - edges[:, :2], 2) / 2
-    scraps = ((margins <= 0.015 * sides) & (middles < _RIM * sides)).any(axis=1)
+    scraps = ((margins <= _EDGE * sides) & (middles < _RIM * sides)).any(axis=1)
     if mass[scraps].sum() > _MOST_SCRAP * mass.sum():
         scraps &= (middles < 0.4 * _RIM * sides).any(axis=1) & (mass < mass.max())
     return scraps
@@ -49,5 +55,5 @@ def _trust_in_trimming(blots: Blots, core: tuple[int, ...], whole: str, trimmed:
     x, y, width, height = blots.box(core)
     margins = _margins(np.array([[x, y, x + width, y + height]]), blots.levels.shape)[0]
     # In a tight crop the character's own strokes touch the edges.
-    cramped = np.count_nonzero(margins <= 0.015 * np.tile(blots.levels.shape[::-1], 2))
+    cramped = np.count_nonzero(margins <= _EDGE * np.tile(blots.levels.shape[::-1], 2))
     return (0.9, 0.25, 0.05, 0.02, 0.02)[cramped]

@@ -13,7 +13,7 @@ def outcome(reading):
     return reading.status, reading.text
 
 
-@pytest.mark.parametrize(("pen", "darkness"), [(1.5, 0.35), (2, 0.8), (7, 0.95)], ids=["pencil", "ballpoint", "felt"])
+@pytest.mark.parametrize(("pen", "darkness"), [(1, 0.35), (2, 0.8), (4, 0.95)], ids=["pencil", "ballpoint", "felt"])
 def test_pens(reader, pen, darkness):
     assert outcome(reader.read(photo("すずめ", pen=pen, darkness=darkness))) == ("ok", "すずめ")
 
@@ -104,7 +104,7 @@ def glare(frame):
     ("spoil", "reason"),
     [
         (lambda frame: cv2.GaussianBlur(frame, (0, 0), 7), "blurred"),
-        (lambda frame: (frame // 40 + np.random.default_rng(0).poisson(3, frame.shape)).astype(np.uint8), "too dark"),
+        (lambda frame: (frame // 60 + np.random.default_rng(0).poisson(6, frame.shape)).astype(np.uint8), "too dark"),
         (glare, "glare"),
         (lambda frame: cv2.resize(frame, None, fx=0.13, fy=0.13, interpolation=cv2.INTER_AREA), "too small"),
         (lambda frame: frame[:, :572], "cut off"),

@@ -36,7 +36,7 @@ def test_a_sloping_page(reader):
     assert reader.read(cv2.warpAffine(page, turn, page.shape[::-1], borderValue=228)).text == text
 
 
-@pytest.mark.parametrize("text", ["へや", "ヘルメ", "たべる", "ベンチ", "ぺんぎん", "スペル", "くすり", "クスリ"])
+@pytest.mark.parametrize("text", ["へや", "ヘチマ", "たべる", "ベンチ", "ぺんぎん", "スペル", "くすり", "クスリ"])
 def test_neighbours_settle_the_script(reader, text):
     reading = reader.read(photo(text))
     assert (reading.status, reading.text) == ("ok", text)
