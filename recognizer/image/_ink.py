@@ -26,7 +26,7 @@ class Ink:
 def separate_ink(grey: Grey, paper: Mask | None = None, *, single: bool = False) -> Ink:
     """The ink in `grey`, within `paper` if that is given. `single` says that one character may fill the picture."""
     if single:
-        return _separate(grey, paper, 0.7 * max(grey.shape))
+        return _separate(grey, paper, 0.7 * max(grey.shape), shaded_rim=False)
     window = max(min(grey.shape) / 6, min(min(grey.shape) / 2, 48))
     ink = _separate(grey, paper, window)
     core = (ink.levels >= _CORE_LEVEL).astype(np.uint8)
@@ -38,9 +38,9 @@ def separate_ink(grey: Grey, paper: Mask | None = None, *, single: bool = False)
     return _separate(grey, paper, min(window, max(15, 5 * stroke_width)))
 
 
-def _separate(grey: Grey, paper: Mask | None, window: float) -> Ink:
-    """Anything dark and wider than `window` is taken for shadow."""
-    background = _background(grey, window, on_bench=paper is not None)
+def _separate(grey: Grey, paper: Mask | None, window: float, shaded_rim: bool = True) -> Ink:
+    """Anything dark and wider than `window` is taken for shadow. With `shaded_rim`, so is a darkening along an edge."""
+    background = _background(grey, window, shaded_rim)
     darkness = cv2.bitwise_not(cv2.divide(grey, cv2.max(background, np.ones_like(background)), scale=_PAPER))
     blank, noise = _blank_paper(darkness, paper)
     if noise > 3 and min(grey.shape) >= 64:
@@ -58,17 +58,16 @@ def _separate(grey: Grey, paper: Mask | None, window: float) -> Ink:
     return Ink(levels if paper is None else levels * paper, brightness)
 
 
-def _background(grey: Grey, window: float, *, on_bench: bool) -> Grey:
+def _background(grey: Grey, window: float, shaded_rim: bool) -> Grey:
     """The paper as it would look unwritten. A closing fills strokes yet keeps the edges of shadows in place."""
     height, width = grey.shape
     shrink = int(min(max(window // _BACKGROUND_SIDE, 1), 4))
     small = cv2.resize(grey, (max(1, width // shrink), max(1, height // shrink)), interpolation=cv2.INTER_AREA)
     side = int(window / shrink) | 1
-    if on_bench:  # with darkness beyond it, a card's soft edge is a shadow and not a stroke
-        closed = cv2.morphologyEx(np.pad(small, side), cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
+    padded = cv2.copyMakeBorder(small, side, side, side, side, cv2.BORDER_REPLICATE) if shaded_rim else small
+    closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
+    if shaded_rim:
         closed = closed[side:-side, side:-side]
-    else:
-        closed = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
     if shrink > 1:  # enlarging smears a shadow's edge, and its dark side must not pass for a stroke
         closed = cv2.erode(closed, np.ones((3, 3), np.uint8))
     return cv2.resize(closed, (width, height), interpolation=cv2.INTER_LINEAR)
