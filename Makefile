@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 TORCH ?= torch==2.13.0
 SAMPLES ?= $(addprefix ../shared/data/train/,hiragana-learners.npz kana-omniglot.npz kana-kanjicanvas.npz)
 
-.PHONY: demo test lint benchmark dictionaries
+.PHONY: demo test lint platform benchmark dictionaries
 
 demo: $(VENV)/base.stamp
 	$(BIN)/yomicam demo
@@ -18,7 +18,10 @@ lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/shellcheck -x .ci/run $(wildcard recognizer/training/*.sh deploy/*.sh tests/platform/*.sh)
+	$(BIN)/shellcheck -x .ci/run recognizer/training/*.sh deploy/*.sh
+
+platform: $(VENV)/dev.stamp
+	$(BIN)/pytest --capture=no tests/platform
 
 benchmark: $(VENV)/base.stamp
 	$(BIN)/python -m tests.benchmarks.speed

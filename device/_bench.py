@@ -20,6 +20,7 @@ from device._serial_link import SerialLink
 from device._sources.frame import Frame, Frames
 from device._sources.table import is_folder, open_frames
 from device._status import Fault, StatusLight
+from device._storage import storage_problem
 from device._triggers.protocol import Trigger
 from device._triggers.requests import EachPicture, OnRequest, Requests
 from device._triggers.settle import OnSettle
@@ -47,10 +48,20 @@ class Bench:
     """A context manager that owns the pins, the port and the outputs' threads, and leaves every pin off.
 
     With `wait`, a camera or port that is absent at the start is waited for instead of being an error.
+    `heartbeat` is called whenever a frame has been dealt with.
     """
 
-    def __init__(self, config: Config, *, pins: Factory | None = None, wait: bool = False) -> None:
-        self.stop = threading.Event()
+    def __init__(
+        self,
+        config: Config,
+        *,
+        pins: Factory | None = None,
+        wait: bool = False,
+        stop: threading.Event | None = None,
+        heartbeat: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.stop = stop or threading.Event()
+        self._heartbeat = heartbeat
         self._config, self._pins, self._wait = config, pins, wait
         self._reader = build_reader(config.reader)
         self._requests = Requests(config.trigger.delay_s)
@@ -117,7 +128,7 @@ class Bench:
             return False, Fault.CAMERA
         if self._link and not self._link.working:
             return False, Fault.SERIAL
-        return self._ready, None
+        return self._ready, Fault.STORAGE if self._ready and storage_problem() else None
 
     def _on_bytes(self, data: bytes) -> None:
         trigger = self._config.trigger
@@ -129,6 +140,7 @@ class Bench:
         if not self._ready:
             _log.info("ready: reading from %s", self._config.camera.source)
         self._ready, self._camera_failed = True, False
+        self._heartbeat()
 
     def _on_camera_failure(self) -> None:
         self._camera_failed = True

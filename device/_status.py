@@ -12,6 +12,9 @@ class Fault(IntEnum):
 
     CAMERA = 2
     SERIAL = 3
+    CONFIG = 4
+    DICTIONARY = 5
+    STORAGE = 6
 
 
 _BLINK, _BETWEEN_BLINKS, _BETWEEN_CODES = 0.2, 0.3, 1.5  # seconds

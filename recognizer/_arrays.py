@@ -1,9 +1,7 @@
-"""Array types, and the decorator that turns a plain loop into a cached numba kernel."""
+"""Names for kinds of array."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
-import numba
 from numpy.typing import NDArray
 
 # OpenCV's stubs return arrays of any element type, so these names document rather than enforce.
@@ -14,16 +12,3 @@ Floats = NDArray[Any]
 Ints = NDArray[Any]
 
 FULL_INK = 15
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-def kernel(function: _Function) -> _Function:
-    """Compile on first use, and cache on disk where there is somewhere to write.
-
-    A kernel may call only kernels of its own file: numba's cache misses edits to any other.
-    """
-    try:
-        return cast(_Function, numba.njit(cache=True, nogil=True)(function))
-    except RuntimeError:  # no writable cache folder
-        return cast(_Function, numba.njit(nogil=True)(function))

@@ -1,10 +1,12 @@
 """Helpers that many tests share."""
 
+import shutil
 import time
 from pathlib import Path
 
 import cv2
 import numpy as np
+import pytest
 
 from device._demo.scenes import Placed, Stage, write_card
 
@@ -29,6 +31,15 @@ def card_folder(folder, texts):
     for number, text in enumerate(texts):
         cv2.imwrite(str(folder / f"{number:03}.png"), photo(text))
     return folder
+
+
+def require(**packages):
+    """Skip unless each tool, given with its Debian package, is installed."""
+    for tool, package in packages.items():
+        if not shutil.which(tool.replace("_", "-")) and not shutil.which(
+            tool.replace("_", "."), path="/usr/sbin:/sbin"
+        ):
+            pytest.skip(f"needs Debian's {package}")
 
 
 def eventually(condition, seconds=60):

@@ -7,10 +7,12 @@ import sys
 import click
 
 from device._cli.demo import demo
+from device._cli.doctor import doctor
 from device._cli.evaluate import evaluate
 from device._cli.explain import explain
 from device._cli.read import read
 from device._cli.run import run
+from device._cli.service import pins_off, prepare
 from device._cli.train import train
 from recognizer import YomicamError
 
@@ -18,7 +20,8 @@ BAD_INPUT = 2
 
 
 @click.group(
-    commands=[read, run, demo, explain, evaluate, train], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[read, run, demo, doctor, explain, evaluate, train, prepare, pins_off],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="yomicam")
 def cli() -> None:

@@ -29,3 +29,14 @@ def reader_options(command: _Command) -> _Command:
     for option in reversed(_READER_OPTIONS):
         command = option(command)
     return command
+
+
+def bench_options(command: _Command) -> _Command:
+    """Add `config_name`, `source` and `port`."""
+    command = click.option("--serial", "port", metavar="PORT", help="In place of serial.port.")(command)
+    command = click.option("--source", metavar="picamera|usb:N|VIDEO|FOLDER", help="In place of camera.source.")(
+        command
+    )
+    return click.option("--config", "config_name", metavar="FILE", help="A TOML file, or a profile such as kana.")(
+        command
+    )

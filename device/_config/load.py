@@ -3,6 +3,7 @@
 import codecs
 import difflib
 import json
+import re
 import tomllib
 from collections.abc import Iterable, Iterator
 from dataclasses import fields, replace
@@ -10,12 +11,13 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
+from device._config.rules import PIN
 from device._config.schema import VERSION, Config
 from device._errors import ConfigError
 from device._sources.names import is_camera
 
 _UART_PINS = (14, 15)
-_HEADER_UARTS = ("/dev/serial0", "/dev/ttyAMA0", "/dev/ttyS0")
+HEADER_UARTS = ("/dev/serial0", "/dev/ttyAMA0", "/dev/ttyS0")
 
 
 def profile_path(name: str) -> Path | None:
@@ -36,6 +38,17 @@ def load_config(name: str | None, *, source: str | None = None, port: str | None
         config = replace(config, serial=replace(config.serial, port=port))
     _raise_any(_conflicts(config), name or "config")
     return config
+
+
+def ready_pin_in(name: str | None) -> int:
+    """The ready LED's pin, or 0, as far as it can be made out in a config that does not load."""
+    try:
+        found = re.search(r"(?m)^\s*ready\s*=\s*(\S*)", _decode(Path(name or "").read_bytes()))
+    except (OSError, UnicodeDecodeError):
+        return 0
+    if found is None:
+        return Config().leds.ready
+    return int(found[1]) if found[1].isdecimal() and PIN.accepts(int(found[1])) else 0
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -92,7 +105,7 @@ def _problems(document: dict[str, Any]) -> Iterator[str]:
 
 
 def _conflicts(config: Config) -> Iterator[str]:
-    users = dict.fromkeys(_UART_PINS, "serial.port") if config.serial.port in _HEADER_UARTS else {}
+    users = dict.fromkeys(_UART_PINS, "serial.port") if config.serial.port in HEADER_UARTS else {}
     for key, pin in config.pins().items():
         if users.setdefault(pin, key) != key:
             yield f"{key}: GPIO{pin} is already used by {users[pin]}; expected a pin of its own"

@@ -19,7 +19,7 @@ _HASTE = 0.5
 def write_card(
     text: str, rng: Generator, *, vertical: bool = False, pen: float = 2, darkness: float = 0.85, size: float = 90
 ) -> Grey:
-    """A card with lines of kana in a fresh hand. `pen` runs from 1, a fine line, to 5, a marker; `size` is the pitch."""
+    """Lines of kana in a fresh hand. `pen` runs from 1, a fine line, to 5, a marker; `size` is the pitch."""
     width, height = _CARD
     lines = text.split("\n")
     longest = max(1, *map(len, lines))

@@ -15,8 +15,8 @@ _START_SECONDS = 15.0
 _FOCUS_MANUAL, _FOCUS_CONTINUOUS, _FOCUS_FULL_RANGE, _FLICKER_MANUAL = 0, 2, 2, 1  # libcamera's enumerations
 
 
-def picamera_frames(config: CameraConfig) -> Frames:
-    """Full-range luma from the whole sensor, with the exposure locked once it has settled."""
+def import_picamera2() -> tuple[Any, object]:
+    """The Picamera2 class, and the colour space whose luma runs from 0 to 255."""
     try:
         from libcamera import ColorSpace
         from picamera2 import Picamera2
@@ -25,14 +25,19 @@ def picamera_frames(config: CameraConfig) -> Frames:
             f"cannot import picamera2 ({type(error).__name__}: {error}). On a Pi, deploy/install.sh sets it up "
             "with the numpy it needs. Elsewhere, give --source a USB camera, a video or a folder."
         ) from error
+    return Picamera2, ColorSpace.Sycc()
 
+
+def picamera_frames(config: CameraConfig) -> Frames:
+    """Full-range luma from the whole sensor, with the exposure locked once it has settled."""
+    camera_class, full_range = import_picamera2()
     opened: list[Any] = []
 
     def start() -> tuple[int, int]:
-        if not Picamera2.global_camera_info():
+        if not camera_class.global_camera_info():
             raise CameraError("no camera module found: check the ribbon cable, with the power off")
-        opened.append(Picamera2())
-        return _start(opened[0], config, ColorSpace.Sycc())
+        opened.append(camera_class())
+        return _start(opened[0], config, full_range)
 
     try:
         with Deadline(PICAMERA, release=lambda: _release(opened[0])) as within:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from recognizer._arrays import Floats, Levels, kernel
+from recognizer._arrays import Floats, Levels
+from recognizer._kernels import kernel
 
 
 def resample(glyph: Levels, centre: tuple[float, float], span: tuple[float, float], side: int) -> Floats:

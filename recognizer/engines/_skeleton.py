@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from recognizer._arrays import Ints, Mask, kernel
+from recognizer._arrays import Ints, Mask
+from recognizer._kernels import kernel
 
 LINE, END, NODE = 1, 2, 3
 # The eight neighbours, anticlockwise from the east. Even ones share a side with the centre.

@@ -1,22 +1,23 @@
-"""The engines on offer."""
+"""The engines on offer. Each is imported when first used, so a config can be checked without numba."""
 
-from collections.abc import Callable
 from pathlib import Path
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
 from recognizer._errors import OptionError
-from recognizer.engines._classic.engine import ClassicEngine
-from recognizer.engines._protocol import Engine
-from recognizer.engines._structural.engine import StructuralEngine
 
-ENGINES: dict[str, Callable[[Path | None], Engine]] = {
-    "auto": StructuralEngine,
-    "structural": StructuralEngine,
-    "structural-classic": ClassicEngine,
+if TYPE_CHECKING:
+    from recognizer.engines._protocol import Engine
+
+ENGINES = {
+    "auto": "_structural.engine:StructuralEngine",
+    "structural": "_structural.engine:StructuralEngine",
+    "structural-classic": "_classic.engine:ClassicEngine",
 }
 
 
-def load_engine(name: str, dictionaries: Path | None) -> Engine:
+def load_engine(name: str, dictionaries: Path | None) -> "Engine":
     """The named engine, with its dictionary from a folder or else the shipped one."""
     if name not in ENGINES:
         raise OptionError(f"engine: {name!r} is not one of {', '.join(ENGINES)}")
-    return ENGINES[name](dictionaries)
+    return resolve_name(f"{__package__}.{ENGINES[name]}")(dictionaries)

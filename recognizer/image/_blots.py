@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from recognizer._arrays import Floats, Ints, Levels, kernel
+from recognizer._arrays import Floats, Ints, Levels
+from recognizer._kernels import kernel
 from recognizer._reading import Box
 
 _FIRM_LEVEL = 6  # a blot that never gets this dark is paper grain, unless it is large

@@ -35,9 +35,14 @@ def likely_fault(ink: Ink, glyph: Levels, size: float) -> str | None:
         return "too dark"
     if size < _SMALL:
         return "too small"
+    return "blurred" if is_blurred(glyph, size) else None
+
+
+def is_blurred(glyph: Levels, size: float) -> bool:
+    """Whether the edges of the strokes are too soft for characters of `size` pixels."""
     steps = cv2.morphologyEx(np.pad(glyph, 1), cv2.MORPH_GRADIENT, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)))
     edge_width = 2 * min(int(glyph.max()), FULL_INK) / max(float(np.percentile(steps[steps > 0], 85)), 1)
-    return "blurred" if edge_width > np.clip(_SOFT_EDGE * size, 4, 7) else None
+    return bool(edge_width > np.clip(_SOFT_EDGE * size, 4, 7))
 
 
 def _has_glare(sheet: Sheet, ink: Ink, blots: Blots, size: float) -> bool:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from recognizer._arrays import Ints, Levels, Mask, kernel
+from recognizer._arrays import Ints, Levels, Mask
 from recognizer._kana import KANA
+from recognizer._kernels import kernel
 from recognizer.dictionaries._container import Format
 from recognizer.engines._classic.features import FEATURE_SHAPE, classic_features, normalise, structure_of
 from recognizer.engines._protocol import SHORTLIST, Scores, two_stage_scores

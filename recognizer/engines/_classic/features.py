@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from recognizer._arrays import Ints, Levels, Mask, kernel
+from recognizer._arrays import Ints, Levels, Mask
+from recognizer._kernels import kernel
 from recognizer.engines._classic.segments import Structure, trace_structure
 from recognizer.engines._resample import resample
 from recognizer.engines._skeleton import END, LINE, NODE, skeleton

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from recognizer._arrays import Ints, Mask, kernel
+from recognizer._arrays import Ints, Mask
+from recognizer._kernels import kernel
 from recognizer.engines._skeleton import END, LINE, NODE, STEP_X, STEP_Y
 
 _SHORTEST = 3  # a segment this long or less at a node is a spur or a split crossing

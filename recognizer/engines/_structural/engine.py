@@ -4,8 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from recognizer._arrays import Floats, Ints, Levels, Mask, kernel
+from recognizer._arrays import Floats, Ints, Levels, Mask
 from recognizer._kana import KANA, fold_twins
+from recognizer._kernels import kernel
 from recognizer.engines._protocol import SHORTLIST, Scores, two_stage_scores
 from recognizer.engines._skeleton import skeleton
 from recognizer.engines._structural.dictionary import (

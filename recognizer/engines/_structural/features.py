@@ -3,7 +3,8 @@
 import cv2
 import numpy as np
 
-from recognizer._arrays import Floats, Ints, Levels, Mask, kernel
+from recognizer._arrays import Floats, Ints, Levels, Mask
+from recognizer._kernels import kernel
 from recognizer.engines._resample import resample
 from recognizer.engines._skeleton import END, NODE, skeleton
 

@@ -1,4 +1,6 @@
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ from recognizer.dictionaries._container import SHIPPED, Format
 from recognizer.engines._structural.dictionary import STRUCTURAL_FORMAT, TABLES, Table, pack_tables, unpack_tables
 from recognizer.engines._structural.engine import StructuralEngine
 from recognizer.training._corpus import glyph_of
-from tests.support import crop
+from tests.support import ROOT, crop
 
 
 def test_everything_learned_fits_4096_bytes():
@@ -59,3 +61,16 @@ def test_a_later_format_and_another_engines_file_are_named(tmp_path):
     shutil.copy(SHIPPED / "kana-classic.ymd", tmp_path / "kana-structural.ymd")
     with pytest.raises(DictionaryError, match="another engine"):
         Reader(dictionaries=tmp_path)
+
+
+@pytest.mark.parametrize("step", ["os.fsync", "pathlib.Path.replace"])
+def test_a_kill_while_saving_leaves_the_old_dictionary(tmp_path, step):
+    shutil.copy(SHIPPED / "kana-structural.ymd", tmp_path)
+    program = f"""
+import os, pathlib
+from recognizer.dictionaries._container import Format
+{step} = lambda *_: os.kill(os.getpid(), 9)
+Format("kana-structural.ymd", 1, 1).save(b"new", pathlib.Path({str(tmp_path)!r}))
+"""
+    assert subprocess.run([sys.executable, "-c", program], cwd=ROOT).returncode == -9
+    assert STRUCTURAL_FORMAT.load(tmp_path) == STRUCTURAL_FORMAT.load()

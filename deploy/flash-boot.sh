@@ -1,0 +1,156 @@
+# shellcheck shell=bash disable=SC2154
+# Part of flash.sh: what goes on the boot partition. It uses flash.sh's variables.
+
+on_boot() { mdir -i "$boot" "::$1" &>/dev/null; }
+
+byte_count() { printf %s "$1" | wc -c; }
+
+# In single quotes YAML gives no character a meaning but the quote itself. printf is built in, so `ps` sees nothing.
+quoted() { printf "'%s'" "${1//\'/\'\'}"; }
+
+collect_credentials() {
+  local line
+  keys=() passphrase=''
+  if [[ -n $ssh_key ]]; then
+    while IFS= read -r line || [[ -n $line ]]; do
+      line=${line%$'\r'}
+      [[ -n $line && $line != '#'* ]] || continue
+      [[ $line =~ ^(ssh|ecdsa|sk)-[^\ ]+\ [A-Za-z0-9+/=]+(\ [^[:cntrl:]]*)?$ ]] ||
+        die "--ssh-key: expected public keys, as in ~/.ssh/id_ed25519.pub"
+      keys+=("$line")
+    done <"$ssh_key"
+    ((${#keys[@]})) || die "--ssh-key: $ssh_key holds no key"
+  fi
+
+  [[ -n $wifi ]] || return 0
+  if [[ -n $wifi_password_file ]]; then
+    IFS= read -r passphrase <"$wifi_password_file" || true
+    passphrase=${passphrase%$'\r'} passphrase=${passphrase#$'\xef\xbb\xbf'}
+  else
+    [[ -t 0 ]] || die "--wifi: there is no terminal to ask for the passphrase on; use --wifi-password-file"
+    IFS= read -rs -p "Passphrase for $wifi (empty for an open network): " passphrase
+    echo >&2
+  fi
+  [[ $wifi$passphrase =~ ^[^[:cntrl:]]*$ ]] || die "the Wi-Fi name and passphrase must be UTF-8 without control characters"
+  (($(byte_count "$wifi") <= 32)) || die "--wifi: a network's name has at most 32 bytes"
+  line=$(byte_count "$passphrase")
+  ((line == 0 || (line >= 8 && line <= 63))) || [[ $passphrase =~ ^[0-9a-fA-F]{64}$ ]] ||
+    die "a Wi-Fi passphrase has 8 to 63 bytes"
+}
+
+check_system() {
+  if ! on_boot config.txt || ! on_boot cmdline.txt; then
+    die "$image is not a Raspberry Pi OS image: its first partition has no config.txt and cmdline.txt"
+  fi
+  # A 32-bit image carries kernel8.img too, so it is told by its other kernels.
+  if on_boot kernel.img || on_boot kernel7.img || on_boot kernel7l.img || ! on_boot kernel8.img; then
+    die "this is a 32-bit image, on which numba does not run. Download Raspberry Pi OS Lite (64-bit) instead."
+  fi
+  if ! on_boot user-data || ! on_boot meta-data; then
+    die "this image has no cloud-init, so it would ignore these settings. Use a Trixie image from November 2025 on;" \
+      "or write this one with Raspberry Pi Imager and run deploy/install.sh on the Pi."
+  fi
+}
+
+user_data() {
+  local key
+  cat <<END
+#cloud-config
+hostname: $(quoted "$hostname")
+manage_etc_hosts: true
+ssh_pwauth: false
+users:
+  - name: $(quoted "$user")
+    groups: [users, adm, dialout, gpio, video, netdev, sudo]
+    shell: /bin/bash
+    lock_passwd: true
+    sudo: 'ALL=(ALL) NOPASSWD:ALL'
+END
+  ((${#keys[@]} == 0)) || echo '    ssh_authorized_keys:'
+  for key in "${keys[@]}"; do printf '      - %s\n' "$(quoted "$key")"; done
+  echo 'runcmd:'
+  ((${#keys[@]} == 0)) || echo '  - [systemctl, enable, --now, --no-block, ssh]'
+  cat <<'END'
+  - [install, -m, '644', /boot/firmware/yomicam/yomicam-install.service, /etc/systemd/system/]
+  - [systemctl, enable, --now, --no-block, yomicam-install.service]
+END
+}
+
+network_config() {
+  cat <<'END'
+network:
+  version: 2
+  renderer: NetworkManager
+  ethernets:
+    eth0:
+      dhcp4: true
+      optional: true
+END
+  [[ -n $wifi ]] || return 0
+  printf '  wifis:\n    wlan0:\n      dhcp4: true\n      optional: true\n'
+  printf '      regulatory-domain: %s\n      access-points:\n        %s:' "$(quoted "$country")" "$(quoted "$wifi")"
+  if [[ -n $passphrase ]]; then printf '\n          password: %s\n' "$(quoted "$passphrase")"; else echo ' {}'; fi
+}
+
+config_txt() {
+  mtype -i "$boot" ::config.txt | tr -d '\r' | sed '/^# BEGIN yomicam$/,/^# END yomicam$/d' | awk 1
+  echo '# BEGIN yomicam'
+  cat "$checkout/firmware_config/common.txt" "$checkout/firmware_config/$board.txt"
+  echo '# END yomicam'
+}
+
+# Every other word stays: one of them grows the root partition on the first boot.
+cmdline_txt() {
+  local words word kept=()
+  read -ra words < <(mtype -i "$boot" ::cmdline.txt | tr -d '\r') || true
+  for word in "${words[@]}"; do
+    [[ $word =~ ^(console=(serial|ttyAMA|ttyS)[0-9]|ds=nocloud|cfg80211.ieee80211_regdom=) ]] || kept+=("$word")
+  done
+  echo "${kept[*]} ds=nocloud;i=yomicam-$hostname${country:+ cfg80211.ieee80211_regdom=$country}"
+}
+
+# A profile is given the board's own serial port. A user's config goes as it is.
+yomicam_config() {
+  local port=/dev/serial0
+  [[ $board != pi5 ]] || port=/dev/ttyAMA0
+  if [[ -n $config ]]; then
+    cat "$config"
+  else
+    sed "s|^port = \"\"|port = \"$port\"|" "$checkout/firmware_config/${profile:-kana}.toml"
+  fi
+}
+
+build_wheel() {
+  # From a copy, since this may run as root in somebody's checkout.
+  mkdir "$stage/source"
+  tar -C "$checkout" --exclude=__pycache__ -cf - pyproject.toml README.md LICENSE NOTICE recognizer device \
+    firmware_config | tar -C "$stage/source" -xf -
+  (umask 022 && python3 -m pip wheel --quiet --no-deps --wheel-dir "$1" "$stage/source") ||
+    die "could not build the wheel; it needs python3-pip and a network, or pass --wheel"
+}
+
+fill_boot_partition() {
+  local files=$stage/files
+  # One fixed date makes every run give the same bytes.
+  export SOURCE_DATE_EPOCH=1767225600 TZ=UTC
+  mkdir -p "$files/yomicam"
+  yomicam_config >"$files/yomicam/config.toml"
+  PYTHONPATH=$checkout python3 -B -m device._config "$files/yomicam/config.toml" "$board" ||
+    die "${config:-the profile} cannot be used (this check needs Python 3.11 or later)"
+  user_data >"$files/user-data"
+  network_config >"$files/network-config"
+  printf 'instance-id: yomicam-%s\ndsmode: local\n' "$hostname" >"$files/meta-data"
+  config_txt >"$files/config.txt"
+  cmdline_txt >"$files/cmdline.txt"
+  cp "$here"/{install.sh,yomicam.service,yomicam-install.service} "$files/yomicam/"
+  if [[ -n $wheel ]]; then cp -- "$wheel" "$files/yomicam/"; else build_wheel "$files/yomicam"; fi
+
+  find "$files" -exec touch -d "@$SOURCE_DATE_EPOCH" {} +
+  if on_boot yomicam; then mdeltree -i "$boot" ::yomicam; fi
+  { mmd -i "$boot" ::yomicam && mcopy -om -i "$boot" "$files"/yomicam/* ::yomicam/ &&
+    mcopy -om -i "$boot" "$files"/{user-data,network-config,meta-data,config.txt,cmdline.txt} ::; } ||
+    die "the boot partition of $image is full or damaged"
+  say "boot partition for $hostname ($board): $(cd "$files" && find . -type f -printf '%P\n' | sort | xargs)"
+  ((${#keys[@]})) || say "note: without --ssh-key, nobody can log in to this card"
+  [[ -n $wifi || $board != zero2w ]] || say "note: a Zero 2 W has no Ethernet, and the first boot needs a network"
+}

@@ -1,0 +1,202 @@
+#!/usr/bin/env bash
+# Install, upgrade or remove yomicam on 64-bit Raspberry Pi OS, Trixie or Bookworm.
+set -euo pipefail
+umask 022
+
+usage() {
+  cat <<'END'
+usage: sudo install.sh [--config FILE] [WHEEL]
+       sudo install.sh --uninstall [--purge]
+
+WHEEL          the release to install; by default the one beside this script, or else this checkout
+--config FILE  replace /etc/yomicam/config.toml, which is otherwise kept
+--uninstall    remove the program and the service, and keep the config
+--purge        with --uninstall: remove the config too
+END
+}
+
+here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
+root=${YOMICAM_ROOT:-} # tests install into a folder
+home=$root/opt/yomicam
+cache=$root/var/cache/yomicam
+config=$root/etc/yomicam/config.toml
+unit=$root/etc/systemd/system/yomicam.service
+launcher=$root/usr/local/bin/yomicam
+python=${YOMICAM_PYTHON:-/usr/bin/python3} # apt's modules are built for this one, whatever is on PATH
+packages=(python3-venv python3-numpy python3-picamera2 python3-lgpio)
+
+say() { printf 'install.sh: %s\n' "$*" >&2; }
+die() { say "$@"; exit 1; }
+
+# The network may come up minutes after the first boot.
+retry() {
+  local attempt
+  for attempt in {1..10}; do
+    "$@" && return
+    say "attempt $attempt of 10 failed; is the network up?"
+    ((attempt == 10)) || sleep 15
+  done
+  return 1
+}
+
+# Copy aside, flush and rename: a power cut leaves the old file or the new one.
+put() {
+  install -D -m "$1" "$2" "$3.new"
+  sync "$3.new"
+  mv -f "$3.new" "$3"
+}
+
+point_at() {
+  ln -sfn "$1" "$home/current.new"
+  mv -fT "$home/current.new" "$home/current"
+  sync "$home"
+}
+
+apt_get() {
+  DEBIAN_FRONTEND=noninteractive apt-get -qq -y -o Acquire::Check-Date=false -o DPkg::Lock::Timeout=300 "$@"
+}
+
+# A Pi has no clock of its own, and until NTP answers, certificates look not yet valid.
+# apt's indexes are signed and dated, so the newest gives a time that is safe to move forward to.
+catch_up_clock() {
+  local newest
+  newest=$(cat "$root"/var/lib/apt/lists/*InRelease 2>/dev/null | sed -n 's/^Date: //p' |
+    date -f - +%s | sort -n | tail -n 1) || return 0
+  if [[ -n $newest ]] && (($(date +%s) < newest)); then
+    say "the clock is behind; moving it forward"
+    date -s "@$newest" >/dev/null
+  fi
+}
+
+install_packages() {
+  retry apt_get update --error-on=any || die "cannot reach the package archive"
+  catch_up_clock
+  dpkg --configure -a # finishes an installation that a power cut interrupted
+  retry apt_get install --no-install-recommends "${packages[@]}" || die "cannot install ${packages[*]}"
+}
+
+create_user() {
+  local group
+  id yomicam &>/dev/null || useradd --system --user-group --no-create-home --home-dir /nonexistent \
+    --shell /usr/sbin/nologin yomicam
+  for group in video gpio dialout; do
+    if getent group "$group" >/dev/null; then usermod --append --groups "$group" yomicam; fi
+  done
+  mkdir -p "$cache"
+  chown yomicam: "$cache"
+}
+
+# Each release gets an environment of its own, so the running one is not touched until the new one has proved itself.
+build_release() {
+  local numpy
+  numpy=$("$python" -s -c 'import numpy; print(numpy.__version__)')
+  "$python" -m venv --system-site-packages "$release"
+  # Another numpy would hide the one that picamera2's compiled modules were built for.
+  echo "numpy==$numpy" >"$release/constraints.txt"
+  [[ $numpy != 1.* ]] || echo 'opencv-python-headless<4.12' >>"$release/constraints.txt"
+  # /tmp is in RAM on Trixie, and a Zero 2 W has too little for these wheels.
+  TMPDIR=$scratch retry "$release/bin/pip" install --quiet --no-cache-dir --prefer-binary \
+    --constraint "$release/constraints.txt" "$wheel" || die "pip could not install $wheel"
+}
+
+choose_config() {
+  local profiles=("$release"/lib/python3*/site-packages/firmware_config) candidate
+  for candidate in "$new_config" "$config" "$here/config.toml" "${profiles[0]}/kana.toml"; do
+    [[ -f $candidate ]] && break
+  done
+  # Beside the real one, so that relative paths in it mean the same.
+  install -D -m 644 "$candidate" "$config.candidate"
+}
+
+activate() {
+  previous=$(readlink "$home/current" || true)
+  [[ ! -f $config ]] || cp -p "$config" "$scratch/config"
+  [[ ! -f $unit ]] || cp -p "$unit" "$scratch/unit"
+  sync -f "$release"
+  switched=yes
+  cmp -s "$config.candidate" "$config" || put 644 "$config.candidate" "$config"
+  put 644 "$here/yomicam.service" "$unit"
+  point_at "$release"
+  mkdir -p "${launcher%/*}"
+  ln -sfn "$home/current/bin/yomicam" "$launcher"
+  systemctl daemon-reload
+  systemctl enable --quiet yomicam.service
+  systemctl restart yomicam.service || die "the service did not start; see: journalctl -u yomicam"
+}
+
+roll_back() {
+  if [[ -n $switched && -n $previous ]]; then
+    point_at "$previous"
+    [[ ! -f $scratch/config ]] || put 644 "$scratch/config" "$config"
+    [[ ! -f $scratch/unit ]] || put 644 "$scratch/unit" "$unit"
+    systemctl daemon-reload
+    systemctl restart yomicam.service || true
+  fi
+  [[ $(readlink "$home/current") == "$release" ]] || rm -rf "$release"
+  [[ ! -L $home/current || $(readlink "$home/current") == "$release" ]] || say "the earlier release is still in place"
+}
+
+finish() {
+  local status=$?
+  ((status == 0)) || roll_back
+  rm -rf "$scratch" "$config.candidate"
+}
+
+uninstall() {
+  systemctl disable --now --quiet yomicam-install.service 2>/dev/null || true
+  systemctl disable --now --quiet yomicam.service 2>/dev/null || true
+  rm -rf "$unit" "${unit%/*}/yomicam-install.service" "$launcher" "$home" "$cache"
+  systemctl daemon-reload
+  if id yomicam &>/dev/null; then userdel yomicam; fi
+  if [[ -n $purge ]]; then rm -rf "${config%/*}"; else say "kept ${config%/*}"; fi
+  say "removed"
+}
+
+wheel='' new_config='' removing='' purge='' switched='' previous=''
+while (($#)); do
+  case $1 in
+    --config) new_config=${2:?--config needs a file}; shift ;;
+    --uninstall) removing=yes ;;
+    --purge) purge=yes ;;
+    -h | --help) usage; exit ;;
+    -*) usage >&2; die "unknown option $1" ;;
+    *) wheel=$1 ;;
+  esac
+  shift
+done
+
+[[ -n $root ]] || ((EUID == 0)) || die "run this with sudo"
+if [[ -n $removing ]]; then uninstall; exit; fi
+[[ -z $purge ]] || die "--purge goes with --uninstall"
+[[ $(getconf LONG_BIT) == 64 ]] || die "numba needs the 64-bit Raspberry Pi OS; write that to the card with flash.sh"
+[[ -z $new_config || -f $new_config ]] || die "no such config: $new_config"
+[[ -n $wheel ]] || wheel=$(find "$here" -maxdepth 1 -name 'yomicam-*.whl' | sort -V | tail -n 1)
+[[ -n $wheel ]] || wheel=${here%/*}
+[[ -f $wheel || -f $wheel/pyproject.toml ]] || die "no wheel at $wheel; name one"
+wheel=$(realpath "$wheel")
+
+mkdir -p "$home/releases"
+exec 9>"$home/lock"
+flock --nonblock 9 || die "another install.sh is running"
+# Whatever an interrupted run left behind.
+find "$home/releases" -mindepth 1 -maxdepth 1 ! -path "$(readlink "$home/current" || echo none)" -exec rm -rf {} +
+scratch=$(mktemp -d "$home/releases/scratch.XXXXXX")
+release=$(mktemp -d "$home/releases/XXXXXX")
+chmod 755 "$release"
+trap finish EXIT
+trap 'exit 1' INT TERM HUP
+
+install_packages
+create_user
+build_release
+choose_config
+say "compiling the kernels, which takes some minutes on a Pi"
+(cd / && runuser -u yomicam -- env NUMBA_CACHE_DIR="$cache" "$release/bin/yomicam" prepare "$config.candidate") ||
+  die "the new release cannot run with this config"
+activate
+
+# The service is up: nothing from here on is worth undoing it for.
+switched=''
+[[ -z $previous ]] || rm -rf "$previous"
+find "$cache" -mindepth 1 -maxdepth 1 ! -newer "$release/constraints.txt" -exec rm -rf {} +
+say "installed and running; check it with: journalctl -u yomicam -f"

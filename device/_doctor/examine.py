@@ -1,0 +1,39 @@
+"""Run every check, going on past any that fails."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from device._bench import build_reader
+from device._config.load import load_config
+from device._doctor.finding import Finding
+from device._doctor.picture import check_picture
+from device._doctor.system import check_numpy, check_permissions, check_power, check_storage
+from device._doctor.wiring import check_pins, check_serial
+from device._errors import ConfigError
+from recognizer import DictionaryError, OptionError
+
+_ROOT = Path("/")
+
+
+def examine(config_name: str | None, *, source: str | None, port: str | None) -> Iterator[Finding]:
+    """Each finding as soon as it is known."""
+    yield check_numpy(_ROOT)
+    yield check_power()
+    yield check_storage()
+    reader = None
+    try:
+        config = load_config(config_name, source=source, port=port)
+        try:
+            reader = build_reader(config.reader)
+        except DictionaryError as error:
+            yield Finding("FAIL", "dictionary", str(error), "If this recurs, the SD card may be failing.")
+    except (ConfigError, OptionError) as error:
+        yield Finding("FAIL", "config", str(error), "Correct it; the other checks depend on it.")
+        return
+    yield Finding("ok", "config", config_name or "the defaults")
+    yield check_permissions(_ROOT, config.serial.port)
+    yield check_pins(config)
+    yield check_serial(config.serial, _ROOT)
+    if reader:
+        yield Finding("ok", "dictionary", "its checksum matches")
+        yield from check_picture(config.camera, reader)

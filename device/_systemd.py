@@ -1,0 +1,29 @@
+"""Tell systemd that the service is ready and alive. Outside systemd this does nothing."""
+
+import os
+import socket
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+_BEAT_SECONDS = 1.0
+
+
+def notify(state: str) -> None:
+    """Send one sd_notify message."""
+    if address := os.environ.get("NOTIFY_SOCKET"):
+        with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as channel:
+            channel.setblocking(False)
+            channel.sendto(state.encode(), "\0" + address[1:] if address.startswith("@") else address)
+
+
+class Watchdog:
+    """Feeds systemd's watchdog, at most once a second."""
+
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock, self._next = clock, float("-inf")
+
+    def feed(self) -> None:
+        if self._clock() >= self._next:
+            self._next = self._clock() + _BEAT_SECONDS
+            notify("WATCHDOG=1")

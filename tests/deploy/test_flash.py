@@ -1,0 +1,183 @@
+import hashlib
+import io
+import lzma
+import shutil
+import tomllib
+import zipfile
+
+import pytest
+import yaml
+
+from tests.deploy.sd_image import CMDLINE, KEY, PATH, ROOT_FILES, ROOT_START, TRIXIE, boot_files, flash, make_image
+
+
+@pytest.fixture(autouse=True)
+def workshop(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    make_image(tmp_path / "os.img")
+    (tmp_path / "yomicam-1-py3-none-any.whl").write_text("a wheel")
+    (tmp_path / "key.pub").write_text(KEY + "\r\n")
+
+
+def quick(*arguments, board="pi4", image="os.img", target="card.img", **options):
+    return flash("--board", board, "--wheel", "yomicam-1-py3-none-any.whl", *arguments, image, target, **options)
+
+
+def provisioned(folder, *arguments, target="card.img", **options):
+    done = quick(*arguments, target=target, **options)
+    assert done.returncode == 0, done.stderr
+    return boot_files(folder / target, folder / f"{target}.boot")
+
+
+def stub(folder, name, script):
+    (folder / "stubs").mkdir(exist_ok=True)
+    (folder / "stubs" / name).write_text(f"#!/bin/sh\n{script}\n")
+    (folder / "stubs" / name).chmod(0o755)
+    return f"{folder / 'stubs'}:{PATH}"
+
+
+def test_a_compressed_image_becomes_a_complete_card_and_a_second_run_changes_nothing(tmp_path):
+    packed = lzma.compress((tmp_path / "os.img").read_bytes(), preset=0)
+    (tmp_path / "my os.img.xz").write_bytes(packed)
+    arguments = ["--board=zero2w", "--sha256", hashlib.sha256(packed).hexdigest().upper(), "--hostname", "bench-1"]
+    arguments += ["--user", "aki", "--ssh-key", "key.pub", "--yes", "my os.img.xz", "card.img"]
+    done = flash(*arguments)
+    assert done.returncode == 0, done.stderr
+    first = (tmp_path / "card.img").read_bytes()
+    assert (len(first), first[ROOT_START : ROOT_START + len(ROOT_FILES)]) == (20 << 20, ROOT_FILES)
+
+    files = boot_files(tmp_path / "card.img", tmp_path / "boot")
+    user_data = yaml.safe_load(files["user-data"])
+    (user,) = user_data["users"]
+    assert (user_data["hostname"], user["name"], user["ssh_authorized_keys"]) == ("bench-1", "aki", [KEY])
+    assert (user["lock_passwd"], user_data["ssh_pwauth"], "passwd" in user) == (True, False, False)
+    assert "yomicam-install.service" in user_data["runcmd"][-1]
+    assert files["cmdline.txt"].decode().split() == [*CMDLINE.split()[1:], "ds=nocloud;i=yomicam-bench-1"]
+    assert {"yomicam/install.sh", "yomicam/yomicam.service", "yomicam/yomicam-install.service"} < set(files)
+    (wheel,) = (data for name, data in files.items() if name.endswith(".whl"))
+    assert "recognizer/dictionaries/kana-structural.ymd" in zipfile.ZipFile(io.BytesIO(wheel)).namelist()
+
+    assert flash(*arguments).returncode == 0
+    assert hashlib.sha256((tmp_path / "card.img").read_bytes()).digest() == hashlib.sha256(first).digest()
+
+
+def test_provisioning_a_provisioned_image_adds_nothing(tmp_path):
+    once = provisioned(tmp_path, "--country", "JP")
+    assert provisioned(tmp_path, "--country", "JP", image="card.img", target="twice.img") == once
+
+
+def test_cards_differ_only_by_hostname(tmp_path):
+    first, second = (provisioned(tmp_path, "--hostname", name, target=name) for name in ("bench-1", "bench-2"))
+    assert first != second
+    assert {name: data.replace(b"bench-1", b"bench-2") for name, data in first.items()} == second
+
+
+@pytest.mark.parametrize("board", ["zero2w", "pi3", "pi4", "pi5"])
+def test_each_board_gets_its_own_uart(tmp_path, board):
+    files = provisioned(tmp_path, board=board)
+    stock, added = files["config.txt"].decode().split("\n# BEGIN yomicam\n")
+    lines = [line for line in added.splitlines() if line and not line.startswith("#")]
+    uart, port = ("dtparam=uart0=on", "/dev/ttyAMA0") if board == "pi5" else ("enable_uart=1", "/dev/serial0")
+    assert (stock, lines[0]) == (TRIXIE["config.txt"], "[all]")
+    assert {uart, "camera_auto_detect=1", "dtparam=watchdog=on", "dtoverlay=pwm-2chan"} < set(lines)
+    assert tomllib.loads(files["yomicam/config.toml"].decode())["serial"]["port"] == port
+
+
+@pytest.mark.parametrize(
+    ("name", "passphrase"),
+    [('it\'s "ours" $HOME', " $(id) `x` 'q' \"&\\n: #% "), ("さくら Wi-Fi", "ひみつのあいことば"), ("no", "12345678")],
+)
+def test_wifi_arrives_intact_and_its_secret_reaches_no_output_or_command_line(tmp_path, name, passphrase):
+    (tmp_path / "secret").write_text(passphrase + "\r\n", "utf-8")
+    for tool in ("cat", "grep", "sed", "awk", "tr", "wc", "printf", "echo", "env", "mcopy", "python3"):
+        path = stub(
+            tmp_path, tool, f'printf "%s\\n" "$*" >>{tmp_path}/commands; exec {shutil.which(tool, path=PATH)} "$@"'
+        )
+    done = quick("--wifi", name, "--wifi-password-file", "secret", "--country", "no", path=path)
+    files = boot_files(tmp_path / "card.img", tmp_path / "boot")
+    wifi = yaml.safe_load(files["network-config"])["network"]["wifis"]["wlan0"]
+    assert (wifi["access-points"], wifi["regulatory-domain"]) == ({name: {"password": passphrase}}, "NO")
+    assert b"cfg80211.ieee80211_regdom=NO" in files["cmdline.txt"]
+    assert passphrase not in done.stdout + done.stderr + (tmp_path / "commands").read_text("utf-8")
+    assert (tmp_path / "card.img").stat().st_mode & 0o077 == 0
+
+
+@pytest.mark.parametrize(
+    ("files", "advice"),
+    [
+        (TRIXIE | {"kernel7.img": "32-bit kernel"}, "Lite (64-bit) instead"),
+        (
+            {name: TRIXIE[name] for name in ("config.txt", "cmdline.txt", "kernel8.img")},
+            "run deploy/install.sh on the Pi",
+        ),
+        ({"grub.cfg": "a PC"}, "not a Raspberry Pi OS image"),
+    ],
+)
+def test_an_unsuitable_image_is_recognised(tmp_path, files, advice):
+    done = quick(image=make_image(tmp_path / "other.img", files))
+    assert (done.returncode, advice in done.stderr, (tmp_path / "card.img").exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "message"),
+    [
+        (["--sha256", "0" * 64], {}, "checksum"),
+        (["--hostname", "bench_1"], {}, "--hostname"),
+        (["--user", "root"], {}, "--user"),
+        (["--wifi", "home"], {}, "--country"),
+        (["--wifi", "home", "--country", "JP"], {}, "--wifi-password-file"),
+        (["--wifi", "home", "--country", "JP", "--wifi-password-file", "short"], {}, "8 to 63"),
+        (["--ssh-key", "private"], {}, "expected public keys"),
+        (["--profile", "runes"], {}, "runes.toml"),
+        (["--config", "typo.toml"], {}, "serial.prot: unknown key"),
+        (["--config", "serial0.toml"], {"board": "pi5"}, "debug connector"),
+        ([], {"board": "pi2"}, "--board"),
+        ([], {"image": "short"}, "not a Raspberry Pi OS image"),
+        ([], {"image": "half.img"}, "cut short"),
+        ([], {"image": "half.img.xz"}, "damaged"),
+        ([], {"image": "card.img"}, "same file"),
+    ],
+)
+def test_bad_input_is_named_and_the_target_is_untouched(tmp_path, arguments, options, message):
+    image = (tmp_path / "os.img").read_bytes()
+    inputs = {
+        "card.img": b"precious",
+        "short": b"1234",
+        "private": b"-----BEGIN OPENSSH PRIVATE KEY-----\n",
+        "typo.toml": b"[serial]\nprot = 1",
+        "serial0.toml": b'[serial]\nport = "/dev/serial0"',
+        "half.img": image[: 17 << 20],
+        "half.img.xz": lzma.compress(image[: 1 << 20], preset=0)[:-50],
+    }
+    for name, data in inputs.items():
+        (tmp_path / name).write_bytes(data)
+    done = quick("--yes", *arguments, **options)
+    assert (done.returncode, (tmp_path / "card.img").read_bytes()) == (2, b"precious")
+    assert message in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reply", "code"), [([], "", 2), ([], "y\n", 2), (["--dry-run", "--yes"], "yes\n", 0)]
+)
+def test_nothing_is_erased_without_a_yes(tmp_path, arguments, reply, code):
+    (tmp_path / "card.img").write_text("precious")
+    done = quick(*arguments, reply=reply)
+    assert (done.returncode, (tmp_path / "card.img").read_text()) == (code, "precious")
+    assert "card.img (8 bytes) will be erased" in done.stderr
+    assert quick(reply="yes\n").returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("mounts", "message"),
+    [
+        ("\n/boot/efi\n/home\\x0a/", "this system runs from"),
+        ("\n[SWAP]", "this system runs from"),
+        ("\n/media/aki/bootfs\n", "mounted at /media/aki/bootfs"),
+    ],
+)
+def test_a_target_in_use_is_refused(tmp_path, mounts, message):
+    (tmp_path / "card.img").write_text("precious")
+    (tmp_path / "mounts").write_text(mounts)
+    stub(tmp_path, "losetup", "echo attached-loop")
+    done = quick("--yes", path=stub(tmp_path, "lsblk", f"cat {tmp_path}/mounts"))
+    assert (done.returncode, message in done.stderr, (tmp_path / "card.img").read_text()) == (2, True, "precious")

@@ -1,0 +1,34 @@
+import re
+import subprocess
+
+import pytest
+
+from tests.support import ROOT, require
+
+UNIT = ROOT / "deploy/yomicam.service"
+
+
+def analyse(*arguments):
+    require(systemd_analyze="systemd")
+    done = subprocess.run(["systemd-analyze", *arguments], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_exposure_is_at_most_4():
+    analyse("security", "--offline=true", "--threshold=40", UNIT)
+
+
+@pytest.mark.parametrize("name", ["yomicam.service", "yomicam-install.service"])
+def test_systemd_knows_every_key(tmp_path, name):
+    (tmp_path / name).write_text(re.sub(r"/opt/\S+/yomicam ", "/bin/true ", (ROOT / "deploy" / name).read_text()))
+    analyse("verify", "--recursive-errors=no", "--man=no", tmp_path / name)
+
+
+def test_hardening_leaves_what_the_camera_pins_and_numba_need():
+    settings = {tuple(line.split("=", 1)) for line in UNIT.read_text().splitlines() if not line.startswith("#")}
+    devices = ["video4linux", "media", "dma_heap", "gpiochip", "ttyAMA", "166", "188"]
+    assert {("DeviceAllow", f"char-{device} rw") for device in devices} < settings
+    assert {("RuntimeDirectory", "yomicam"), ("WorkingDirectory", "/run/yomicam")} < settings
+    assert {("CacheDirectory", "yomicam"), ("Environment", "NUMBA_CACHE_DIR=/var/cache/yomicam")} < settings
+    assert ("RestrictAddressFamilies", "AF_UNIX AF_NETLINK") in settings
+    assert not {"PrivateDevices", "MemoryDenyWriteExecute", "ProcSubset"} & {setting[0] for setting in settings}

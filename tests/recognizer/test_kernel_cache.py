@@ -1,0 +1,60 @@
+"""No state of the disk cache may stop a kernel from running."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT
+
+PROGRAM = """
+{preamble}
+from recognizer._kernels import kernel
+
+@kernel
+def double(x):
+    return 2 * x
+
+assert double(21) == 42
+print("cached" if double.stats.cache_hits else "compiled")
+"""
+
+
+def run(folder, preamble="", **variables):
+    program = folder / "program.py"
+    if not program.exists():
+        program.write_text(PROGRAM.format(preamble=preamble))
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": str(folder / "cache"), **variables}
+    done = subprocess.run([sys.executable, "-B", program], env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip(), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("suffix", "spoil"),
+    [
+        ("nbi", lambda _: b""),
+        ("nbc", lambda data: data[:100]),
+        ("nbc", lambda data: data[:500] + bytes(1500) + data[2000:]),
+    ],
+    ids=["empty index", "truncated code", "a hole in the code"],
+)
+def test_a_damaged_cache_is_rebuilt(tmp_path, suffix, spoil):
+    run(tmp_path)
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(spoil(file.read_bytes()))
+    assert run(tmp_path) == ("compiled", "the kernel cache is damaged: compiling afresh\n")
+    assert run(tmp_path) == ("cached", "")
+
+
+def test_nowhere_to_write(tmp_path):
+    for name in ("cache", "__pycache__"):  # files in the folders' places stop even root
+        (tmp_path / name).touch()
+    result, log = run(tmp_path, HOME=str(tmp_path / "cache"), XDG_CACHE_HOME=str(tmp_path / "cache"))
+    assert (result, "no writable folder" in log) == ("compiled", True)
+
+
+def test_a_full_disk(tmp_path):
+    result, log = run(tmp_path, "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))")
+    assert (result, "cannot write the kernel cache" in log) == ("compiled", True)
