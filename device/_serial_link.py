@@ -3,6 +3,7 @@
 import logging
 import termios
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -14,6 +15,7 @@ from device._errors import SerialError
 _log = logging.getLogger(__name__)
 
 _READ_SECONDS, _WRITE_SECONDS, _RETRY_SECONDS = 0.1, 1.0, 0.5
+_BITS_A_BYTE = 10  # with the start and stop bits
 _PORT_ERRORS = (OSError, termios.error, ValueError, TypeError)  # pyserial raises the last on a port closed under it
 
 
@@ -48,6 +50,8 @@ class SerialLink:
         if port is None:
             raise SerialError(f"the serial port {self._config.port} is unplugged")
         try:
+            # A slow line must drain here: once the driver's buffer is full, it would look like a blocked one.
+            time.sleep(port.out_waiting * _BITS_A_BYTE / self._config.baud)
             port.write(data)
             self._stalled = False
         except serial.SerialTimeoutException as error:

@@ -14,7 +14,7 @@ from recognizer.layout._page import Layout, arrange
 from recognizer.layout._rulings import without_rulings
 from recognizer.layout._single import pick_character
 
-MOST_BLOTS = 1500  # some 600 kana; more is noise or a texture, and would take long to no purpose
+MOST_BLOTS = 600  # some 250 kana; more is likely a texture, and reading it could outlast the watchdog on a Pi
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,8 @@ def ready_pin_in(name: str | None) -> int:
 def _parse(path: Path) -> dict[str, Any]:
     try:
         text = _decode(path.read_bytes())
+        if not text.strip():  # as a power cut leaves it; the defaults might drive the wrong pins
+            raise ConfigError(f"{path} is empty; expected at least: version = {VERSION}")
         return tomllib.loads(text)
     except OSError as error:
         raise ConfigError(f"cannot open the config {path}: {error.strerror}") from error

@@ -44,7 +44,7 @@ def play(seed: int, save: Path | None) -> Iterator[str]:
         tty.setraw(port)
         pins = stack.enter_context(closing(simulated_pins()))
         config = Config(
-            camera=CameraConfig(source="picamera"),
+            camera=CameraConfig(source="the simulated camera"),
             serial=SerialConfig(port=os.ttyname(port)),
             stdout=StdoutConfig(False),
         )

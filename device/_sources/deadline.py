@@ -35,7 +35,7 @@ class Deadline:
         try:
             return future.result(seconds)
         except TimeoutError as error:
-            raise CameraError(f"the camera {self._camera} sent no frame in {seconds:g} s: check its cable") from error
+            raise CameraError(f"the camera {self._camera} sent no frame in time: check its cable") from error
 
     def _serve(self) -> None:
         for call, future in iter(self._calls.get, None):

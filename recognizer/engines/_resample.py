@@ -10,8 +10,8 @@ def resample(glyph: Levels, centre: tuple[float, float], span: tuple[float, floa
     """The window of `span` pixels (x, y) about `centre`, as side x side values with the darkest at 1."""
     if glyph.ndim != 2 or not glyph.size:
         raise ValueError(f"a glyph is a plane with pixels in it, not of shape {glyph.shape}")
-    rows = _scale_rows(glyph.astype(np.float32), centre[1], span[1], side)
-    square = _scale_rows(np.ascontiguousarray(rows.T), centre[0], span[0], side).T
+    rows = _scale_rows(glyph.astype(np.float32), float(centre[1]), float(span[1]), side)
+    square = _scale_rows(np.ascontiguousarray(rows.T), float(centre[0]), float(span[0]), side).T
     return np.ascontiguousarray(square) / max(float(square.max()), 1e-6)
 
 

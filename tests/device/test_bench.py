@@ -12,6 +12,7 @@ from device._config.schema import CameraConfig, Config, SerialConfig, StdoutConf
 from device._errors import CameraError, PinError, SerialError
 from device._sources.frame import Frame
 from device._triggers.requests import Requests
+from tests.device.soak import soak
 from tests.support import card_folder, eventually, photo
 
 QUIET = Config(stdout=StdoutConfig(json=False))
@@ -136,3 +137,7 @@ def test_on_a_pi_a_pin_failure_is_an_error(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "lgpio", None)
     with pytest.raises(PinError, match="python3-lgpio"), Bench(QUIET):
         pass
+
+
+def test_a_short_soak(wire, pins):
+    soak(200, wire, pins)

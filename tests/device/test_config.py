@@ -38,6 +38,7 @@ def test_the_profile_shows_every_key_at_its_default():
         ('[leds]\nread = 14\n[serial]\nport = "/dev/serial0"', "GPIO14 is already used by serial.port"),
         ('[trigger]\nkind = "serial"', "needs a port"),
         ('[serial]\nencoding = "shift_jis"\nno_read = "✗"', "serial.no_read: expected text that shift_jis can hold"),
+        ("", "is empty"),
         ("version = 2", "needs a newer yomicam"),
         ("[serial]\nbaud = ９６００", "line 2.*full-width"),
         ("[leds]\nread = 99\nready = 99", "(?s)leds.read: .*leds.ready: "),

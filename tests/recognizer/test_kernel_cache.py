@@ -58,3 +58,25 @@ def test_nowhere_to_write(tmp_path):
 def test_a_full_disk(tmp_path):
     result, log = run(tmp_path, "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))")
     assert (result, "cannot write the kernel cache" in log) == ("compiled", True)
+
+
+@pytest.mark.parametrize("engine", ["structural", "structural-classic"])
+def test_the_warm_up_leaves_nothing_to_compile(engine):
+    program = f"""
+import gc
+from numba.core.registry import CPUDispatcher
+from recognizer import Reader
+from recognizer._warm_up import warm_up
+from tests.support import crop, photo
+
+def compiled():
+    return sum(len(thing.signatures) for thing in gc.get_objects() if type(thing) is CPUDispatcher)
+
+reader = Reader(engine="{engine}")
+warm_up(reader)
+warm = compiled()
+for picture in (photo("ぱいへト"), photo("くうり", vertical=True), crop("へ")[::-1], photo("")):
+    reader.read(picture)
+assert 0 < warm == compiled()
+"""
+    subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=True)
