@@ -13,7 +13,7 @@ from recognizer.training._synthesis.strokes import shipped_strokes
 
 _strokes = cache(shipped_strokes)
 _CARD, _PAPER, _SKIN = (600, 400), 228, 150  # width and height; grey values
-_HASTE = 0.5
+_HASTE = 0.3  # a careful hand
 
 
 def write_card(
