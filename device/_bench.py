@@ -11,7 +11,7 @@ from gpiozero import LED, DigitalInputDevice
 from gpiozero.pins import Factory
 
 from device._config.schema import Config, ReaderConfig
-from device._loop import answers, reopening
+from device._loop import answers, capture_until
 from device._outputs.protocol import Answer
 from device._outputs.table import open_outputs
 from device._outputs.worker import Worker
@@ -83,8 +83,8 @@ class Bench:
         """Answer cards from the configured source, or from `frames`. Each answer is on its way when yielded."""
         real_time = self._config.trigger.kind != "settle"  # a press has to find the video where a viewer would
         source = frames or (lambda: open_frames(self._config.camera, real_time=real_time))
-        with closing(reopening(source, self.stop, self._on_camera_failure, wait=self._wait)) as stream:
-            for answer in answers(stream, self._trigger(), self.stop, self._on_frame):
+        with closing(capture_until(self.stop, source, wait=self._wait)) as captures:
+            for answer in answers(captures, self._trigger(), self._requests, self._on_capture):
                 for worker in self._workers:
                     worker.submit(answer)
                 yield answer
@@ -114,10 +114,10 @@ class Bench:
     def _trigger(self) -> Trigger:
         by_itself = self._config.trigger.kind == "settle"
         if is_folder(self._config.camera.source):
-            return EachPicture(self._look, None if by_itself else self._requests, self.stop, self._on_frame)
-        return (
-            OnSettle(self._look, self._config.trigger.settle_s) if by_itself else OnRequest(self._look, self._requests)
-        )
+            return EachPicture(self._look, None if by_itself else self._requests, self.stop, self._on_capture)
+        if by_itself:
+            return OnSettle(self._look, self._config.trigger.settle_s)
+        return OnRequest(self._look, self._requests)
 
     def _look(self, frame: Frame) -> tuple[Reading, Analysis]:
         reading, analysis = self._reader._trace(Picture(frame.grey, frame.scale))
@@ -136,11 +136,10 @@ class Bench:
             for _ in range(data.count(trigger.byte if isinstance(trigger.byte, int) else ord(trigger.byte))):
                 self._requests.add()
 
-    def _on_frame(self) -> None:
-        if not self._ready:
-            _log.info("ready: reading from %s", self._config.camera.source)
-        self._ready, self._camera_failed = True, False
-        self._heartbeat()
-
-    def _on_camera_failure(self) -> None:
-        self._camera_failed = True
+    def _on_capture(self, worked: bool = True) -> None:
+        self._camera_failed = not worked
+        if worked:
+            if not self._ready:
+                _log.info("ready: reading from %s", self._config.camera.source)
+            self._ready = True
+            self._heartbeat()

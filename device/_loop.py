@@ -3,13 +3,14 @@
 import itertools
 import logging
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 
 from device._errors import CameraError
 from device._outputs.protocol import Answer
 from device._sources.frame import Frame, Frames
 from device._triggers.protocol import Trigger
+from device._triggers.requests import Requests
 from recognizer import Reading
 
 _log = logging.getLogger(__name__)
@@ -18,27 +19,31 @@ _RETRY_SECONDS = 1.0
 
 
 def answers(
-    frames: Iterable[Frame], trigger: Trigger, stop: threading.Event, finished: Callable[[], None]
+    captures: Iterable[Frame | CameraError], trigger: Trigger, requests: Requests, report: Callable[[bool], None]
 ) -> Iterator[Answer]:
-    """An answer for each card, until the frames end or `stop` is set. `finished` is called after every frame."""
+    """An answer for each card. `report` is told after every capture whether it gave a frame."""
     sequence = itertools.count(1)
-    for frame in frames:
-        try:
-            reading = trigger.watch(frame)
-        except Exception as error:  # a restart would only meet the same card again
-            _log.exception("could not read a frame")
-            reading = Reading(status="error", reason=f"internal error: {error}", source=frame.source)
-        if reading is not None:
+    for capture in captures:
+        if isinstance(capture, CameraError):
+            while requests.take():  # left waiting, these would be answered from a later card
+                yield Answer(next(sequence), Reading(status="error", reason=str(capture)))
+        elif reading := _watch(trigger, capture):
             yield Answer(next(sequence), reading)
-        finished()
-        if stop.is_set():
-            return
+        report(isinstance(capture, Frame))
 
 
-def reopening(
-    open_frames: Callable[[], Frames], stop: threading.Event, failed: Callable[[], None], *, wait: bool
-) -> Frames:
-    """Frames from a camera that is reopened whenever it fails. Unless `wait`, it has to work the first time."""
+def _watch(trigger: Trigger, frame: Frame) -> Reading | None:
+    try:
+        return trigger.watch(frame)
+    except Exception as error:  # a restart would only meet the same card again
+        _log.exception("could not read a frame")
+        return Reading(status="error", reason=f"internal error: {error}", source=frame.source)
+
+
+def capture_until(
+    stop: threading.Event, open_frames: Callable[[], Frames], *, wait: bool
+) -> Generator[Frame | CameraError, None, None]:
+    """Frames, or a camera's failure before each attempt to reopen it. Unless `wait`, it must work the first time."""
     last_complaint = None
     while not stop.is_set():
         try:
@@ -48,6 +53,8 @@ def reopening(
                         _log.info("the camera is back")
                     wait, last_complaint = True, None
                     yield frame
+                    if stop.is_set():
+                        break
             return
         except CameraError as error:
             if not wait:
@@ -55,5 +62,5 @@ def reopening(
             if str(error) != last_complaint:
                 _log.error("%s", error)
             last_complaint = str(error)
-            failed()
+            yield error
             stop.wait(_RETRY_SECONDS)

@@ -21,7 +21,7 @@ class RestingCard:
     """Follows an answered card through the frames until it is known to have gone."""
 
     def __init__(self, reading: Reading, analysis: Analysis, small: Floats) -> None:
-        self._text = reading.text
+        self._reading = reading
         self._ink = _ink_map(analysis)
         self._place = _writing_outline(analysis)
         self._shape = small.shape
@@ -31,6 +31,11 @@ class RestingCard:
         self._paper = float(np.median(small[self._card]))
         self._bench = float(np.median(small[self._around])) if self._around.any() else self._paper
         self._lost_from_sight = False
+
+    @property
+    def still_in_sight(self) -> bool:
+        """Whether its writing has been seen in every frame since."""
+        return bool(self._reading.characters) and not self._lost_from_sight
 
     def is_unlit(self, small: Floats) -> bool:
         """Whether the lamp is off. A bare black mat is as dark, but was so around the card too."""
@@ -59,7 +64,9 @@ class RestingCard:
     def is_replaced_by(self, reading: Reading, analysis: Analysis) -> bool:
         """Whether the card now at rest is another one, and not this one nudged, relit or briefly covered."""
         changed = _share_changed(self._ink, _ink_map(analysis))
-        if changed > _OTHER_WORD and reading.text != self._text:
+        if self.still_in_sight and self._reading.status != "ok":  # better light has brought out more of the same ink
+            return False
+        if changed > _OTHER_WORD and reading.text != self._reading.text:
             return True
         shift = np.abs(_writing_outline(analysis).mean(axis=0) - self._place.mean(axis=0)).max()
         return bool(self._lost_from_sight and (shift > _SAME_PLACE or changed > _OTHER_HAND))

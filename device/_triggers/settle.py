@@ -30,6 +30,8 @@ class OnSettle:
             return None
 
         reading, analysis = self._look(frame)
+        if reading.status != "ok" and self._resting and self._resting.still_in_sight:  # only the light is worse
+            return None
         if reading.status != "ok" and len(analysis.sheet.hidden):  # a hand is still in the way
             if self._resting is None and _has_writing(reading):
                 self._owed = reading

@@ -117,6 +117,16 @@ def test_a_camera_that_fails_is_reopened_and_the_resting_card_not_repeated(pins)
     assert len(openings) == 2
 
 
+def test_a_request_while_the_camera_is_down_gets_its_no_read_at_once(pins, wire):
+    def unplugged():
+        raise CameraError("unplugged")
+
+    config = replace(QUIET, trigger=TriggerConfig(kind="serial"), serial=SerialConfig(port=str(wire.port)))
+    with Running(Bench(config, pins=pins, wait=True), unplugged):
+        wire.send(b"TT")
+        assert wire.receive(b"\n", 2) == b"NOREAD\n" * 2
+
+
 def test_a_port_that_is_not_there_is_an_error(tmp_path, pins):
     with (
         pytest.raises(SerialError, match="No such file"),

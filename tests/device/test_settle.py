@@ -70,6 +70,12 @@ def test_a_card_left_lying_is_read_once_whatever_the_light_does(stage, sakura, a
     ]
 
 
+@pytest.mark.parametrize("first", [0, 1])
+def test_light_too_poor_to_read_by_does_not_make_a_new_card(stage, rng, answers_to, first):
+    pencil = Placed(write_card("さくら", rng, pen=1, darkness=0.4))
+    assert len(answers_to(*(rest(stage, pencil, light=light) for light in (1.0, 0.16, 1.0, 0.16, 1.0)[first:]))) == 1
+
+
 def test_flicker_neither_stops_nor_repeats_an_answer(stage, sakura, answers_to):
     rows = np.arange(720, dtype=np.float32)[:, None]
     frames = [

@@ -154,6 +154,17 @@ def test_a_failed_upgrade_leaves_the_service_running(installed, wheel):
     assert (installed.show("MainPID"), installed.show("ActiveState")) == (running, "active")
 
 
+def test_an_upgrade_keeps_the_config_and_starts_with_warm_kernels(installed):
+    installed.sh("echo '# mine' >>/etc/yomicam/config.toml")
+    running, before = installed.show("MainPID"), len(installed.texts())
+    installed.sh("bash /boot/firmware/yomicam/install.sh")
+    eventually(lambda: len(installed.texts()) > before)
+    assert installed.show("MainPID") != running
+    assert installed.sh("tail -n 1 /etc/yomicam/config.toml; ls /opt/yomicam/releases | wc -l") == "# mine\n1"
+    assert installed.sh("find /var/cache/yomicam -name '*.nbc' | wc -l") != "0"
+    assert installed.sh("find /var/cache/yomicam -name '*.nbc' -newer /etc/systemd/system/yomicam.service") == ""
+
+
 def test_uninstalling_keeps_the_config(installed):
     installed.sh("bash /boot/firmware/yomicam/install.sh --uninstall")
     assert (installed.show("LoadState"), installed.show("ActiveState")) == ("not-found", "inactive")

@@ -29,6 +29,11 @@ def test_parts_stay_with_their_character_and_lines_keep_their_order(reader, text
     assert reader.read(photo(text, vertical=vertical)).text == text
 
 
+@pytest.mark.parametrize("text", ["ハハハ", "ニニニニ", "ののののの"])
+def test_repeats_keep_their_length(reader, text):
+    assert reader.read(photo(text)).text == text
+
+
 def test_a_sloping_page(reader):
     text = "むかしむかしあるところ\nおじいさんとおばあさん\nやまへしばかりにいく"
     page = crop(text, pen=2, margin=40)
