@@ -27,7 +27,6 @@ def score(shared, *arguments):
     [
         "chars --engine structural --set hiragana --min-right 91",
         "chars --engine structural --set katakana --min-right 92",
-        "cards --min-right 88 --min-accepted 50 --max-wrong 3",
         "blanks --min-right 98",
     ],
 )
@@ -35,10 +34,9 @@ def test_floor(shared, arguments):
     assert "right" in score(shared, *arguments.split())
 
 
-def test_run_reads_cards_of_real_handwriting_onto_a_serial_line(shared, tmp_path, yomicam, wire):
-    score(shared, "cards", "-n", "20", "--keep", tmp_path / "cards")
+def test_cards_meet_their_floors_and_run_sends_the_same_answers_down_a_serial_line(shared, tmp_path, yomicam, wire):
+    score(shared, "cards", "--min-right=88", "--min-accepted=50", "--max-wrong=3", "--keep", tmp_path / "cards")
     assert yomicam("run", "--source", "cards", "--serial", wire.port).returncode == 0
-    lines = wire.receive(b"\n", 20).decode().splitlines()
+    lines = wire.receive(b"\n", 200).decode().splitlines()
     alone = yomicam("read", *sorted((tmp_path / "cards").iterdir())).stdout.splitlines()
-    assert lines == [line.split()[1] for line in alone]
-    assert lines.count("NOREAD") <= 10
+    assert lines == [line.partition(": ")[2].partition(" (")[0] for line in alone]

@@ -13,6 +13,7 @@ Classify = Callable[[Members], Floats]  # probabilities by class; what they lack
 
 # Lengths are in character sizes, and costs in nats. The weights below were tuned on synthetic lines.
 _LONGEST, _WIDEST_GAP = 2.2, 1.0
+_LEAST_GAP = (0.15, 0.35)
 _MOST_PIECES = 8
 _LEAST_PROBABILITY = 1e-3
 
@@ -42,6 +43,8 @@ def cut_line(line: Line, size: float, classify: Classify) -> CutLine:
     starts = np.array([line.along[piece, 0].min() for piece in pieces])
     ends = np.array([line.along[piece, 1].max() for piece in pieces])
     gaps = starts[1:] - np.maximum.accumulate(ends)[:-1]
+    # In a widely spaced line, the gap inside ル is too small to lie between two characters.
+    least_gap = float(np.clip(0.8 * np.quantile(gaps, 0.75) / size, *_LEAST_GAP)) if count > 2 else _LEAST_GAP[0]
 
     costs = np.full((count, _MOST_PIECES + 1), np.inf)  # by first piece and number of pieces
     cells = {}
@@ -54,8 +57,8 @@ def cut_line(line: Line, size: float, classify: Classify) -> CutLine:
             rows = np.concatenate(pieces[first:stop])
             members = tuple(sorted(line.members[rows].tolist()))
             cell = cells[first, stop] = Cell(members, classify(members))
-            cut_gap = gaps[stop - 1] / size if stop < count else 1.0
-            shape_cost = _shape_cost(length, np.ptp(line.across[rows]) / size, inner_gap, cut_gap)
+            crowding = least_gap - gaps[stop - 1] / size if stop < count else 0.0
+            shape_cost = _shape_cost(length, np.ptp(line.across[rows]) / size, inner_gap, crowding)
             costs[first, stop - first] = shape_cost + _doubt_cost(cell.probabilities)
 
     path, cost, certainties = _best_path(costs)
@@ -80,12 +83,13 @@ def _pieces(line: Line) -> list[Ints]:
     return [np.array(piece) for piece in pieces]
 
 
-def _shape_cost(length: float, breadth: float, inner_gap: float, cut_gap: float) -> float:
+def _shape_cost(length: float, breadth: float, inner_gap: float, crowding: float) -> float:
     """Kana are roughly square, alike in size, and further from each other than from their own parts."""
     too_large = 9 * max(0.0, length - 1.05) + 20 * max(0.0, breadth - 1.15)
     too_small = 18 * max(0.0, 0.38 - length) + 14 * max(0.0, 0.75 - max(length, breadth))
-    too_close = 20 * min(0.3, max(0.0, 0.15 - cut_gap))
-    return too_large + too_small + too_close + 1.3 * max(0.0, inner_gap - 0.1) - 0.4
+    slim = 1.5 * max(0.0, 0.7 - length)
+    too_close = 20 * min(0.3, max(0.0, crowding))
+    return too_large + too_small + slim + too_close + 1.3 * max(0.0, inner_gap - 0.1) - 0.4
 
 
 def _doubt_cost(probabilities: Floats) -> float:
