@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise, product
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from recognizer.layout._lines import Line, find_lines
 _THICKEST_LINES = (1.45, 2.2)  # in character sizes; the second is for ふ or シ, whose strokes are all short
 # With few strokes, all may be short, as in ハ: larger sizes are tried too, each at a cost in nats.
 _FEW_BLOTS, _SCALES = 12, ((1.0, 0.0), (1.3, 0.5), (1.7, 1.0), (2.2, 1.5))
+_GOOD_FIT = 0.7  # a character: then the size was right
 _LINE_COST = 1.0
 _LONE_CHARACTERS_COST = 8.0
 
@@ -31,14 +32,20 @@ def arrange(blots: Blots, classify: Classify) -> Layout:
     classify = cache(classify)
     size = blots.character_size()
     rivals: dict[object, tuple[float, list[CutLine]]] = {}
-    scales = _SCALES if len(blots.writing) <= _FEW_BLOTS else _SCALES[:1]
-    for lines, (scale, scale_cost) in product(_groupings(blots, size), scales):
-        cuts = [cut_line(line, max(scale * size, min(0.9 * line.thickness, 1.4 * size)), classify) for line in lines]
-        cost = scale_cost + sum(cut.cost for cut in cuts) + _spacing_cost(lines, cuts, size)
-        order = tuple(cell.members for cut in cuts for cell in cut.cells)
-        if order not in rivals or cost < rivals[order][0]:
-            rivals[order] = cost, cuts
-    least, cuts = min(rivals.values(), key=lambda rival: rival[0])
+    groupings = list(_groupings(blots, size))
+    for scale, scale_cost in _SCALES:
+        for lines in groupings:
+            cuts = [
+                cut_line(line, max(scale * size, min(0.9 * line.thickness, 1.4 * size)), classify) for line in lines
+            ]
+            cost = scale_cost + sum(cut.cost for cut in cuts) + _spacing_cost(lines, cuts, size)
+            order = tuple(cell.members for cut in cuts for cell in cut.cells)
+            if order not in rivals or cost < rivals[order][0]:
+                rivals[order] = cost, cuts
+        least, cuts = min(rivals.values(), key=lambda rival: rival[0])
+        count = sum(len(cut.cells) for cut in cuts)
+        if len(blots.writing) > _FEW_BLOTS or (count > 2 and least < _GOOD_FIT * count):
+            break
     return Layout([cut.cells for cut in cuts], 1 / sum(float(np.exp(least - cost)) for cost, _ in rivals.values()))
 
 
