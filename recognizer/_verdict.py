@@ -1,5 +1,6 @@
 """Turn an analysis into a Reading, and decide whether it can be trusted."""
 
+import math
 from dataclasses import dataclass
 from itertools import islice
 
@@ -43,7 +44,7 @@ class Judge:
             self._character(probabilities * cell.certainty, analysis.sheet.source_box(box))
             for cell, box, probabilities in zip(cells, boxes, settled, strict=True)
         )
-        confidence = analysis.layout.certainty * float(np.prod([character.confidence for character in characters]))
+        confidence = analysis.layout.certainty * math.prod(character.confidence for character in characters)
         reason = self._objection(analysis, cells, boxes, characters, confidence)
         remaining = iter(characters)
         text = "\n".join("".join(character.char for character in islice(remaining, len(line))) for line in lines)

@@ -46,10 +46,8 @@ class Blots:
 def find_blots(levels: Levels) -> Blots:
     """Label the ink of a 16-level plane, and pick out what may be writing."""
     count, labels = cv2.connectedComponents(levels, connectivity=8)
-    edges, area, mass, peak = _measure(levels, labels, count)
-    firm = (peak >= _FIRM_LEVEL) | ((peak >= _FIRM_LEVEL - 2) & (area >= 0.25 * area[1:].max(initial=0)))
-    firm[0] = False
-    return Blots(levels, labels, edges, mass, _without_specks(np.flatnonzero(firm), edges, mass))
+    edges, mass, firm = _measure(levels, labels, count)
+    return Blots(levels, labels, edges, mass, _without_specks(firm, edges, mass))
 
 
 def gaps_between(some: Ints, others: Ints) -> Floats:
@@ -58,8 +56,9 @@ def gaps_between(some: Ints, others: Ints) -> Floats:
     return np.hypot(apart[..., 0], apart[..., 1])
 
 
+@kernel
 def _extents(edges: Ints) -> Ints:
-    return (edges[:, 2:] - edges[:, :2]).max(axis=1)
+    return np.maximum(edges[:, 2] - edges[:, 0], edges[:, 3] - edges[:, 1])
 
 
 def _typical_extent(edges: Ints, mass: Floats) -> float:
@@ -70,7 +69,8 @@ def _typical_extent(edges: Ints, mass: Floats) -> float:
 
 
 def _without_specks(firm: Ints, edges: Ints, mass: Floats) -> Ints:
-    if len(firm) < 2:
+    extents = _extents(edges[firm]).tolist()
+    if len(firm) < 2 or min(extents) >= _STRAY * max(extents):
         return firm
     size = _typical_extent(edges[firm], mass[firm])
     firm = firm[_extents(edges[firm]) >= _SPECK * size]
@@ -83,8 +83,8 @@ def _without_specks(firm: Ints, edges: Ints, mass: Floats) -> Ints:
 
 
 @kernel
-def _measure(levels: Levels, labels: Ints, count: int) -> tuple[Ints, Ints, Floats, Ints]:
-    """Each blot's edges, area, total ink and darkest level."""
+def _measure(levels: Levels, labels: Ints, count: int) -> tuple[Ints, Floats, Ints]:
+    """Each blot's edges and total ink, and the labels of those dark or large enough to count."""
     edges, area = np.zeros((count, 4), np.int64), np.zeros(count, np.int64)
     mass, peak = np.zeros(count), np.zeros(count, np.uint8)
     for y in range(levels.shape[0]):
@@ -98,7 +98,8 @@ def _measure(levels: Levels, labels: Ints, count: int) -> tuple[Ints, Ints, Floa
                 area[label] += 1
                 mass[label] += levels[y, x]
                 peak[label] = max(peak[label], levels[y, x])
-    return edges, area, mass, peak
+    firm = (peak >= _FIRM_LEVEL) | ((peak >= _FIRM_LEVEL - 2) & (area >= 0.25 * area.max()))
+    return edges, mass, np.flatnonzero(firm)
 
 
 @kernel

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from recognizer._arrays import FULL_INK, Floats, Grey, Levels, Mask
+from recognizer._kernels import kernel
 
 _FAINTEST_LEVEL = 3  # below this, a pixel is paper
 _FAINTEST_INK = 0.07  # as a share of the paper's brightness
@@ -42,19 +43,15 @@ def _separate(grey: Grey, paper: Mask | None, window: float, shaded_rim: bool = 
     """Anything dark and wider than `window` is taken for shadow. With `shaded_rim`, so is a darkening along an edge."""
     background = _background(grey, window, shaded_rim)
     darkness = cv2.bitwise_not(cv2.divide(grey, cv2.max(background, np.ones_like(background)), scale=_PAPER))
-    blank, noise = _blank_paper(darkness, paper)
+    blank, noise, strength = _measure(darkness, paper)
     if noise > 3 and min(grey.shape) >= 64:
         darkness = cv2.GaussianBlur(darkness, (0, 0), 0.8)
-        blank, noise = _blank_paper(darkness, paper)
-    strength = _ink_darkness(_histogram(darkness, paper), blank) - blank
+        blank, noise, strength = _measure(darkness, paper)
     brightness = float(cv2.mean(background, paper)[0])
 
     if strength < max(_PAPER * _FAINTEST_INK, 1.6 * _NOISE_MARGIN * noise):
         return Ink(np.zeros_like(grey), brightness)
-    above = np.arange(256) - blank
-    table = np.clip(np.rint(FULL_INK * above / strength), 0, FULL_INK)
-    table[(table < _FAINTEST_LEVEL) | (above < _NOISE_MARGIN * noise)] = 0
-    levels = cv2.LUT(darkness, table.astype(np.uint8))
+    levels = cv2.LUT(darkness, _level_table(blank, noise, strength))
     return Ink(levels if paper is None else levels * paper, brightness)
 
 
@@ -73,28 +70,47 @@ def _background(grey: Grey, window: float, shaded_rim: bool) -> Grey:
     return cv2.resize(closed, (width, height), interpolation=cv2.INTER_LINEAR)
 
 
+def _measure(darkness: Grey, paper: Mask | None) -> tuple[float, float, float]:
+    """The paper's mean and standard deviation, and how much darker than it the core of a stroke is."""
+    counts = plain_counts = _histogram(darkness, paper)
+    if paper is not None:  # a card's rim is not typical of it
+        inner = tuple(slice(side // 12, side - side // 12) for side in paper.shape)
+        plain_counts = _histogram(darkness[inner], paper[inner])
+    return _statistics(counts, plain_counts)
+
+
 def _histogram(darkness: Grey, paper: Mask | None) -> Floats:
     return cv2.calcHist([darkness], [0], paper, [256], [0, 256]).ravel().astype(np.float64)
 
 
-def _percentile(counts: Floats, share: float) -> float:
-    running = counts.cumsum()
-    return float(running.searchsorted(share * running[-1]))
+@kernel
+def _reaching(counts: Floats, amount: float) -> int:
+    """The first bin at which the running total reaches `amount`."""
+    total = 0.0
+    for value in range(len(counts)):
+        total += counts[value]
+        if total >= amount:
+            return value
+    return len(counts)
 
 
-def _blank_paper(darkness: Grey, paper: Mask | None) -> tuple[float, float]:
-    """The mean and standard deviation of paper, from the bright side of its spread, where there is no ink."""
-    if paper is not None:  # a card's rim is not typical of it
-        inner = tuple(slice(side // 12, side - side // 12) for side in paper.shape)
-        darkness, paper = darkness[inner], paper[inner]
-    counts = _histogram(darkness, paper)
-    noise = _percentile(counts, 0.25) - _percentile(counts, 0.05)
-    return _percentile(counts, 0.25) + 0.7 * noise, noise
-
-
-def _ink_darkness(counts: Floats, blank: float) -> float:
-    """How dark the core of a stroke is. The darkest few pixels are passed over: they may be dust."""
-    few = max(3.0, counts.sum() / 5000)
-    peak = 255 - counts[::-1].cumsum().searchsorted(few)
+@kernel
+def _statistics(counts: Floats, plain_counts: Floats) -> tuple[float, float, float]:
+    # The paper is judged from the bright side of its spread, where there is no ink.
+    quartile = _reaching(plain_counts, 0.25 * plain_counts.sum())
+    noise = float(quartile - _reaching(plain_counts, 0.05 * plain_counts.sum()))
+    blank = quartile + 0.7 * noise
+    # The darkest few pixels are passed over: they may be dust.
+    peak = 255 - _reaching(counts[::-1].copy(), max(3.0, counts.sum() / 5000))
     start = int(min(max(blank + 0.4 * (peak - blank), 0), 255))
-    return start + _percentile(counts[start:], 0.75)
+    return blank, noise, start + _reaching(counts[start:], 0.75 * counts[start:].sum()) - blank
+
+
+@kernel
+def _level_table(blank: float, noise: float, strength: float) -> Levels:
+    table = np.zeros(256, np.uint8)
+    for darkness in range(256):
+        level = min(np.rint(FULL_INK * (darkness - blank) / strength), FULL_INK)
+        if level >= _FAINTEST_LEVEL and darkness - blank >= _NOISE_MARGIN * noise:
+            table[darkness] = level
+    return table

@@ -40,7 +40,7 @@ class Sheet:
 
 def whole_sheet(picture: Picture) -> Sheet:
     """A page or a tight crop, taken as it is."""
-    scaling = np.diag([picture.scale, picture.scale, 1.0])
+    scaling = np.array([[picture.scale, 0, 0], [0, picture.scale, 0], [0, 0, 1.0]])
     return Sheet(picture.grey, None, np.empty((0, 4), np.int64), scaling, _source_size(picture))
 
 

@@ -1,5 +1,7 @@
 """What `structural` measures in each zone of a character. Nothing here is learned."""
 
+import math
+
 import cv2
 import numpy as np
 
@@ -30,12 +32,18 @@ def normalise(glyph: Levels) -> Floats:
     """Scale the ink's box to the grid, within limits set by its moments, which a speck hardly moves."""
     moments = cv2.moments(glyph)
     mass = max(moments["m00"], 1e-6)
-    spread = np.sqrt(np.array([moments["mu20"], moments["mu02"]]) / mass + 0.25)
-    spread = np.sqrt(spread * spread.max())  # a narrow character stays somewhat narrow
-    centroid = np.array([moments["m10"], moments["m01"]]) / mass + 0.5
-    extents = np.array([centroid, glyph.shape[::-1] - centroid]) / spread + _MARGIN
-    before, after = np.minimum(np.maximum(extents, _LEAST_REACH), _MOST_REACH) * spread
-    return resample(glyph, tuple(centroid + (after - before) / 2), tuple(before + after), SIDE)
+    spread_x, spread_y = (math.sqrt(moments[name] / mass + 0.25) for name in ("mu20", "mu02"))
+    widest = max(spread_x, spread_y)  # mixed into both, so that a narrow character stays somewhat narrow
+    x, width = _window(moments["m10"] / mass + 0.5, math.sqrt(spread_x * widest), glyph.shape[1])
+    y, height = _window(moments["m01"] / mass + 0.5, math.sqrt(spread_y * widest), glyph.shape[0])
+    return resample(glyph, (x, y), (width, height), SIDE)
+
+
+def _window(centroid: float, spread: float, length: int) -> tuple[float, float]:
+    """The middle and the span of the grid along one axis."""
+    before = min(max(centroid / spread + _MARGIN, _LEAST_REACH), _MOST_REACH) * spread
+    after = min(max((length - centroid) / spread + _MARGIN, _LEAST_REACH), _MOST_REACH) * spread
+    return centroid + (after - before) / 2, before + after
 
 
 def stroke_shape(square: Floats) -> Mask:
