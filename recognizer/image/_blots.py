@@ -57,24 +57,25 @@ def gaps_between(some: Ints, others: Ints) -> Floats:
 
 
 @kernel
-def _extents(edges: Ints) -> Ints:
+def extents_of(edges: Ints) -> Ints:
+    """The longer side of each box."""
     return np.maximum(edges[:, 2] - edges[:, 0], edges[:, 3] - edges[:, 1])
 
 
 def _typical_extent(edges: Ints, mass: Floats) -> float:
-    extents = _extents(edges)
+    extents = extents_of(edges)
     order = np.argsort(extents)
     running = mass[order].cumsum()
     return float(extents[order[running.searchsorted(0.65 * running[-1])]])
 
 
 def _without_specks(firm: Ints, edges: Ints, mass: Floats) -> Ints:
-    extents = _extents(edges[firm]).tolist()
+    extents = extents_of(edges[firm]).tolist()
     if len(firm) < 2 or min(extents) >= _STRAY * max(extents):
         return firm
     size = _typical_extent(edges[firm], mass[firm])
-    firm = firm[_extents(edges[firm]) >= _SPECK * size]
-    small = _extents(edges[firm]) < _STRAY * size
+    firm = firm[extents_of(edges[firm]) >= _SPECK * size]
+    small = extents_of(edges[firm]) < _STRAY * size
     if not small.any() or len(firm) > _MOST_STRAYS_CHECKED:
         return firm
     keep = ~small

@@ -4,7 +4,6 @@ import cv2
 import numpy as np
 
 from recognizer._arrays import FULL_INK, Levels
-from recognizer._reading import Box
 from recognizer.image._blots import Blots, gaps_between
 from recognizer.image._ink import Ink
 from recognizer.image._sheet import Sheet
@@ -57,11 +56,11 @@ def _has_glare(sheet: Sheet, ink: Ink, blots: Blots, size: float) -> bool:
 
 def _is_cut_off(sheet: Sheet, blots: Blots, size: float) -> bool:
     """Ink runs off the paper, and not because the picture is cropped tight on every side."""
-    x, y, width, height = blots.box(blots.writing)
+    x, y, width, height = box = blots.box(blots.writing)
     margins = (x, y, sheet.grey.shape[1] - x - width, sheet.grey.shape[0] - y - height)
     if sheet.paper is None:
         return min(margins) == 0 and max(margins) > 0.6 * size
-    seen = sheet.source_box(Box(x, y, width, height))
+    seen = sheet.source_box(box)
     to_frame = min(
         seen.x, seen.y, sheet.source_size[0] - seen.x - seen.width, sheet.source_size[1] - seen.y - seen.height
     )

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from recognizer.image._blots import Blots, gaps_between
+from recognizer.image._blots import Blots, extents_of, gaps_between
 
 _DOT, _LONELY = 0.1, 0.14  # of a character's size; even the smallest dakuten has its other tick nearby
 _RIM = 0.025  # of a card: its cut edge, and the end of any ruling, leave slivers here
@@ -19,6 +19,6 @@ def without_dust(blots: Blots, *, on_card: bool) -> Blots:
     if len(blots.writing) < 2:
         return blots
     edges, size = blots.edges[blots.writing], blots.character_size()
-    dots = np.flatnonzero((edges[:, 2:] - edges[:, :2]).max(axis=1) < _DOT * size)
+    dots = np.flatnonzero(extents_of(edges) < _DOT * size)
     neighbours = (gaps_between(edges[dots], edges) < _LONELY * size).sum(axis=1) - 1
     return replace(blots, writing=np.delete(blots.writing, dots[neighbours == 0]))
