@@ -4,7 +4,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # The version that fitted the shipped dictionaries.
 TORCH ?= torch==2.13.0
-SAMPLES ?= $(addprefix ../shared/data/train/,hiragana-learners.npz kana-omniglot.npz kana-kanjicanvas.npz)
+SAMPLES ?= $(addprefix ../shared/data/train/,hiragana-learners.npz kana-omniglot.npz kana-kanjicanvas.npz \
+	digits.npz kanji-kanjicanvas.strokes.jsonl.gz)
 
 .PHONY: demo test lint platform benchmark dictionaries
 
@@ -28,7 +29,7 @@ benchmark: $(VENV)/base.stamp
 
 dictionaries: $(VENV)/dev.stamp
 	recognizer/training/fetch-fonts.sh .fonts
-	$(BIN)/yomicam train --seed 0 --fonts .fonts --out recognizer/dictionaries $(SAMPLES)
+	$(BIN)/yomicam train --build all --seed 0 --fonts .fonts --out recognizer/dictionaries $(SAMPLES)
 
 $(VENV)/base.stamp: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

@@ -11,7 +11,7 @@ usage: sudo install.sh [--config FILE] [WHEEL]
 WHEEL          the release to install; by default the one beside this script, or else this checkout
 --config FILE  replace /etc/yomicam/config.toml, which is otherwise kept
 --uninstall    remove the program and the service, and keep the config
---purge        with --uninstall: remove the config too
+--purge        with --uninstall: remove the config and the taught samples too
 END
 }
 
@@ -19,6 +19,7 @@ here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 root=${YOMICAM_ROOT:-} # tests install into a folder
 home=$root/opt/yomicam
 cache=$root/var/cache/yomicam
+state=$root/var/lib/yomicam # taught samples: no upgrade touches these
 config=$root/etc/yomicam/config.toml
 unit=$root/etc/systemd/system/yomicam.service
 launcher=$root/usr/local/bin/yomicam
@@ -82,8 +83,9 @@ create_user() {
   for group in video gpio dialout; do
     if getent group "$group" >/dev/null; then usermod --append --groups "$group" yomicam; fi
   done
-  mkdir -p "$cache"
+  mkdir -p "$cache" "$state"
   chown yomicam: "$cache"
+  chown -R yomicam: "$state"
 }
 
 # Each release gets an environment of its own, so the running one is not touched until the new one has proved itself.
@@ -148,7 +150,7 @@ uninstall() {
   rm -rf "$unit" "${unit%/*}/yomicam-install.service" "$launcher" "$home" "$cache"
   systemctl daemon-reload
   if id yomicam &>/dev/null; then userdel yomicam; fi
-  if [[ -n $purge ]]; then rm -rf "${config%/*}"; else say "kept ${config%/*}"; fi
+  if [[ -n $purge ]]; then rm -rf "${config%/*}" "$state"; else say "kept ${config%/*} and $state"; fi
   say "removed"
 }
 

@@ -17,8 +17,10 @@ from device._outputs.table import open_outputs
 from device._outputs.worker import Worker
 from device._pins import claim, open_pins
 from device._serial_link import SerialLink
+from device._sorting.rules import Rules
 from device._sources.frame import Frame, Frames
 from device._sources.table import is_folder, open_frames
+from device._state import taught_path
 from device._status import Fault, StatusLight
 from device._storage import storage_problem
 from device._triggers.protocol import Trigger
@@ -41,6 +43,10 @@ def build_reader(config: ReaderConfig) -> Reader:
         min_confidence=config.min_confidence,
         min_lead=config.min_lead,
         dictionaries=config.dictionaries or None,
+        second_opinion=config.second_opinion,
+        taught=config.taught or taught_path(),
+        words=config.words or None,
+        addresses=config.addresses or None,
     )
 
 
@@ -64,6 +70,8 @@ class Bench:
         self._heartbeat = heartbeat
         self._config, self._pins, self._wait = config, pins, wait
         self._reader = build_reader(config.reader)
+        self._reader._on_progress = heartbeat  # on a small Pi, a full page outlasts the watchdog
+        self._rules = Rules(config) if config.bins else None
         self._requests = Requests(config.trigger.delay_s)
         self._link: SerialLink | None = None
         self._workers: list[Worker] = []
@@ -85,6 +93,8 @@ class Bench:
         source = frames or (lambda: open_frames(self._config.camera, real_time=real_time))
         with closing(capture_until(self.stop, source, wait=self._wait)) as captures:
             for answer in answers(captures, self._trigger(), self._requests, self._on_capture):
+                if self._rules:
+                    answer = replace(answer, bin=self._rules.bin_for(answer.reading))
                 for worker in self._workers:
                     worker.submit(answer)
                 yield answer

@@ -3,6 +3,7 @@
 import itertools
 import logging
 import threading
+import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 
@@ -24,11 +25,12 @@ def answers(
     """An answer for each card. `report` is told after every capture whether it gave a frame."""
     sequence = itertools.count(1)
     for capture in captures:
+        seen_at = time.monotonic()
         if isinstance(capture, CameraError):
             while requests.take():  # left waiting, these would be answered from a later card
-                yield Answer(next(sequence), Reading(status="error", reason=str(capture)))
+                yield Answer(next(sequence), Reading(status="error", reason=str(capture)), seen_at)
         elif reading := _watch(trigger, capture):
-            yield Answer(next(sequence), reading)
+            yield Answer(next(sequence), reading, seen_at)
         report(isinstance(capture, Frame))
 
 

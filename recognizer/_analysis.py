@@ -2,17 +2,20 @@
 
 from dataclasses import dataclass
 
-from recognizer._arrays import Floats
+from recognizer._charset import Charset
 from recognizer.engines._protocol import Engine
 from recognizer.image._blots import Blots, find_blots
 from recognizer.image._decode import Picture
-from recognizer.image._ink import Ink, separate_ink
+from recognizer.image._ink import Ink, separate_fine_ink, separate_ink
+from recognizer.image._polarity import find_dark_on_light
 from recognizer.image._sheet import Sheet, find_sheet, whole_sheet
+from recognizer.language._page_text import read_page
+from recognizer.language._words import WordList
 from recognizer.layout._dust import without_dust
-from recognizer.layout._lattice import Members
 from recognizer.layout._page import Layout, arrange
 from recognizer.layout._rulings import without_rulings
 from recognizer.layout._single import pick_character
+from recognizer.layout._text_page import MOST_TEXT_BLOTS, page_blots
 
 MOST_BLOTS = 600  # some 250 kana; more is likely a texture, and reading it could outlast the watchdog on a Pi
 
@@ -30,20 +33,28 @@ class Analysis:
 
 
 def analyse(picture: Picture, engine: Engine, *, single: bool) -> Analysis:
-    """From grey pixels to characters with their probabilities."""
+    """From grey pixels to one character, or to spaced characters such as a card of kana has."""
     sheet = whole_sheet(picture) if single else find_sheet(picture)
     ink = separate_ink(sheet.grey, sheet.paper, single=single)
     blots = find_blots(ink.levels if single else without_rulings(ink.levels))
     if not single and len(blots.writing) <= MOST_BLOTS:
         blots = without_dust(blots, on_card=sheet.paper is not None)
 
-    def classify(members: Members) -> Floats:
-        return engine.score(blots.glyph(members)).probabilities
-
     if not 0 < len(blots.writing) <= MOST_BLOTS:
         layout = Layout([])
     elif single:
-        layout = Layout([[pick_character(blots, classify)]])
+        cell = pick_character(blots, lambda members: engine.score(blots.glyph(members)), engine.classes)
+        layout = Layout([[cell]])
     else:
-        layout = arrange(blots, classify)
+        blots, layout = arrange(blots, engine)
     return Analysis(picture, sheet, ink, blots, layout, single)
+
+
+def analyse_text(picture: Picture, engine: Engine, charset: Charset, words: WordList | None) -> Analysis:
+    """From grey pixels to lines of text."""
+    sheet = find_dark_on_light(picture)
+    ink = separate_fine_ink(sheet.grey, sheet.paper)
+    blots, layout = page_blots(ink.levels, on_card=sheet.paper is not None), Layout([])
+    if 0 < len(blots.writing) <= MOST_TEXT_BLOTS:
+        blots, layout = read_page(blots, engine, charset, words)
+    return Analysis(picture, sheet, ink, blots, layout, single=False)

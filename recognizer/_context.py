@@ -3,7 +3,7 @@
 import numpy as np
 
 from recognizer._arrays import Floats
-from recognizer._kana import HIRAGANA
+from recognizer._kana import HIRAGANA, KANA
 
 _SWITCH = 0.06  # the chance that the script changes from one character to the next
 _STRONGEST_ODDS = 25.0  # context tips a doubtful character, and must not overturn a clear one
@@ -13,7 +13,8 @@ def settle_scripts(characters: list[Floats]) -> list[Floats]:
     """Each character's probabilities given the others', by a two-state Markov chain over the scripts."""
     if len(characters) == 1:
         return characters
-    by_script = np.array(characters).reshape(len(characters), 2, len(HIRAGANA))
+    settled = np.array(characters)
+    by_script = settled[:, : len(KANA)].reshape(len(characters), 2, len(HIRAGANA))
     totals = by_script.sum(axis=(1, 2))
     evidence = by_script.sum(axis=2) + (1 - totals[:, None]).clip(1e-9) / 2
     odds = (_odds_from_earlier(evidence) * _odds_from_earlier(evidence[::-1])[::-1]).clip(
@@ -21,7 +22,8 @@ def settle_scripts(characters: list[Floats]) -> list[Floats]:
     )
     by_script[:, 0] *= odds[:, None]
     by_script *= (totals / by_script.sum(axis=(1, 2)).clip(1e-300))[:, None, None]
-    return list(by_script.reshape(len(characters), -1))
+    settled[:, : len(KANA)] = by_script.reshape(len(characters), -1)
+    return list(settled)
 
 
 def _odds_from_earlier(evidence: Floats) -> Floats:

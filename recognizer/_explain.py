@@ -5,11 +5,11 @@ import numpy as np
 
 from recognizer._analysis import Analysis
 from recognizer._arrays import FULL_INK, Grey, Mask
+from recognizer._forms import shipped_forms
 from recognizer._reader import Reader
 from recognizer._reading import Character, Reading
 from recognizer.engines._skeleton import END, NODE
 from recognizer.image._decode import ImageLike
-from recognizer.training._synthesis.strokes import Strokes, shipped_strokes
 
 Colour = tuple[int, int, int]
 _WHITE, _BLACK, _GREY = (255, 255, 255), (20, 20, 20), (150, 150, 150)
@@ -32,15 +32,13 @@ def draw_stages(reader: Reader, image: ImageLike) -> tuple[Reading, Grey]:
         _panel(_ink(analysis), "2. Ink in 16 levels, and boxes"),
     ]
     rows = [_row(panels)]
-    cells = [cell for line in analysis.layout.lines for cell in line][:_MOST_TILES]
+    cells = [cell for line in analysis.layout.lines for cell in line]
+    characters, cells = reading.characters[-len(cells) :], cells[:_MOST_TILES]  # a postal code's digits come before
     if cells:
         more = f" (first {_MOST_TILES})" if len(reading.characters) > _MOST_TILES else ""
         rows.append(_caption(f"3. Skeletons with end points (blue) and nodes (orange), and candidates{more}"))
-        strokes = shipped_strokes()  # the candidates are drawn with these: a Pi may have no Japanese font
         skeletons = [reader._engine.skeleton(analysis.blots.glyph(cell.members)) for cell in cells]
-        tiles = [
-            _tile(kinds, character, strokes) for kinds, character in zip(skeletons, reading.characters, strict=False)
-        ]
+        tiles = [_tile(kinds, character) for kinds, character in zip(skeletons, characters, strict=False)]
         across = (_WIDTH - _MARGIN) // _TILE[0]
         rows += [_row(tiles[start : start + across]) for start in range(0, len(tiles), across)]
     return reading, np.vstack([*rows, _caption(f"Result: {verdict}"), _blank(_WIDTH, _MARGIN)])
@@ -90,7 +88,7 @@ def _ink(analysis: Analysis) -> Grey:
     return picture
 
 
-def _tile(kinds: Mask, character: Character, strokes: dict[str, Strokes]) -> Grey:
+def _tile(kinds: Mask, character: Character) -> Grey:
     tile = _blank(*_TILE)
     tile[:_SKELETON, :_SKELETON] = 243
     tile[:_SKELETON, :_SKELETON][cv2.resize(kinds, (_SKELETON, _SKELETON), interpolation=cv2.INTER_NEAREST) != 0] = (
@@ -101,7 +99,9 @@ def _tile(kinds: Mask, character: Character, strokes: dict[str, Strokes]) -> Gre
             cv2.circle(tile, (x, y), 4, colour, cv2.FILLED, cv2.LINE_AA)
     for rank, (char, probability) in enumerate(character.candidates[:3]):
         top, colour = _SKELETON + 4 + rank * _CANDIDATE, _GREY if rank else _BLACK
-        lines = [((stroke * _CANDIDATE + (0, top)) * 16).astype(np.int32) for stroke in strokes[char]]
+        # Drawn from strokes, since a Pi may have no Japanese font. A taught symbol has none, and shows as "?".
+        strokes = shipped_forms().strokes(char) or shipped_forms().strokes("?")
+        lines = [((stroke * _CANDIDATE + (0, top)) * 16).astype(np.int32) for stroke in strokes]
         cv2.polylines(tile, lines, False, colour, 1, cv2.LINE_AA, 4)
         cv2.rectangle(tile, (88, top + 12), (88 + round(60 * probability), top + 22), colour, cv2.FILLED)
         _write(tile, f"{probability:.2f}", 42, top + 23, colour)

@@ -1,5 +1,5 @@
 """Choices and defaults, apart from the code that needs numba so that `--help` stays quick."""
 
-MODES = ("kana",)
+MODES = ("kana", "text", "postal")
 MIN_CONFIDENCE = 0.8
 MIN_LEAD = 0.7

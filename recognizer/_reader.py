@@ -1,16 +1,26 @@
 """The one entry to recognition."""
 
+import logging
 import os
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from recognizer._analysis import Analysis, analyse
+from recognizer._analysis import Analysis, analyse, analyse_text
 from recognizer._charset import Charset
-from recognizer._errors import OptionError
+from recognizer._errors import OptionError, YomicamError
+from recognizer._mail import MailReader
 from recognizer._options import MIN_CONFIDENCE, MIN_LEAD, MODES
 from recognizer._reading import Reading
+from recognizer._teaching.store import Store
 from recognizer._verdict import Judge
+from recognizer.engines._protocol import Watched
 from recognizer.engines._table import load_engine
 from recognizer.image._decode import ImageLike, Picture, decode
+from recognizer.language._words import WordList
+
+_log = logging.getLogger(__name__)
 
 
 class Reader:
@@ -20,13 +30,17 @@ class Reader:
     >>> reading.status, reading.text  # doctest: +SKIP
     ('ok', 'さくら')
 
-    mode: "kana", the 142 hiragana and katakana.
-    charset: what may be answered: "hiragana", "katakana", a comma list, or the characters themselves.
-    engine: "auto", "structural" or "structural-classic".
+    mode: "kana", the 142 kana; "text", which adds kanji, digits, letters and punctuation; or "postal", for mail.
+    charset: what may be answered: "hiragana", "katakana", "kanji", "digits", a comma list, or the characters.
+    engine: "auto", "structural", "structural-classic", "gradient" or "network".
     single: each picture is one character, perhaps with scraps of its neighbours.
     min_confidence: the least probability, that the whole text is right, for status "ok".
     min_lead: the least by which each character's probability must exceed its runner-up's.
     dictionaries: a folder written by `yomicam train`, in place of the shipped dictionaries.
+    second_opinion: in kana mode, whether "auto" asks the network about what the 4 kB dictionary doubts.
+    taught: a file written by `yomicam teach`, for "auto". It need not exist yet, and changes to it are picked up.
+    words: a file with a word on each line. Nothing else is answered. In postal mode, codes or parts of addresses.
+    addresses: in postal mode, a newer KEN_ALL.CSV or rows of a code and an address, in place of the shipped list.
 
     Raises OptionError or DictionaryError.
     """
@@ -41,16 +55,32 @@ class Reader:
         min_confidence: float = MIN_CONFIDENCE,
         min_lead: float = MIN_LEAD,
         dictionaries: str | os.PathLike[str] | None = None,
+        second_opinion: bool = True,
+        taught: str | os.PathLike[str] | None = None,
+        words: str | os.PathLike[str] | None = None,
+        addresses: str | os.PathLike[str] | None = None,
     ) -> None:
         if mode not in MODES:
             raise OptionError(f"mode: {mode!r} is not one of {', '.join(MODES)}")
         for name, value in (("min_confidence", min_confidence), ("min_lead", min_lead)):
             if not 0 <= value <= 1:
                 raise OptionError(f"{name}: expected a number from 0 to 1, not {value!r}")
-        allowed = Charset("kana" if charset is None else charset)
-        self._single = single
-        self._engine = load_engine(engine, None if dictionaries is None else Path(dictionaries))
-        self._judge = Judge(allowed, self._engine.name, min_confidence, min_lead)
+        if mode == "postal" and (single or charset is not None):
+            raise OptionError(f"{'single' if single else 'charset'}: postal mode reads whole addresses; leave it out")
+        if mode != "postal" and addresses is not None:
+            raise OptionError("addresses: only postal mode has a use for these; in other modes, give them as words")
+        self._mode, self._single = mode, single
+        self._charset, self._thresholds = charset, (min_confidence, min_lead)
+        self._dictionaries = _path(dictionaries)
+        self._load = partial(
+            load_engine, engine, self._dictionaries, kana_only=mode == "kana", second_opinion=second_opinion
+        )
+        self._store = Store(Path(taught)) if taught is not None and engine == "auto" else None
+        self._stamp = self._store and self._store.stamp()
+        self._on_progress: Callable[[], None] = lambda: None
+        self._word_file = _path(words) if mode != "postal" else None
+        self._mail = MailReader(_path(addresses), _path(words)) if mode == "postal" else None
+        self._set_up()
 
     def read(self, image: ImageLike) -> Reading:
         """Read a file, a Pillow image, or a grey, RGB or RGBA array. Raises ImageError if it is no picture."""
@@ -58,6 +88,32 @@ class Reader:
 
     def _trace(self, image: ImageLike | Picture) -> tuple[Reading, Analysis]:
         """`read`, and the stages behind it, for the rest of yomicam."""
-        analysis = analyse(decode(image), self._engine, single=self._single)
-        source = os.fspath(image) if isinstance(image, str | os.PathLike) else None
+        self._take_in_lessons()
+        picture, source = decode(image), os.fspath(image) if isinstance(image, str | os.PathLike) else None
+        engine = Watched(self._engine, self._on_progress)
+        if self._mail:
+            reading, analysis = self._mail.trace(picture, engine, self._judge)
+            return replace(reading, source=source), analysis
+        if self._single or (self._mode == "kana" and not self._words):
+            analysis = analyse(picture, engine, single=self._single)
+        else:
+            analysis = analyse_text(picture, engine, self._judge.charset, self._words)
         return self._judge.verdict(analysis, source), analysis
+
+    def _set_up(self) -> None:
+        engine = self._load(taught=self._store.samples() if self._store else [])
+        words = WordList(self._word_file, engine.classes) if self._word_file else None
+        charset = Charset(words.single_characters() if words and self._single else self._charset, engine.classes)
+        self._engine, self._words, self._judge = engine, words, Judge(charset, *self._thresholds, listed=bool(words))
+
+    def _take_in_lessons(self) -> None:
+        if self._store and (stamp := self._store.stamp()) != self._stamp:
+            self._stamp = stamp
+            try:
+                self._set_up()
+            except YomicamError as error:  # a bench that is reading must go on
+                _log.warning("%s; going on as before", error)
+
+
+def _path(name: str | os.PathLike[str] | None) -> Path | None:
+    return None if name is None else Path(name)

@@ -28,7 +28,10 @@ class Character:
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """The answer for one picture. Act on `text` only when `status` is "ok": otherwise it is a best guess."""
+    """The answer for one picture. Act on `text` only when `status` is "ok": otherwise it is a best guess.
+
+    `postal_code` and `address` are None but in postal mode, where they are "" if there is not even a guess.
+    """
 
     status: Status
     text: str = ""
@@ -36,9 +39,12 @@ class Reading:
     reason: str | None = None
     characters: tuple[Character, ...] = ()
     source: str | None = None
+    postal_code: str | None = None
+    address: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `yomicam read --json` prints."""
+        postal = {"postal_code": self.postal_code or None, "address": self.address or None}
         return {
             "source": self.source,
             "status": self.status,
@@ -55,4 +61,5 @@ class Reading:
                 }
                 for character in self.characters
             ],
+            **({} if self.postal_code is None else postal),
         }

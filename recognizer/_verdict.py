@@ -9,6 +9,7 @@ import numpy as np
 from recognizer._analysis import Analysis
 from recognizer._arrays import Floats
 from recognizer._charset import Charset
+from recognizer._classes import CLASSES
 from recognizer._context import settle_scripts
 from recognizer._kana import HAVE_SMALL_FORM, KANA, fold_twins
 from recognizer._reading import Box, Character, Reading, Status
@@ -25,23 +26,25 @@ class Judge:
     """Accepts a reading whose confidence reaches a floor, and whose every character leads its runner-up."""
 
     charset: Charset
-    engine: str
     min_confidence: float
     min_lead: float
+    listed: bool = False  # whether only the words of a list may be answered
 
     def verdict(self, analysis: Analysis, source: str | None) -> Reading:
         blots, lines = analysis.blots, analysis.layout.lines
         if not lines:
             dark = analysis.ink.brightness < DARK_PAPER
             if len(blots.writing):
-                return Reading(status="unsure", reason="too dark" if dark else "not kana", source=source)
+                return Reading(status="unsure", reason="too dark" if dark else self._no_character, source=source)
             return Reading(status="empty", reason="too dark" if dark else None, source=source)
 
         cells = [cell for line in lines for cell in line]
         boxes = [blots.box(cell.members) for cell in cells]
-        settled = settle_scripts([self.charset.narrow(cell.probabilities) for cell in cells])
+        settled = [cell.probabilities for cell in cells]
+        if not analysis.layout.settled:
+            settled = settle_scripts([self.charset.narrow(probabilities) for probabilities in settled])
         characters = tuple(
-            self._character(probabilities * cell.certainty, analysis.sheet.source_box(box))
+            self.character(probabilities * cell.certainty, cell.engine, analysis.sheet.source_box(box))
             for cell, box, probabilities in zip(cells, boxes, settled, strict=True)
         )
         confidence = analysis.layout.certainty * math.prod(character.confidence for character in characters)
@@ -53,14 +56,27 @@ class Judge:
             status=status, text=text, confidence=confidence, reason=reason, characters=characters, source=source
         )
 
-    def _character(self, probabilities: Floats, box: Box) -> Character:
+    @property
+    def _no_character(self) -> str:
+        if self.listed:
+            return "not in the list"
+        return "not text" if self.charset.classes.startswith(CLASSES) else "not kana"
+
+    def character(self, probabilities: Floats, engine: str, box: Box) -> Character:
+        """A character with its likeliest readings within the charset."""
         for pair in _TWIN_PAIRS:  # one shape: the likelier script takes both shares
             winner, loser = pair if probabilities[pair[0]] >= 0.999 * probabilities[pair[1]] else pair[::-1]
             probabilities[winner], probabilities[loser] = probabilities[winner] + probabilities[loser], 0
-        ranked = np.argsort(np.where(self.charset.allowed, -probabilities, 1), kind="stable")[:_CANDIDATES]
-        candidates = tuple((KANA[i], min(1.0, float(probabilities[i]))) for i in ranked if self.charset.allowed[i])
+        classes, allowed = self.charset.classes, self.charset.allowed
+        order = np.where(allowed, -probabilities, 1)
+        ranked = sorted(np.argpartition(order, _CANDIDATES)[:_CANDIDATES].tolist(), key=lambda i: (order[i], i))
+        candidates = tuple(
+            (classes[i], min(1.0, float(probabilities[i])))
+            for i in ranked
+            if allowed[i] and (probabilities[i] or i == ranked[0])
+        )
         char, confidence = candidates[0]
-        return Character(char=char, confidence=confidence, box=box, engine=self.engine, candidates=candidates)
+        return Character(char=char, confidence=confidence, box=box, engine=engine, candidates=candidates)
 
     def _objection(
         self,
@@ -74,15 +90,16 @@ class Judge:
         size = float(sorted(sizes)[len(sizes) // 2])
         if fault := disqualifying_fault(analysis.sheet, analysis.ink, analysis.blots, size, single=analysis.single):
             return fault
-        if any(c.char in HAVE_SMALL_FORM and s < _SMALL_FORM * size for c, s in zip(characters, sizes, strict=True)):
+        small = (c.char in HAVE_SMALL_FORM and s < _SMALL_FORM * size for c, s in zip(characters, sizes, strict=True))
+        if not analysis.layout.settled and any(small):
             return "small kana"  # っ and ゃ are not among the 142, and きつて is not きって
         if confidence >= self.min_confidence and all(_lead(character) >= self.min_lead for character in characters):
             return None
         worst = cells[int(np.argmin([character.confidence for character in characters]))]
         if fault := likely_fault(analysis.ink, analysis.blots.glyph(worst.members), size):
             return fault
-        if worst.probabilities.sum() < 0.5:
-            return "not kana"
+        if self.listed or worst.probabilities.sum() < 0.5:
+            return self._no_character
         return "not in the charset" if self.charset.narrow(worst.probabilities).sum() < 0.5 else "unclear"
 
 

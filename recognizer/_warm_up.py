@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from recognizer._reader import Reader
+from recognizer.engines._auto import SecondOpinion
 
 
 def warm_up(reader: Reader) -> None:
@@ -13,3 +14,5 @@ def warm_up(reader: Reader) -> None:
     cv2.rectangle(picture, (100, 95), (145, 145), (30,), 3)
     cv2.polylines(picture, [np.array([[175, 95], [175, 145], [220, 115]])], False, (30,), 3)
     reader.read(picture)
+    if isinstance(reader._engine, SecondOpinion):  # which that card may not have needed
+        reader._engine.second.score(15 * np.eye(20, dtype=np.uint8))

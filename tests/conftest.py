@@ -17,6 +17,7 @@ from tests.support import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+os.environ["YOMICAM_STATE"] = "/nonexistent"  # whatever this machine has been taught stays out of the tests
 
 
 @pytest.hookimpl(wrapper=True)

@@ -48,3 +48,8 @@ def eventually(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.01)
+
+
+def hand(char, seed=1):
+    """Any one character of text mode, in a careful hand."""
+    return crop(char, seed, size=130)

@@ -45,7 +45,9 @@ def test_it_runs_outside_the_checkout_with_its_dictionaries_and_profiles(reposit
     assert "さくら" in run(
         target / "bin/yomicam", "run", "--config", "kana", "--source", card_folder(tmp_path / "cards", ["さくら"])
     )
-    assert len(list(target.glob("recognizer/dictionaries/*.ymd"))) == 3
+    sizes = {path.name: path.stat().st_size for path in target.glob("recognizer/dictionaries/*.ymd")}
+    assert set(sizes) == {path.name for path in ROOT.glob("recognizer/dictionaries/*.ymd")}
+    assert 0 < sum(sizes.values()) <= 20_000_000
 
 
 def test_reading_needs_no_training_extra_and_the_recognizer_no_device():

@@ -13,6 +13,7 @@ from device._cli.explain import explain
 from device._cli.read import read
 from device._cli.run import run
 from device._cli.service import pins_off, prepare
+from device._cli.teach import teach
 from device._cli.train import train
 from recognizer import YomicamError
 
@@ -20,7 +21,7 @@ BAD_INPUT = 2
 
 
 @click.group(
-    commands=[read, run, demo, doctor, explain, evaluate, train, prepare, pins_off],
+    commands=[read, run, demo, doctor, explain, evaluate, teach, train, prepare, pins_off],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="yomicam")

@@ -4,16 +4,19 @@ from pathlib import Path
 
 import click
 
+from recognizer._options import MODES
+
 
 @click.command()
+@click.option("--mode", type=click.Choice(MODES), default="kana", show_default=True, help="Which profile to show.")
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Another seed, another hand.")
 @click.option("--save", type=click.Path(file_okay=False, path_type=Path), metavar="FOLDER", help="Keep the pictures.")
-def demo(seed: int, save: Path | None) -> None:
+def demo(mode: str, seed: int, save: Path | None) -> None:
     """Play generated cards through the real loop, with simulated pins and serial line."""
     click.echo("Generated cards on a simulated bench. The first run compiles the kernels, which takes a while.")
     from device._demo.show import play
 
     if save:
         save.mkdir(parents=True, exist_ok=True)
-    for line in play(seed, save):
+    for line in play(mode, seed, save):
         click.echo(line)

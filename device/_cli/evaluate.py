@@ -15,12 +15,13 @@ from device._cli.options import reader_options
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object, with rates from 0 to 1.")
 @click.argument("samples", metavar="SAMPLES...", nargs=-1, required=True, type=click.Path(path_type=Path))
 def evaluate(samples: tuple[Path, ...], as_json: bool, **options: Any) -> None:
-    """Measure an engine on labelled characters: .npz files, or folders with a subfolder for each class."""
+    """Measure an engine on labelled characters: .npz files, ETL files, or folders with a subfolder for each class."""
     from recognizer import Reader
     from recognizer.training._evaluate import measure
     from recognizer.training._samples import load_samples
 
-    report = measure(Reader(single=True, **options), load_samples(samples))
+    reader = Reader(single=True, **options)
+    report = measure(reader, load_samples(samples, reader._engine.classes))
     if as_json:
         click.echo(json.dumps(asdict(report), ensure_ascii=False))
         return

@@ -6,19 +6,35 @@ from typing import Any, TypeVar
 
 import click
 
+from device._state import taught_path
 from recognizer._options import MIN_CONFIDENCE, MIN_LEAD, MODES
+from recognizer.engines._table import ENGINES
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
 _READER_OPTIONS = [
     click.option("--mode", type=click.Choice(MODES), default="kana", show_default=True, help="What is written."),
-    click.option("--charset", metavar="SET", help="What may be answered: hiragana, katakana, or the characters."),
     click.option(
-        "--engine", metavar="NAME", default="auto", show_default=True, help="auto, structural or structural-classic."
+        "--charset", metavar="SET", help="What may be answered: hiragana, kanji, digits..., or the characters."
     ),
+    click.option("--engine", metavar="NAME", default="auto", show_default=True, help=f"{', '.join(ENGINES)}."),
     click.option("--min-confidence", type=float, default=MIN_CONFIDENCE, show_default=True, help="Less is unsure."),
     click.option("--min-lead", type=float, default=MIN_LEAD, show_default=True, help="Over each runner-up."),
     click.option("--dictionaries", type=click.Path(path_type=Path), metavar="FOLDER", help="Made by `yomicam train`."),
+    click.option("--words", type=click.Path(path_type=Path), metavar="FILE", help="Answer only these, one a line."),
+    click.option(
+        "--addresses", type=click.Path(path_type=Path), metavar="FILE", help="A newer KEN_ALL.CSV, or your own."
+    ),
+    click.option(
+        "--second-opinion/--no-second-opinion", default=True, help="In kana mode, ask the network when in doubt."
+    ),
+    click.option(
+        "--taught",
+        type=click.Path(dir_okay=False, path_type=Path),
+        default=taught_path,
+        metavar="FILE",
+        help="Made by `yomicam teach`.  [default: this device's]",
+    ),
 ]
 
 single_option = click.option("--single", is_flag=True, help="Each image is one character.")

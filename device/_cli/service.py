@@ -11,6 +11,7 @@ def prepare(config_name: str) -> None:
     """Check that a config can run, and compile the kernels it needs, without touching any hardware."""
     from device._bench import build_reader
     from device._config.load import load_config
+    from device._sorting.rules import Rules
     from device._sources.names import PICAMERA
     from device._sources.picamera import import_picamera2
     from recognizer._warm_up import warm_up
@@ -18,6 +19,7 @@ def prepare(config_name: str) -> None:
     config = load_config(config_name)
     if config.camera.source == PICAMERA:
         import_picamera2()
+    Rules(config)
     warm_up(build_reader(config.reader))
 
 

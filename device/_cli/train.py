@@ -1,31 +1,55 @@
 """`yomicam train`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from recognizer import YomicamError
 
 _EXISTING = click.Path(exists=True, path_type=Path)
+_FOLDER = click.Path(file_okay=False, writable=True, path_type=Path)
+_PARTS = ("structural", "gradient", "network", "lists")
 
 
 @click.command()
-@click.option("--out", required=True, type=click.Path(file_okay=False, writable=True, path_type=Path), metavar="FOLDER")
+@click.option("--out", required=True, type=_FOLDER, metavar="FOLDER")
+@click.option(
+    "--build",
+    "parts",
+    multiple=True,
+    type=click.Choice([*_PARTS, "all"]),
+    default=["structural"],
+    show_default=True,
+    help="Which dictionaries. Repeatable.",
+)
 @click.option(
     "--fonts", multiple=True, type=_EXISTING, help="A font file, or a folder with the known fonts. Repeatable."
 )
-@click.option("--per-class", type=click.IntRange(2), default=3000, show_default=True, help="Samples to synthesise.")
 @click.option(
-    "--epochs", type=click.FloatRange(0, min_open=True), default=30, show_default=True, help="Passes over them."
+    "--per-class", type=click.IntRange(2), help="Samples to synthesise.  [default: 3000 for structural, else 140]"
 )
+@click.option(
+    "--epochs",
+    type=click.FloatRange(0, min_open=True),
+    help="Passes over them.  [default: 30 for structural, else 2.5]",
+)
+@click.option("--real-only", is_flag=True, help="Fit a large engine to SAMPLES alone, as the papers do.")
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
+@click.option("--work", type=_FOLDER, metavar="FOLDER", help="Keep the samples and checkpoints here, also afterwards.")
 @click.argument("samples", nargs=-1, type=_EXISTING)
 def train(
-    samples: tuple[Path, ...], fonts: tuple[Path, ...], out: Path, per_class: int, epochs: float, seed: int
+    samples: tuple[Path, ...],
+    fonts: tuple[Path, ...],
+    parts: tuple[str, ...],
+    out: Path,
+    work: Path | None,
+    **plan: Any,
 ) -> None:
-    """Rebuild the dictionaries from synthetic handwriting and any real SAMPLES (.npz files or folders of classes).
+    """Rebuild dictionaries from synthetic handwriting and any real SAMPLES.
 
-    Read with them through --dictionaries, or reader.dictionaries in the config.
+    SAMPLES are .npz files, folders of classes, ETL files, or pen strokes in .jsonl. If interrupted, the same command
+    goes on where it stopped. Read with the result through --dictionaries, or reader.dictionaries in the config.
     """
     try:
         from recognizer.training import _train
@@ -33,7 +57,8 @@ def train(
         raise YomicamError(
             f"training needs {error.name}: run `pip install '.[training]'` in a clone of yomicam"
         ) from error
-    from recognizer.training._samples import load_samples
+    from recognizer.training._sources import gather
 
-    for path in _train.train(load_samples(samples), list(fonts), out, per_class=per_class, epochs=epochs, seed=seed):
+    chosen = _train.Plan(_PARTS if "all" in parts else parts, **plan)
+    for path in _train.train(gather(list(samples), list(fonts)), chosen, out, work):
         click.echo(f"{path}: {path.stat().st_size} bytes")

@@ -1,6 +1,5 @@
 """Read and check a config file."""
 
-import codecs
 import difflib
 import json
 import re
@@ -12,10 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from device._config.rules import PIN
-from device._config.schema import VERSION, Config
+from device._config.schema import LISTS, VERSION, Config
 from device._errors import ConfigError
 from device._sources.names import is_camera
+from recognizer._typed import decode_text
 
+_READER_PATHS = ("dictionaries", "taught", "words", "addresses")
 _UART_PINS = (14, 15)
 HEADER_UARTS = ("/dev/serial0", "/dev/ttyAMA0", "/dev/ttyS0")
 
@@ -43,7 +44,7 @@ def load_config(name: str | None, *, source: str | None = None, port: str | None
 def ready_pin_in(name: str | None) -> int:
     """The ready LED's pin, or 0, as far as it can be made out in a config that does not load."""
     try:
-        found = re.search(r"(?m)^\s*ready\s*=\s*(\S*)", _decode(Path(name or "").read_bytes()))
+        found = re.search(r"(?m)^\s*ready\s*=\s*(\S*)", decode_text(Path(name or "").read_bytes()))
     except (OSError, UnicodeDecodeError):
         return 0
     if found is None:
@@ -53,7 +54,7 @@ def ready_pin_in(name: str | None) -> int:
 
 def _parse(path: Path) -> dict[str, Any]:
     try:
-        text = _decode(path.read_bytes())
+        text = decode_text(path.read_bytes())
         if not text.strip():  # as a power cut leaves it; the defaults might drive the wrong pins
             raise ConfigError(f"{path} is empty; expected at least: version = {VERSION}")
         return tomllib.loads(text)
@@ -68,16 +69,6 @@ def _parse(path: Path) -> dict[str, Any]:
         raise ConfigError(f"{path}: not valid TOML: {error}{hint}") from error
 
 
-def _decode(data: bytes) -> str:
-    """Text as the editors of Japanese Windows save it."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp932")
-
-
 def _build(document: dict[str, Any], path: Path) -> Config:
     version = document.pop("version", VERSION)
     if type(version) is not int or version != VERSION:
@@ -85,25 +76,34 @@ def _build(document: dict[str, Any], path: Path) -> Config:
             f"{path}: version: expected {VERSION}, not {_spell(version)}; a later one needs a newer yomicam"
         )
     _raise_any(_problems(document), path)
-    return Config(**{name: replace(getattr(Config, name), **values) for name, values in document.items()})
+    lists: dict[str, Any] = {
+        name: tuple(kind(**values) for values in document.pop(name, ())) for name, kind in LISTS.items()
+    }
+    return Config(**{name: replace(getattr(Config, name), **values) for name, values in document.items()} | lists)
 
 
 def _problems(document: dict[str, Any]) -> Iterator[str]:
     sections = {
-        name: {key.name: key.metadata["rule"] for key in fields(section)} for name, section in vars(Config()).items()
+        name: {key.name: key.metadata["rule"] for key in fields(LISTS.get(name, section))}
+        for name, section in vars(Config()).items()
     }
     for name, values in document.items():
+        tables = values if name in LISTS else [values]
         if name not in sections:
-            homes = " or ".join(f"[{section}]" for section, rules in sections.items() if name in rules)
+            homes = " or ".join(_heading(section) for section, rules in sections.items() if name in rules)
             yield f"{name}: belongs under {homes}" if homes else f"{name}: unknown section; {_offer(name, sections)}"
-        elif not isinstance(values, dict):
-            yield f"{name}: expected a section headed [{name}], not {_spell(values)}"
+        elif not (isinstance(tables, list) and all(isinstance(table, dict) for table in tables)):
+            yield f"{name}: expected a section headed {_heading(name)}, not {_spell(values)}"
         else:
-            for key, value in values.items():
+            for key, value in (item for table in tables for item in table.items()):
                 if key not in sections[name]:
                     yield f"{name}.{key}: unknown key; {_offer(key, sections[name])}"
                 elif not sections[name][key].accepts(value):
                     yield f"{name}.{key}: expected {sections[name][key].expected}, not {_spell(value)}"
+
+
+def _heading(section: str) -> str:
+    return f"[[{section}]]" if section in LISTS else f"[{section}]"
 
 
 def _conflicts(config: Config) -> Iterator[str]:
@@ -113,17 +113,35 @@ def _conflicts(config: Config) -> Iterator[str]:
             yield f"{key}: GPIO{pin} is already used by {users[pin]}; expected a pin of its own"
     if config.trigger.kind == "serial" and not config.serial.port:
         yield 'trigger.kind: "serial" needs a port; set serial.port or pass --serial'
-    line = config.serial
-    try:
-        line.no_read.encode(line.encoding)
-    except UnicodeEncodeError:
-        yield f"serial.no_read: expected text that {line.encoding} can hold, not {_spell(line.no_read)}"
+    encoding = config.serial.encoding
+    for key, text in [("serial.no_read", config.serial.no_read), *(("bins.serial", b.serial) for b in config.bins)]:
+        if text.encode(encoding, "replace").decode(encoding) != text:
+            yield f"{key}: expected text that {encoding} can hold, not {_spell(text)}"
+    yield from _bin_conflicts(config)
+
+
+def _bin_conflicts(config: Config) -> Iterator[str]:
+    names = [each.name for each in config.bins]
+    if "" in names or len(set(names)) < len(names):
+        yield "bins.name: expected a name of its own for each bin"
+    if not names and (config.rules or config.sorting.rules):
+        yield "rules: expected some [[bins]] for them to choose from"
+    for rule in config.rules:
+        if rule.bin not in (*names, config.sorting.reject):
+            yield f"rules.bin: no bin is named {_spell(rule.bin)}; {_offer(rule.bin, names)}"
+    if any(each.servo is not False for each in config.bins):
+        if not config.sorting.servo_pin:
+            yield "bins.servo: needs a servo; set sorting.servo_pin"
+        if not any(each.name == config.sorting.reject and each.servo is not False for each in config.bins):
+            yield f"bins: expected one named {config.sorting.reject} with a servo angle, or rejects follow any card"
 
 
 def _beside(config: Config, folder: Path) -> Config:
     """Paths in a file are relative to that file, so that it means the same under systemd."""
-    if config.reader.dictionaries:
-        config = replace(config, reader=replace(config.reader, dictionaries=str(folder / config.reader.dictionaries)))
+    paths: dict[str, Any] = {key: str(folder / path) for key in _READER_PATHS if (path := getattr(config.reader, key))}
+    config = replace(config, reader=replace(config.reader, **paths))
+    if config.sorting.rules:
+        config = replace(config, sorting=replace(config.sorting, rules=str(folder / config.sorting.rules)))
     if not is_camera(config.camera.source):
         config = replace(config, camera=replace(config.camera, source=str(folder / config.camera.source)))
     return config

@@ -30,6 +30,10 @@ class ReaderConfig:
     min_confidence: float = setting(MIN_CONFIDENCE, number(0, 1))
     min_lead: float = setting(MIN_LEAD, number(0, 1))
     dictionaries: str = setting("", TEXT)
+    second_opinion: bool = setting(True, FLAG)
+    taught: str = setting("", TEXT)
+    words: str = setting("", TEXT)
+    addresses: str = setting("", TEXT)
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,41 @@ class StdoutConfig:
 
 
 @dataclass(frozen=True)
+class SortingConfig:
+    rules: str = setting("", TEXT)
+    reject: str = setting("reject", WORD)
+    late_s: float = setting(0.1, number(0, 60))
+    servo_pin: int = setting(False, OPTIONAL_PIN)
+    servo_min_us: int = setting(1000, whole_number(500, 2500))
+    servo_max_us: int = setting(2000, whole_number(500, 2500))
+    servo_delay_s: float = setting(0, number(0, 60))
+    servo_move_s: float = setting(0.5, number(0.02, 10))
+
+
+@dataclass(frozen=True)
+class BinConfig:
+    name: str = setting("", WORD)
+    servo: float = setting(False, number(0, 180))
+    solenoid: int = setting(False, OPTIONAL_PIN)
+    delay_s: float = setting(0, number(0, 60))
+    pulse_s: float = setting(0.1, number(0.005, 2))
+    led: int = setting(False, OPTIONAL_PIN)
+    serial: str = setting("", WORD)
+
+
+@dataclass(frozen=True)
+class RuleConfig:
+    bin: str = setting("", WORD)
+    text: str = setting("", WORD)
+    prefix: str = setting("", WORD)
+    codes: str = setting("", WORD)
+    prefecture: str = setting("", WORD)
+
+
+LISTS = {"bins": BinConfig, "rules": RuleConfig}  # sections that are repeated, as [[bins]]
+
+
+@dataclass(frozen=True)
 class Config:
     """One field for each section of the file."""
 
@@ -96,9 +135,14 @@ class Config:
     buzzer: BuzzerConfig = BuzzerConfig()
     serial: SerialConfig = SerialConfig()
     stdout: StdoutConfig = StdoutConfig()
+    sorting: SortingConfig = SortingConfig()
+    bins: tuple[BinConfig, ...] = ()
+    rules: tuple[RuleConfig, ...] = ()
 
     def pins(self) -> dict[str, int]:
         """The pins in use, by the key that sets each."""
         pins = {f"leds.{name}": getattr(self.leds, name) for name in ("ready", "read", "no_read")}
         pins |= {"buzzer.pin": self.buzzer.pin, "trigger.pin": self.trigger.kind == "gpio" and self.trigger.pin}
+        pins["sorting.servo_pin"] = self.sorting.servo_pin
+        pins |= {f"bins.{each.name}.{key}": getattr(each, key) for each in self.bins for key in ("solenoid", "led")}
         return {key: pin for key, pin in pins.items() if pin}

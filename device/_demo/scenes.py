@@ -8,8 +8,10 @@ import numpy as np
 from numpy.random import Generator
 
 from recognizer._arrays import Floats, Grey
+from recognizer._classes import SMALL_KANA, TURNED_IN_COLUMNS
+from recognizer._forms import shipped_forms
 from recognizer.training._synthesis.pen import CANVAS, EM, draw_strokes, vary_strokes
-from recognizer.training._synthesis.strokes import shipped_strokes
+from recognizer.training._synthesis.strokes import Strokes, respace, shipped_strokes
 
 _strokes = cache(shipped_strokes)
 _CARD, _PAPER, _SKIN = (600, 400), 228, 150  # width and height; grey values
@@ -19,7 +21,7 @@ _HASTE = 0.3  # a careful hand
 def write_card(
     text: str, rng: Generator, *, vertical: bool = False, pen: float = 2, darkness: float = 0.85, size: float = 90
 ) -> Grey:
-    """Lines of kana in a fresh hand. `pen` runs from 1, a fine line, to 5, a marker; `size` is the pitch."""
+    """Lines of text in a fresh hand. `pen` runs from 1, a fine line, to 5, a marker; `size` is the pitch."""
     width, height = _CARD
     lines = text.split("\n")
     longest = max(1, *map(len, lines))
@@ -27,14 +29,38 @@ def write_card(
     size = min(size, 0.85 * along / longest, 0.6 * across / len(lines))
     ink = np.zeros((height, width), np.float32)
     for row, line in enumerate(lines):
-        for place, char in enumerate(line):
-            forward, sideways = (place - (longest - 1) / 2) * size, (row - (len(lines) - 1) / 2) * 1.4 * size
-            centre = np.array([-sideways, forward] if vertical else [forward, sideways]) + np.array(_CARD) / 2
-            scale = size / EM
+        forward, sideways = -(longest - 1) / 2 * size, (row - (len(lines) - 1) / 2) * 1.4 * size
+        start = np.array([-sideways, forward] if vertical else [forward, sideways]) + np.array(_CARD) / 2
+        write_line(ink, line, tuple(start), size, rng, vertical=vertical, pen=pen)
+    return on_paper(ink, darkness)
+
+
+def write_line(
+    ink: Floats, line: str, start: tuple[float, ...], size: float, rng: Generator, *, vertical: bool, pen: float = 2
+) -> None:
+    """Add a line to a plane of ink coverage. `start` is the middle of its first character."""
+    scale = size / EM
+    for place, char in enumerate(line):
+        if char != " ":
+            centre = np.add(start, [0, place * size] if vertical else [place * size, 0])
             placing = np.column_stack([scale * np.eye(2), centre + rng.normal(0, 0.02 * size, 2) - scale * CANVAS / 2])
-            drawn = draw_strokes(vary_strokes(_strokes()[char], rng, _HASTE), rng, pen / scale)
-            ink = np.maximum(ink, cv2.warpAffine(drawn, placing, _CARD))
+            strokes = _strokes_of(char, vertical)
+            drawn = draw_strokes(vary_strokes(strokes, rng, _HASTE * min(1, 6 / len(strokes))), rng, pen / scale)
+            np.maximum(ink, cv2.warpAffine(drawn, placing, ink.shape[::-1]), ink)
+
+
+def on_paper(ink: Floats, darkness: float = 0.85) -> Grey:
     return (_PAPER * (1 - darkness * ink)).astype(np.uint8)
+
+
+def _strokes_of(char: str, vertical: bool) -> Strokes:
+    strokes = _strokes().get(char) or [respace(stroke) for stroke in shipped_forms().strokes(char)]
+    if vertical and char in TURNED_IN_COLUMNS:
+        return [np.column_stack([1 - stroke[:, 1], stroke[:, 0]]) for stroke in strokes]
+    if char in SMALL_KANA:  # by hand they are smaller than in print
+        strokes = [(stroke - (0.45, 0.85)) * 0.8 + (0.45, 0.85) for stroke in strokes]
+    shift = 0.55 if char in "、。" else 0.14 if char in SMALL_KANA else 0  # to the top right, in a column
+    return [stroke + vertical * np.array([shift, -shift]) for stroke in strokes]
 
 
 def scribble_on(card: Grey, rng: Generator) -> Grey:

@@ -7,73 +7,59 @@ import time
 import tty
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
 import numpy as np
 from gpiozero.pins.mock import MockFactory
-from numpy.random import Generator
 from PIL import Image
 
 from device._bench import Bench
+from device._config.load import load_config
 from device._config.schema import CameraConfig, Config, SerialConfig, StdoutConfig
-from device._demo.scenes import Placed, Stage, scribble_on, write_card
+from device._demo.decks import DECKS, Card
+from device._demo.scenes import Placed, Stage
 from device._outputs.protocol import Answer
 from device._pins import simulated_pins
 from device._sources.frame import Frame, Frames
-from recognizer._arrays import Grey
 
 _FPS = 15
 
 
-@dataclass(frozen=True)
-class _Card:
-    caption: str
-    picture: Grey
-
-
-def play(seed: int, save: Path | None) -> Iterator[str]:
+def play(mode: str, seed: int, save: Path | None) -> Iterator[str]:
     """The lines of the show. With `save`, a frame of each card at rest is written to that folder."""
     rng = np.random.default_rng(seed)
-    cards, on_bench = _cards(rng), list[_Card]()
+    cards, on_bench = DECKS[mode](rng), list[Card]()
     with ExitStack() as stack:
         listener, port = pty.openpty()
         stack.callback(os.close, listener)
         stack.callback(os.close, port)
         tty.setraw(port)
         pins = stack.enter_context(closing(simulated_pins()))
-        config = Config(
+        config = replace(
+            load_config(mode),
             camera=CameraConfig(source="the simulated camera"),
             serial=SerialConfig(port=os.ttyname(port)),
             stdout=StdoutConfig(False),
         )
         bench = stack.enter_context(Bench(config, pins=pins))
         answered = 0
-        for answer in bench.run(lambda: _film(cards, on_bench, Stage(rng), save)):
+        for answer in bench.run(
+            lambda: _film(cards, on_bench, Stage(rng, (1100, 1400) if mode == "postal" else (960, 720)), save)
+        ):
             bench.drain()
             answered += 1
             yield f"card {answer.sequence}: {on_bench[-1].caption}"
             yield f"  reading  {_describe(answer)}"
             yield f"  pins     {_pin_report(config, pins)}"
+            if answer.bin:
+                yield f"  bin      {answer.bin}, servo to {next(b.servo for b in config.bins if b.name == answer.bin)}°"
             yield f"  serial   {_received(listener)!r}"
     yield f"{len(cards)} cards, {answered} answers."
 
 
-def _cards(rng: Generator) -> list[_Card]:
-    camera = write_card("カメラ", rng, pen=4)
-    return [
-        _Card("さくら in ballpoint", write_card("さくら", rng)),
-        _Card("カメラ in felt pen", camera),
-        _Card("an identical card", camera),
-        _Card("ひかり in pencil, written downwards", write_card("ひかり", rng, vertical=True, pen=1, darkness=0.45)),
-        _Card("ありがとう and ラズパイ, on two lines", write_card("ありがとう\nラズパイ", rng)),
-        _Card("a scribble", scribble_on(write_card("", rng), rng)),
-        _Card("a blank card", write_card("", rng)),
-    ]
-
-
-def _film(cards: list[_Card], on_bench: list[_Card], stage: Stage, save: Path | None) -> Frames:
+def _film(cards: list[Card], on_bench: list[Card], stage: Stage, save: Path | None) -> Frames:
     """A hand slides each card in and leaves it. The light dims, and the card is taken away."""
     ticks = count()
     for number, card in enumerate(cards, 1):

@@ -13,7 +13,7 @@ def json_line(fields: dict[str, Any]) -> bytes:
 
 
 class JsonLines:
-    """`yomicam read --json`'s object, with the card's sequence number."""
+    """`yomicam read --json`'s object, with the card's sequence number and any bin."""
 
     name = "stdout"
     backlog = 10_000
@@ -23,7 +23,8 @@ class JsonLines:
         self._descriptor = descriptor
 
     def emit(self, answer: Answer) -> None:
-        line = json_line(answer.reading.to_dict() | {"sequence": answer.sequence})
+        sorted_to = {} if answer.bin is None else {"bin": answer.bin}
+        line = json_line(answer.reading.to_dict() | {"sequence": answer.sequence} | sorted_to)
         while line:
             line = line[os.write(self._descriptor, line) :]
 

@@ -8,10 +8,15 @@ from recognizer import Reading
 
 @dataclass(frozen=True)
 class Answer:
-    """The reading for one card. `sequence` counts the cards of a run from 1."""
+    """The reading for one card. `sequence` counts the cards of a run from 1.
+
+    `seen_at` is when its frame arrived, by time.monotonic. `bin` is None on a bench that does not sort.
+    """
 
     sequence: int
     reading: Reading
+    seen_at: float = 0.0
+    bin: str | None = None
 
     @property
     def ok(self) -> bool:

@@ -6,11 +6,13 @@ from gpiozero.pins import Factory
 
 from device._config.schema import Config
 from device._outputs.buzzer import Beeper
+from device._outputs.gates import Gates
 from device._outputs.json_lines import JsonLines
 from device._outputs.leds import AnswerLeds
 from device._outputs.protocol import Output
 from device._outputs.serial_line import SerialOutput
 from device._serial_link import SerialLink
+from device._sorting.timetable import Timetable
 
 
 def open_outputs(config: Config, pins: Factory | None, link: SerialLink | None) -> Iterator[Output]:
@@ -19,7 +21,9 @@ def open_outputs(config: Config, pins: Factory | None, link: SerialLink | None) 
         yield AnswerLeds(config.leds, pins)
     if pins and config.buzzer.pin:
         yield Beeper(config.buzzer, pins)
+    if pins and config.bins:
+        yield Gates(Timetable(config, pins))
     if link:
-        yield SerialOutput(config.serial, link)
+        yield SerialOutput(config.serial, link, config.bins)
     if config.stdout.json:
         yield JsonLines()

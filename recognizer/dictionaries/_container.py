@@ -1,12 +1,16 @@
 """The .ymd file: a magic number, a kind, that kind's format version, a payload and a CRC-32."""
 
-import os
 import struct
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from recognizer._errors import DictionaryError
+from recognizer._files import replacing
+
+_Built = TypeVar("_Built")
 
 SHIPPED = Path(__file__).parent
 
@@ -37,16 +41,20 @@ class Format:
             raise DictionaryError(f"the dictionary {path} {problem}. {remedy}.")
         return data[_HEADER.size : -_CHECKSUM.size]
 
+    def build(self, make: Callable[[bytes], _Built], folder: Path | None = None) -> _Built:
+        """What `make` makes of the payload, which may be sound as a file and yet not hold what it should."""
+        payload = self.load(folder)
+        try:
+            return make(payload)
+        except (ValueError, KeyError, TypeError, IndexError) as error:
+            path = (folder or SHIPPED) / self.file_name
+            raise DictionaryError(f"the dictionary {path} does not hold the expected tables: {error}") from error
+
     def save(self, payload: bytes, folder: Path) -> Path:
-        """Write aside, flush and rename, so that a power cut leaves the old file or the new one."""
         body = _HEADER.pack(_MAGIC, self.kind, self.version) + payload
-        path = folder / self.file_name
-        aside = path.with_suffix(".partial")
-        with aside.open("wb") as file:
+        with replacing(folder / self.file_name) as file:
             file.write(body + _CHECKSUM.pack(zlib.crc32(body)))
-            file.flush()
-            os.fsync(file.fileno())
-        return aside.replace(path)
+        return folder / self.file_name
 
     def _problem(self, data: bytes) -> str | None:
         if len(data) < OVERHEAD or not data.startswith(_MAGIC):

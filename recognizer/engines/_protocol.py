@@ -1,5 +1,6 @@
 """What every engine offers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -12,19 +13,20 @@ SHORTLIST = 20
 
 @dataclass(frozen=True)
 class Scores:
-    """Calibrated probabilities in the order of KANA, and the first stage's candidates as indices into it.
+    """Calibrated probabilities of the engine's classes, its first stage's candidates as indices, and who answered.
 
-    What the probabilities lack of 1 is the probability that the glyph is no kana at all.
+    What the probabilities lack of 1 is the probability that the glyph is none of the classes.
     """
 
     probabilities: Floats
     shortlist: Ints
+    engine: str
 
 
 class Engine(Protocol):
     """A classifier of one character at a time."""
 
-    name: str
+    classes: str  # the 142 kana first
 
     def score(self, glyph: Levels) -> Scores:
         """Judge the 16-level ink of one character, cropped to its box."""
@@ -33,10 +35,34 @@ class Engine(Protocol):
         """The thinned character as this engine sees it, marked as by `_skeleton.skeleton`."""
 
 
-def two_stage_scores(first: Floats, shortlist: Ints, final: Floats, rejection: float) -> Scores:
+class Watched:
+    """An engine that calls `on_score` for every glyph, as a sign of life."""
+
+    def __init__(self, engine: Engine, on_score: Callable[[], None]) -> None:
+        self._engine, self._on_score, self.classes = engine, on_score, engine.classes
+
+    def score(self, glyph: Levels) -> Scores:
+        self._on_score()
+        return self._engine.score(glyph)
+
+    def skeleton(self, glyph: Levels) -> Mask:
+        return self._engine.skeleton(glyph)
+
+
+class ShapeClassifier(Protocol):
+    """The heart of a large engine. `shares` is how often it expects each of its shapes, and last clutter."""
+
+    shapes: str
+    shares: Floats
+
+    def log_odds(self, square: Levels) -> Floats:
+        """Of each shape, and last of clutter."""
+
+
+def two_stage_scores(engine: str, first: Floats, shortlist: Ints, final: Floats, rejection: float) -> Scores:
     """Scores from log odds: `first` for every class, `final` for the shortlist, `rejection` for "no kana"."""
     odds = np.exp(np.append(final, rejection) - max(final.max(), rejection))
     # The rest keep the first stage's order, so that a narrow character set still has a best guess.
     probabilities = 1e-12 * np.exp((first - first.max()).astype(np.float64).clip(-200))
     probabilities[shortlist] += odds[:-1] / odds.sum()
-    return Scores(probabilities / max(1.0, probabilities.sum()), shortlist)
+    return Scores(probabilities / max(1.0, probabilities.sum()), shortlist, engine)

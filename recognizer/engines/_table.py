@@ -2,22 +2,46 @@
 
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from recognizer._errors import OptionError
 
 if TYPE_CHECKING:
+    from recognizer._teaching.store import Taught
     from recognizer.engines._protocol import Engine
 
-ENGINES = {
-    "auto": "_structural.engine:StructuralEngine",
+# Each makes an Engine from a folder of dictionaries.
+_KANA_ENGINES = {
     "structural": "_structural.engine:StructuralEngine",
     "structural-classic": "_classic.engine:ClassicEngine",
 }
+# Each makes a ShapeClassifier from one.
+_LARGE_ENGINES = {
+    "gradient": "_gradient.discriminant:load_discriminant",
+    "network": "_network.forward:load_network",
+}
+ENGINES = ("auto", *_KANA_ENGINES, *_LARGE_ENGINES)
 
 
-def load_engine(name: str, dictionaries: Path | None) -> "Engine":
-    """The named engine, with its dictionary from a folder or else the shipped one."""
-    if name not in ENGINES:
+def load_engine(
+    name: str,
+    dictionaries: Path | None,
+    *,
+    kana_only: bool = True,
+    second_opinion: bool = True,
+    taught: "list[Taught] | None" = None,
+) -> "Engine":
+    """The named engine, with its dictionary from a folder or else the shipped one. Only `auto` uses the last two."""
+    if name == "auto":
+        return _resolve("_auto:auto_engine")(dictionaries, kana_only, second_opinion, taught or [])
+    if name in _LARGE_ENGINES:
+        return _resolve("_large:LargeEngine")(name, _resolve(_LARGE_ENGINES[name])(dictionaries), kana_only=kana_only)
+    if name not in _KANA_ENGINES:
         raise OptionError(f"engine: {name!r} is not one of {', '.join(ENGINES)}")
-    return resolve_name(f"{__package__}.{ENGINES[name]}")(dictionaries)
+    if not kana_only:
+        raise OptionError(f"engine: {name} reads only kana mode; expected one of auto, {', '.join(_LARGE_ENGINES)}")
+    return _resolve(_KANA_ENGINES[name])(dictionaries)
+
+
+def _resolve(place: str) -> Any:
+    return resolve_name(f"{__package__}.{place}")

@@ -24,7 +24,8 @@ class Blots:
     labels: Ints
     edges: Ints
     mass: Floats
-    writing: Ints  # the labels that are not specks
+    firm: Ints  # the labels that are not paper grain
+    writing: Ints  # of those, the ones that are not specks
 
     def box(self, members: Sequence[int] | Ints) -> Box:
         """The box around some blots."""
@@ -47,7 +48,14 @@ def find_blots(levels: Levels) -> Blots:
     """Label the ink of a 16-level plane, and pick out what may be writing."""
     count, labels = cv2.connectedComponents(levels, connectivity=8)
     edges, mass, firm = _measure(levels, labels, count)
-    return Blots(levels, labels, edges, mass, _without_specks(firm, edges, mass))
+    return Blots(levels, labels, edges, mass, firm, _without_specks(firm, edges, mass))
+
+
+def relabelled(blots: Blots, labels: Ints, count: int) -> Blots:
+    """The same ink under `count` labels, of which the new ones are parts of the writing."""
+    edges, mass, _ = _measure(blots.levels, labels, count)
+    added = np.arange(len(blots.edges), count)
+    return Blots(blots.levels, labels, edges, mass, np.append(blots.firm, added), np.append(blots.writing, added))
 
 
 def gaps_between(some: Ints, others: Ints) -> Floats:
@@ -62,11 +70,15 @@ def extents_of(edges: Ints) -> Ints:
     return np.maximum(edges[:, 2] - edges[:, 0], edges[:, 3] - edges[:, 1])
 
 
+def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
+    """The least value at or below which `share` of the weight lies."""
+    order = np.argsort(values)
+    running = weights[order].cumsum()
+    return float(values[order[running.searchsorted(share * running[-1])]])
+
+
 def _typical_extent(edges: Ints, mass: Floats) -> float:
-    extents = extents_of(edges)
-    order = np.argsort(extents)
-    running = mass[order].cumsum()
-    return float(extents[order[running.searchsorted(0.65 * running[-1])]])
+    return weighted_quantile(extents_of(edges), mass, 0.65)
 
 
 def _without_specks(firm: Ints, edges: Ints, mass: Floats) -> Ints:

@@ -28,23 +28,45 @@ def separate_ink(grey: Grey, paper: Mask | None = None, *, single: bool = False)
     """The ink in `grey`, within `paper` if that is given. `single` says that one character may fill the picture."""
     if single:
         return _separate(grey, paper, 0.7 * max(grey.shape), shaded_rim=False)
-    window = max(min(grey.shape) / 6, min(min(grey.shape) / 2, 48))
+    window = _page_window(grey)
     ink = _separate(grey, paper, window)
-    core = (ink.levels >= _CORE_LEVEL).astype(np.uint8)
-    area = cv2.countNonZero(core)
-    if cv2.countNonZero(ink.levels) - area <= _MOST_HAZE * area:
+    core = cv2.countNonZero((ink.levels >= _CORE_LEVEL).astype(np.uint8))
+    if cv2.countNonZero(ink.levels) - core <= _MOST_HAZE * core:
         return ink
     # Flicker bands or narrow shadows have passed for ink. Knowing the pen, a tighter window leaves them out.
-    stroke_width = 2 * area / max(area - cv2.countNonZero(cv2.erode(core, np.ones((3, 3), np.uint8))), 1)
-    return _separate(grey, paper, min(window, max(15, 5 * stroke_width)))
+    return _separate(grey, paper, min(window, max(15, 5 * pen_width(ink.levels))))
 
 
-def _separate(grey: Grey, paper: Mask | None, window: float, shaded_rim: bool = True) -> Ink:
+def separate_fine_ink(grey: Grey, paper: Mask | None) -> Ink:
+    """The ink of a page of text, where anything much broader than the pen is a shadow, a punched hole or a picture."""
+    broad = _separate(grey, paper, _page_window(grey)).levels
+    pen = pen_width(broad)
+    window = max(15, round(6 * pen)) | 1
+    fine = _separate(grey, paper, window, may_smooth=pen >= 3)
+    # The rim of a solid patch is as sharp as a stroke, and has to go with it.
+    solid = cv2.erode((broad >= _CORE_LEVEL).astype(np.uint8), np.ones((window, window), np.uint8), borderValue=(0,))
+    if cv2.countNonZero(solid):
+        fine.levels[cv2.dilate(solid, np.ones((2 * window + 1,) * 2, np.uint8)) != 0] = 0
+    return fine
+
+
+def pen_width(levels: Levels) -> float:
+    """The width of the strokes in pixels, from their area and their outline."""
+    core = (levels >= _CORE_LEVEL).astype(np.uint8)
+    area = cv2.countNonZero(core)
+    return 2 * area / max(area - cv2.countNonZero(cv2.erode(core, np.ones((3, 3), np.uint8))), 1)
+
+
+def _page_window(grey: Grey) -> float:
+    return max(min(grey.shape) / 6, min(min(grey.shape) / 2, 48))
+
+
+def _separate(grey: Grey, paper: Mask | None, window: float, shaded_rim: bool = True, may_smooth: bool = True) -> Ink:
     """Anything dark and wider than `window` is taken for shadow. With `shaded_rim`, so is a darkening along an edge."""
     background = _background(grey, window, shaded_rim)
     darkness = cv2.bitwise_not(cv2.divide(grey, cv2.max(background, np.ones_like(background)), scale=_PAPER))
     blank, noise, strength = _measure(darkness, paper)
-    if noise > 3 and min(grey.shape) >= 64:
+    if may_smooth and noise > 3 and min(grey.shape) >= 64:
         darkness = cv2.GaussianBlur(darkness, (0, 0), 0.8)
         blank, noise, strength = _measure(darkness, paper)
     brightness = float(cv2.mean(background, paper)[0])

@@ -1,6 +1,6 @@
 """The paper to be read: a card with its perspective undone, or the whole picture."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -27,6 +27,17 @@ class Sheet:
     @property
     def extent(self) -> Box:
         return Box(0, 0, self.grey.shape[1], self.grey.shape[0])
+
+    def turned(self, turns: int) -> "Sheet":
+        """The sheet after so many quarter turns anticlockwise."""
+        if turns % 4 == 0:
+            return self
+        width = self.grey.shape[1]
+        grey = cv2.rotate(self.grey, cv2.ROTATE_90_COUNTERCLOCKWISE)
+        paper = None if self.paper is None else cv2.rotate(self.paper, cv2.ROTATE_90_COUNTERCLOCKWISE)
+        hidden = self.hidden[:, [1, 2, 3, 0]] * [1, -1, 1, -1] + [0, width, 0, width]
+        back = np.array([[0, -1, width], [1, 0, 0], [0, 0, 1.0]])
+        return replace(self, grey=grey, paper=paper, hidden=hidden, to_source=self.to_source @ back).turned(turns - 1)
 
     def source_box(self, box: Box) -> Box:
         """The upright box in the source picture around a box on the sheet."""

@@ -1,15 +1,16 @@
 """Cut a line into characters: every way of grouping its pieces, scored by shape and by the engine."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from recognizer._arrays import Floats, Ints
-from recognizer.layout._lines import Line
+from recognizer._arrays import Floats
+from recognizer.engines._protocol import Scores
+from recognizer.layout._lines import Line, pieces_of
 
 Members = tuple[int, ...]  # the labels of one character's blots, in rising order
-Classify = Callable[[Members], Floats]  # probabilities by class; what they lack of 1 is "not a character"
+Classify = Callable[[Members], Scores]
 
 # Lengths are in character sizes, and costs in nats. The weights below were tuned on synthetic lines.
 _LONGEST, _WIDEST_GAP = 2.2, 1.0
@@ -24,6 +25,7 @@ class Cell:
 
     members: Members
     probabilities: Floats
+    engine: str
     certainty: float = 1.0
 
 
@@ -38,7 +40,7 @@ class CutLine:
 
 def cut_line(line: Line, size: float, classify: Classify) -> CutLine:
     """The cheapest path through the lattice of merged pieces."""
-    pieces = _pieces(line)
+    pieces = pieces_of(line)
     count = len(pieces)
     starts = np.array([line.along[piece, 0].min() for piece in pieces])
     ends = np.array([line.along[piece, 1].max() for piece in pieces])
@@ -56,31 +58,15 @@ def cut_line(line: Line, size: float, classify: Classify) -> CutLine:
                 break
             rows = np.concatenate(pieces[first:stop])
             members = tuple(sorted(line.members[rows].tolist()))
-            cell = cells[first, stop] = Cell(members, classify(members))
+            scores = classify(members)
+            cell = cells[first, stop] = Cell(members, scores.probabilities, scores.engine)
             crowding = least_gap - gaps[stop - 1] / size if stop < count else 0.0
             shape_cost = _shape_cost(length, np.ptp(line.across[rows]) / size, inner_gap, crowding)
             costs[first, stop - first] = shape_cost + _doubt_cost(cell.probabilities)
 
     path, cost, certainties = _best_path(costs)
-    chosen = [
-        Cell(cells[step].members, cells[step].probabilities, c) for step, c in zip(path, certainties, strict=True)
-    ]
+    chosen = [replace(cells[step], certainty=certainty) for step, certainty in zip(path, certainties, strict=True)]
     return CutLine(chosen, cost, [float(gaps[stop - 1]) for _, stop in path[:-1]])
-
-
-def _pieces(line: Line) -> list[Ints]:
-    """Blots in order along the line, grouped where one lies mostly within another's shadow."""
-    pieces: list[list[int]] = []
-    start = end = -np.inf
-    for row in np.argsort(line.along[:, 0], kind="stable"):
-        left, right = line.along[row]
-        if pieces and min(end, right) - left > 0.7 * min(end - start, right - left):
-            pieces[-1].append(row)
-            end = max(end, right)
-        else:
-            pieces.append([row])
-            start, end = left, right
-    return [np.array(piece) for piece in pieces]
 
 
 def _shape_cost(length: float, breadth: float, inner_gap: float, crowding: float) -> float:

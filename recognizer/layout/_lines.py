@@ -26,8 +26,7 @@ class Line:
 
 def find_lines(blots: Blots, *, vertical: bool, thickest: float) -> list[Line]:
     """Lines in reading order. Strips of ink, such as the two halves of こ, join while no thicker than `thickest`."""
-    edges = blots.edges[blots.writing].astype(float)
-    along, across = (edges[:, 1::2], -edges[:, 2::-2]) if vertical else (edges[:, ::2], edges[:, 1::2])
+    along, across = spans_of(blots.edges[blots.writing], vertical=vertical)
     size = blots.character_size()
     major = np.maximum(np.ptp(along, axis=1), np.ptp(across, axis=1)) >= 0.35 * size
     if np.ptp(along) > 4 * size:
@@ -37,6 +36,27 @@ def find_lines(blots: Blots, *, vertical: bool, thickest: float) -> list[Line]:
     middles = across.mean(axis=1, keepdims=True)
     nearest = np.maximum(bands[:, 0] - middles, middles - bands[:, 1]).argmin(axis=1)
     return [Line(blots.writing[nearest == n], along[nearest == n], across[nearest == n]) for n in np.unique(nearest)]
+
+
+def spans_of(edges: Ints, *, vertical: bool) -> tuple[Floats, Floats]:
+    """Where boxes start and end along a line, and across it in the order that lines are read."""
+    edges = edges.astype(float)
+    return (edges[:, 1::2], -edges[:, 2::-2]) if vertical else (edges[:, ::2], edges[:, 1::2])
+
+
+def pieces_of(line: Line) -> list[Ints]:
+    """Blots in order along the line, grouped where one lies mostly within another's shadow."""
+    pieces: list[list[int]] = []
+    start = end = -np.inf
+    for row in np.argsort(line.along[:, 0], kind="stable"):
+        left, right = line.along[row]
+        if pieces and min(end, right) - left > 0.7 * min(end - start, right - left):
+            pieces[-1].append(row)
+            end = max(end, right)
+        else:
+            pieces.append([row])
+            start, end = left, right
+    return [np.array(piece) for piece in pieces]
 
 
 def _strips(spans: Floats) -> Floats:

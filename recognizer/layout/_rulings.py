@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from recognizer._arrays import Levels, Mask
+from recognizer.image._ink import pen_width
 
 _LEAST_SPAN = 0.6  # of the page
 _LEAST_LENGTH, _LEAST_SLENDERNESS = 200, 45  # pixels, and length over thickness: a pen stroke is stouter
@@ -17,6 +18,20 @@ def without_rulings(levels: Levels) -> Levels:
     """`levels` less any long, thin, straight lines that are nearly level or upright."""
     for _ in range(2):
         levels = cv2.transpose(_without_level_lines(levels))
+    return levels
+
+
+def without_long_lines(levels: Levels, least: float) -> Levels:
+    """`levels` less thin lines, level or upright, of at least `least` pixels. They may bend, as an underline does."""
+    pen = 1.3 * pen_width(levels)
+    for _ in range(2):
+        ink = levels > 0
+        thin = (ink & ~_at_least_tall(ink, pen + 2)).astype(np.uint8)
+        sway = np.ones((max(3, round(least / 25)) | 1, 1), np.uint8)
+        along = np.ones((1, round(least) | 1), np.uint8)
+        runs = cv2.erode(cv2.dilate(ink.astype(np.uint8), sway), along, borderValue=(0,))
+        runs[cv2.blur(cv2.dilate(thin, sway) * 255, along.shape[::-1]) < 0.75 * 255] = 0
+        levels = cv2.transpose(levels * (1 - cv2.dilate(runs, np.ones((len(sway), along.size), np.uint8)) * thin))
     return levels
 
 

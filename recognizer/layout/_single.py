@@ -3,7 +3,7 @@
 import numpy as np
 
 from recognizer._arrays import Ints
-from recognizer._kana import KANA, split_mark
+from recognizer._kana import split_mark
 from recognizer.image._blots import Blots
 from recognizer.layout._lattice import Cell, Classify
 
@@ -12,18 +12,20 @@ _RIM = 0.27  # of the crop: a scrap comes in from the edge, and its middle stays
 _MOST_SCRAP = 0.45  # of all the ink
 
 
-def pick_character(blots: Blots, classify: Classify) -> Cell:
+def pick_character(blots: Blots, classify: Classify, classes: str) -> Cell:
     """Read the crop with and without whatever may be scraps, and weigh the two readings."""
     everything = tuple(blots.writing.tolist())
-    whole = classify(everything)
+    as_it_is = classify(everything)
     if not _reaches_the_edge(blots) or not (scraps := _scraps(blots)).any():
-        return Cell(everything, whole)
+        return Cell(everything, as_it_is.probabilities, as_it_is.engine)
     core = tuple(blots.writing[~scraps].tolist())
-    trimmed = classify(core)
-    trust = _trust_in_trimming(blots, core, KANA[whole.argmax()], KANA[trimmed.argmax()])
+    without = classify(core)
+    whole, trimmed = as_it_is.probabilities, without.probabilities
+    trust = _trust_in_trimming(blots, core, classes[whole.argmax()], classes[trimmed.argmax()])
     for_whole, for_trimmed = (1 - trust) * whole.max() ** 2, trust * trimmed.max() ** 2
     share = for_trimmed / max(for_whole + for_trimmed, 1e-12)
-    return Cell(core if share > 0.5 else everything, share * trimmed + (1 - share) * whole)
+    members, engine = (core, without.engine) if share > 0.5 else (everything, as_it_is.engine)
+    return Cell(members, share * trimmed + (1 - share) * whole, engine)
 
 
 def _reaches_the_edge(blots: Blots) -> bool:

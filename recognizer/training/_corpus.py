@@ -1,14 +1,17 @@
 """Synthesise pictures on every core, and measure them as the engines will."""
 
 import multiprocessing
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 
 import cv2
 import numpy as np
 from tqdm import tqdm
 
 from recognizer._arrays import Grey, Ints, Levels
+from recognizer._files import replacing
 from recognizer._kana import KANA
 from recognizer.engines._classic import features as classic
 from recognizer.engines._structural.dictionary import NOT_A_CHARACTER
@@ -55,6 +58,15 @@ def synthesise(writer: Writer, per_class: int, seed: list[int]) -> Corpus:
     workers = min(len(jobs), multiprocessing.cpu_count())
     with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _adopt, (writer,)) as pool:
         return join(list(tqdm(pool.map(_job, jobs), "writing", len(jobs), unit="batch", disable=None)))
+
+
+def kept(path: Path, make: Callable[[], Corpus]) -> Corpus:
+    """The corpus in a file, which is first made if need be."""
+    if not path.exists():
+        with replacing(path) as file:
+            np.savez(file, **vars(make()))
+    with np.load(path) as arrays:
+        return Corpus(**arrays)
 
 
 def join(parts: list[Corpus]) -> Corpus:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from tqdm import tqdm
 
-from recognizer._kana import KANA, fold_twins
+from recognizer._kana import fold_twins
 from recognizer._reader import Reader
 from recognizer.training._samples import Sample
 
@@ -36,7 +36,9 @@ def measure(reader: Reader, samples: list[Sample]) -> Report:
         if reading.characters:
             candidates = fold_twins("".join(char for char, _ in reading.characters[0].candidates))
             glyph = analysis.blots.glyph(analysis.layout.lines[0][0].members)
-            shortlist = fold_twins("".join(KANA[index] for index in reader._engine.score(glyph).shortlist))
+            shortlist = fold_twins(
+                "".join(reader._engine.classes[index] for index in reader._engine.score(glyph).shortlist)
+            )
         right, accepted = candidates[:1] == truth, reading.status == "ok"
         if not right:
             confusions[sample.label, reading.text] += 1

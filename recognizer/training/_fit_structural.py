@@ -1,13 +1,15 @@
 """Fit and calibrate the `structural` dictionary."""
 
+from pathlib import Path
+
 import numpy as np
 import torch
 from torch.nn import functional
-from tqdm import trange
 
 from recognizer._arrays import Floats
 from recognizer.engines._structural.dictionary import pack_tables
 from recognizer.engines._structural.engine import TWIN_SHARES
+from recognizer.training._checkpoint import resumable_steps
 from recognizer.training._corpus import FEATURE_STEP, Corpus
 from recognizer.training._structural_model import StructuralModel
 
@@ -16,12 +18,14 @@ _WARM_UP, _ROUND_FROM, _FREEZE_FROM = 0.03, 0.4, 0.96  # shares of the fit
 _FIRST_STAGE_WEIGHT = 0.08  # just enough to keep the right kana among the twenty
 
 
-def fit_structural(corpus: Corpus, held_out: Corpus, epochs: float, seed: int) -> bytes:
-    """The dictionary's payload."""
+def fit_structural(corpus: Corpus, held_out: Corpus, epochs: float, seed: int, folder: Path) -> bytes:
+    """The dictionary's payload. A checkpoint in `folder` lets the fit go on after an interruption."""
     torch.set_num_threads(1)  # more gain little on so small a model, and would change the result
     torch.manual_seed(seed)
     model = StructuralModel()
-    _descend(model, corpus, max(50, round(epochs * len(corpus.labels) / _BATCH)))
+    steps = max(50, round(epochs * len(corpus.labels) / _BATCH))
+    _descend(model, corpus, steps, folder / f"structural-{steps}.pt")
+    model.rounding = True
     tables = model.eval().tables()
     sharpness = _best_sharpness(model, held_out)
     return pack_tables(tables | {name: tables[name] * sharpness for name in ("rows", "row_offsets")})
@@ -36,12 +40,11 @@ def _loss(log_odds: torch.Tensor, labels: torch.Tensor) -> torch.Tensor:
     return functional.cross_entropy(log_odds + torch.from_numpy(TWIN_SHARES), labels)
 
 
-def _descend(model: StructuralModel, corpus: Corpus, steps: int) -> None:
+def _descend(model: StructuralModel, corpus: Corpus, steps: int, checkpoint: Path) -> None:
     others = [values for values in model.parameters() if values.ndim == 1]
     muon = torch.optim.Muon(model.filters.values(), _RATE, weight_decay=_DECAY, adjust_lr_fn="match_rms_adamw")
     adam = torch.optim.Adam(others, _RATE, fused=True)
-    progress = trange(steps, desc="fitting", unit="batch", disable=None)
-    for step in progress:
+    for step in resumable_steps(steps, {"model": model, "muon": muon, "adam": adam}, checkpoint):
         done = step / steps
         model.rounding = done >= _ROUND_FROM
         # Rounded values flip to the last. Freezing them early lets the gains and offsets settle around them.
@@ -54,8 +57,6 @@ def _descend(model: StructuralModel, corpus: Corpus, steps: int) -> None:
         (loss + _FIRST_STAGE_WEIGHT * _loss(whole, labels)).backward()
         muon.step()
         adam.step()
-        if step % 200 == 0:
-            progress.set_postfix(loss=loss.item(), refresh=False)
 
 
 @torch.no_grad()

@@ -1,11 +1,14 @@
 """Handwriting fonts as models for the synthesiser."""
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from recognizer._arrays import Grey
+from recognizer._classes import DIGITS, FURTHER_KANJI, KANJI, LATIN, PUNCTUATION, RARE_KANA
 from recognizer._errors import DataError
 from recognizer._kana import KANA
 from recognizer.training._synthesis.writer import Pictures, as_model
@@ -44,6 +47,29 @@ FONTS = FontList(
 )
 
 
+def _from_npm(subset: str, names: str) -> tuple[str, ...]:
+    return tuple(f"{name}-{subset}-400-normal.woff2" for name in names.split())
+
+
+_NOT_KANJI = KANA + RARE_KANA + DIGITS + LATIN + PUNCTUATION
+# The large engines learn from these as well as FONTS.training, each group for the characters named.
+FURTHER_FONTS = {
+    # Learners copy print, serifs and all.
+    ("ipaexg.ttf", "ipaexm.ttf", *_from_npm("japanese", "darumadrop-one yuji-boku")): _NOT_KANJI,
+    # The quickest hands to be had under an open licence are Chinese. The two most legible count twice.
+    _from_npm("chinese-simplified", "liu-jian-mao-cao ma-shan-zheng" + " long-cang zhi-mang-xing" * 2): (
+        KANJI + FURTHER_KANJI
+    ),
+    _from_npm(
+        "latin",
+        "architects-daughter caveat covered-by-your-grace gaegu gloria-hallelujah gochi-hand handlee indie-flower "
+        "kalam nanum-pen-script nothing-you-could-do patrick-hand reenie-beanie",
+    ): DIGITS + LATIN + "()?!/,",
+}
+# These differ from YOzRN_.ttf in their kana alone.
+KANA_VARIANTS = dict.fromkeys(("YOzRA_.ttf", "YOzRC_.ttf", "YOzRE_.ttf"), KANA)
+
+
 def find_fonts(names: tuple[str, ...], folders: list[Path]) -> list[Path]:
     """Those of the named font files that lie anywhere under `folders`, in the order named."""
     found = {path.name: path for folder in folders for path in sorted(folder.rglob("*")) if path.name in names}
@@ -54,19 +80,41 @@ def load_fonts(paths: list[Path]) -> Pictures:
     """Every kana that these fonts have."""
     pictures: Pictures = {}
     for path in paths:
-        try:
-            font = ImageFont.truetype(path, 128)
-        except OSError as error:
-            raise DataError(f"cannot load the font {path}: {error}") from error
-        placeholder = _render(font, "\U0010fffd")
-        for char in KANA:
-            ink = _render(font, char)
-            if ink.any() and not np.array_equal(ink, placeholder):
-                pictures.setdefault(char, []).append(as_model(ink))
+        for char in filter(Typeface(path).has, KANA):
+            pictures.setdefault(char, []).append(as_model(_render(path, char, 128)))
     return pictures
 
 
-def _render(font: ImageFont.FreeTypeFont, char: str) -> np.ndarray:
-    canvas = Image.new("L", (256, 256))
-    ImageDraw.Draw(canvas).text((128, 128), char, fill=255, font=font, anchor="mm")
+@dataclass(frozen=True)
+class Typeface:
+    """A font that draws characters when asked. With `only`, it offers no others."""
+
+    path: Path
+    only: str | None = None
+
+    def has(self, char: str) -> bool:
+        return (self.only is None or char in self.only) and _has(self.path, char)
+
+    def render(self, char: str) -> Grey:
+        """Ink coverage from 0 to 255."""
+        return _render(self.path, char, 88)
+
+
+@cache
+def _font(path: Path, size: int) -> ImageFont.FreeTypeFont:
+    try:
+        return ImageFont.truetype(path, size)
+    except OSError as error:
+        raise DataError(f"cannot load the font {path}: {error}") from error
+
+
+@cache
+def _has(path: Path, char: str) -> bool:
+    ink, placeholder = (bytes(_font(path, 16).getmask(text)) for text in (char, "\U0010fffd"))
+    return any(ink) and ink != placeholder
+
+
+def _render(path: Path, char: str, size: int) -> Grey:
+    canvas = Image.new("L", (2 * size, 2 * size))
+    ImageDraw.Draw(canvas).text((size, size), char, fill=255, font=_font(path, size), anchor="mm")
     return np.asarray(canvas)

@@ -1,7 +1,8 @@
 """Labelled pictures of single characters."""
 
+import gzip
+import json
 import logging
-import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -11,9 +12,12 @@ from pathlib import Path
 import numpy as np
 
 from recognizer._arrays import Grey
+from recognizer._classes import CLASSES
 from recognizer._errors import DataError, ImageError
-from recognizer._kana import KANA
+from recognizer._typed import as_typed
 from recognizer.image._decode import decode, list_pictures
+from recognizer.training._etl import is_etl, read_etl
+from recognizer.training._synthesis.strokes import Strokes
 
 _log = logging.getLogger(__name__)
 
@@ -27,26 +31,52 @@ class Sample:
     writer: str
 
 
-def load_samples(paths: Iterable[Path]) -> list[Sample]:
-    """The kana in .npz files and in folders that hold one subfolder a class. Other classes are passed over."""
+def load_samples(paths: Iterable[Path], classes: str | None = CLASSES) -> list[Sample]:
+    """The characters in .npz files, ETL files, and folders of ETL files or of one subfolder a class.
+
+    Those not among `classes` are passed over.
+    """
     samples = []
     for path in paths:
-        found = list(_from_folder(path) if path.is_dir() else _from_npz(path))
-        kana = [sample for sample in found if len(sample.label) == 1 and sample.label in KANA]
-        if not kana:
-            raise DataError(f"{path}: no kana samples; expected labels, or subfolders of pictures, named like あ or ア")
-        if len(kana) < len(found):
-            _log.warning("%s: passed over %d samples that are not among the 142 kana", path, len(found) - len(kana))
-        samples += kana
+        found = list(_from_folder(path) if path.is_dir() else _from_etl(path) if is_etl(path) else _from_npz(path))
+        known = [sample for sample in found if len(sample.label) == 1 and sample.label in (classes or sample.label)]
+        if not known:
+            raise DataError(f"{path}: no samples; expected labels, or subfolders of pictures, named like あ or 亜")
+        if len(known) < len(found):
+            _log.warning(
+                "%s: passed over %d samples of characters that cannot be read here", path, len(found) - len(known)
+            )
+        samples += known
     return samples
+
+
+def load_traces(path: Path) -> list[tuple[str, Strokes]]:
+    """Pen strokes from JSON lines, perhaps gzipped, of `label` and `strokes`: lists of [x, y] in any unit."""
+    traces = []
+    try:
+        data = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+        for row in map(json.loads, filter(bytes.strip, data.splitlines())):
+            strokes = [np.array(stroke, float).reshape(len(stroke), 2) for stroke in row["strokes"]]
+            size = max(float(np.ptp(np.vstack(strokes), axis=0).max()), 1e-6)
+            traces.append((_label(row["label"]), [stroke / size for stroke in strokes if len(stroke)]))
+    except (OSError, KeyError, ValueError, TypeError, EOFError, zlib.error) as error:
+        cause = getattr(error, "strerror", None) or f"line {len(traces) + 1}: expected JSON with `label` and `strokes`"
+        raise DataError(f"{path}: {cause}") from error
+    return traces
 
 
 def _label(name: object) -> str:
     """macOS stores が as か and a mark."""
-    return unicodedata.normalize("NFKC", str(name)).strip()
+    return as_typed(str(name)).strip()
+
+
+def _from_etl(path: Path) -> Iterator[Sample]:
+    return (Sample(grey, _label(char), writer) for grey, char, writer in read_etl(path))
 
 
 def _from_folder(folder: Path) -> Iterator[Sample]:
+    for path in filter(is_etl, sorted(folder.iterdir())):
+        yield from _from_etl(path)
     for subfolder in sorted(path for path in folder.iterdir() if path.is_dir()):
         for path in list_pictures(subfolder):
             try:

@@ -5,16 +5,34 @@ set -euo pipefail
 folder=${1:?usage: fetch-fonts.sh FOLDER}
 debian=(
   fonts-aoyagi-kouzan-t fonts-aoyagi-soseki fonts-kiloji fonts-klee fonts-kouzan-mouhitsu fonts-seto
-  fonts-yozvox-yozfont-{antique,cute,edu,new-kana} fonts-yusei-magic
+  fonts-yozvox-yozfont-{antique,cute,edu,new-kana} fonts-yusei-magic fonts-ipaexfont-{gothic,mincho}
 )
-npm=(@fontsource/{hachi-maru-pop,slackside-one,yomogi,yuji-mai,yuji-syuku,zen-kurenaido}@5.3.0 @fontsource/new-tegomin@4.5.9)
+japanese=(
+  @fontsource/{darumadrop-one,hachi-maru-pop,slackside-one,yomogi,yuji-boku,yuji-mai,yuji-syuku,zen-kurenaido}@5.3.0
+  @fontsource/new-tegomin@4.5.9
+)
+chinese=(@fontsource/{liu-jian-mao-cao,long-cang,ma-shan-zheng,zhi-mang-xing}@5.3.0)
+latin=(
+  @fontsource/{architects-daughter,caveat,covered-by-your-grace,gaegu,gloria-hallelujah,gochi-hand,handlee}@5.3.0
+  @fontsource/{indie-flower,kalam,nanum-pen-script,nothing-you-could-do,patrick-hand,reenie-beanie}@5.3.0
+)
+
+# unpack SUBSET PACKAGE...
+unpack() {
+  local archive
+  for archive in $(npm pack --silent "${@:2}"); do
+    tar --extract --file "$archive" --wildcards "*-$1-400-normal.woff2"
+  done
+}
 
 mkdir -p "$folder"
 cd "$folder"
-[[ -e complete ]] && exit 0
+wanted="${debian[*]} ${japanese[*]} ${chinese[*]} ${latin[*]}"
+[[ -e complete && $(<complete) == "$wanted" ]] && exit 0
 apt-get download -qq "${debian[@]}"
-npm pack --silent "${npm[@]}" >/dev/null
 for archive in *.deb; do dpkg-deb --extract "$archive" .; done
-for archive in *.tgz; do tar --extract --file "$archive" --wildcards '*japanese-400-normal.woff2'; done
+unpack japanese "${japanese[@]}"
+unpack chinese-simplified "${chinese[@]}"
+unpack latin "${latin[@]}"
 rm -- *.deb *.tgz
-touch complete
+echo "$wanted" >complete

@@ -16,8 +16,8 @@ def test_the_public_api():
     assert {"Reader", "Reading"} <= set(recognizer.__all__)
 
 
-def test_the_json_contract(reader):
-    fields = json.loads(json.dumps(reader.read(photo("さくら")).to_dict()))
+def test_the_json_contract():
+    fields = json.loads(json.dumps(Reader(second_opinion=False).read(photo("さくら")).to_dict()))
     assert list(fields) == ["source", "status", "text", "confidence", "reason", "characters"]
     assert (fields["status"], fields["text"], fields["reason"]) == ("ok", "さくら", None)
     first = fields["characters"][0]

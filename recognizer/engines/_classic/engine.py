@@ -42,7 +42,7 @@ class ClassicDictionary:
 class ClassicEngine:
     """Twenty candidates by the whole character's counts, then the nearest by its quadrants'."""
 
-    name = "structural-classic"
+    classes = KANA
 
     def __init__(self, dictionaries: Path | None = None) -> None:
         self._dictionary = ClassicDictionary.unpack(CLASSIC_FORMAT.load(dictionaries))
@@ -51,7 +51,9 @@ class ClassicEngine:
         dictionary = self._dictionary
         whole, shortlist, total = match(classic_features(normalise(glyph)), dictionary.templates)
         scale = -1 / dictionary.temperature
-        return two_stage_scores(scale * whole, shortlist, scale * total, scale * dictionary.rejection_distance)
+        return two_stage_scores(
+            "structural-classic", scale * whole, shortlist, scale * total, scale * dictionary.rejection_distance
+        )
 
     def skeleton(self, glyph: Levels) -> Mask:
         return structure_of(normalise(glyph)).kinds

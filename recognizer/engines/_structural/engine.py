@@ -8,6 +8,7 @@ from recognizer._arrays import Floats, Ints, Levels, Mask
 from recognizer._kana import KANA, fold_twins
 from recognizer._kernels import kernel
 from recognizer.engines._protocol import SHORTLIST, Scores, two_stage_scores
+from recognizer.engines._resample import normalise
 from recognizer.engines._skeleton import skeleton
 from recognizer.engines._structural.dictionary import (
     COUNTED_PARTS,
@@ -19,7 +20,7 @@ from recognizer.engines._structural.dictionary import (
     turning_index,
     unpack_tables,
 )
-from recognizer.engines._structural.features import PLANES, ZONES, normalise, stroke_shape, zone_features
+from recognizer.engines._structural.features import PLANES, SIDE, ZONES, stroke_shape, zone_features
 
 # へ and ヘ split the odds of their one shape.
 TWIN_SHARES = -np.log([fold_twins(KANA).count(char) for char in fold_twins(KANA)] + [1]).astype(np.float32)
@@ -66,19 +67,19 @@ class Matcher:
 
 
 class StructuralEngine:
-    """The default engine for kana."""
+    """The 142 kana from 4 kB."""
 
-    name = "structural"
+    classes = KANA
 
     def __init__(self, dictionaries: Path | None = None) -> None:
         self._matcher = Matcher(STRUCTURAL_FORMAT.load(dictionaries))
 
     def score(self, glyph: Levels) -> Scores:
         whole, shortlist, total = self._matcher.match(zone_features(glyph))
-        return two_stage_scores(whole, shortlist, total[:-1], float(total[-1]))
+        return two_stage_scores("structural", whole, shortlist, total[:-1], float(total[-1]))
 
     def skeleton(self, glyph: Levels) -> Mask:
-        return skeleton(stroke_shape(normalise(glyph)))
+        return skeleton(stroke_shape(normalise(glyph, SIDE)))
 
 
 @kernel

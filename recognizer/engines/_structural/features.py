@@ -1,13 +1,11 @@
 """What `structural` measures in each zone of a character. Nothing here is learned."""
 
-import math
-
 import cv2
 import numpy as np
 
 from recognizer._arrays import Floats, Ints, Levels, Mask
 from recognizer._kernels import kernel
-from recognizer.engines._resample import resample
+from recognizer.engines._resample import normalise
 from recognizer.engines._skeleton import END, NODE, skeleton
 
 SIDE, ZONES = 48, 12
@@ -15,35 +13,16 @@ DIRECTIONS = 8
 _ENDS, _NODES, _RINGS, _PIECES = range(DIRECTIONS, DIRECTIONS + 4)
 PLANES = DIRECTIONS + 4
 
-_LEAST_REACH, _MOST_REACH, _MARGIN = 1.95, 2.9, 0.15  # in standard deviations of the ink, from its centroid
 _STROKE = 0.3  # of the darkest ink
 _RING_REACH = 5  # pixels: the radius of a large handakuten
 
 
 def zone_features(glyph: Levels) -> Floats:
     """ZONES x ZONES x PLANES values: eight edge directions, then end points, nodes, rings and separate pieces."""
-    square = normalise(glyph)
+    square = normalise(glyph, SIDE)
     shape = stroke_shape(square)
     _, pieces = cv2.connectedComponents(shape)
     return _measure(square, skeleton(shape), pieces)
-
-
-def normalise(glyph: Levels) -> Floats:
-    """Scale the ink's box to the grid, within limits set by its moments, which a speck hardly moves."""
-    moments = cv2.moments(glyph)
-    mass = max(moments["m00"], 1e-6)
-    spread_x, spread_y = (math.sqrt(moments[name] / mass + 0.25) for name in ("mu20", "mu02"))
-    widest = max(spread_x, spread_y)  # mixed into both, so that a narrow character stays somewhat narrow
-    x, width = _window(moments["m10"] / mass + 0.5, math.sqrt(spread_x * widest), glyph.shape[1])
-    y, height = _window(moments["m01"] / mass + 0.5, math.sqrt(spread_y * widest), glyph.shape[0])
-    return resample(glyph, (x, y), (width, height), SIDE)
-
-
-def _window(centroid: float, spread: float, length: int) -> tuple[float, float]:
-    """The middle and the span of the grid along one axis."""
-    before = min(max(centroid / spread + _MARGIN, _LEAST_REACH), _MOST_REACH) * spread
-    after = min(max((length - centroid) / spread + _MARGIN, _LEAST_REACH), _MOST_REACH) * spread
-    return centroid + (after - before) / 2, before + after
 
 
 def stroke_shape(square: Floats) -> Mask:

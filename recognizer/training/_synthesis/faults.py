@@ -8,17 +8,21 @@ from recognizer._arrays import Floats, Grey
 from recognizer.training._synthesis.shapes import crop
 
 
-def photograph(ink: Floats, rng: Generator) -> Grey:
-    """A small grey picture of ink coverage: perhaps faint, broken, tiny, specked, soft or noisy."""
+def photograph(ink: Floats, rng: Generator, *, dense: bool = False) -> Grey:
+    """A small grey picture of ink coverage: perhaps faint, broken, tiny, specked, soft or noisy.
+
+    A `dense` character is kept larger and sharper, since nobody could read it otherwise.
+    """
     ink = crop(ink)
     if rng.random() < 0.4:
         ink = ink * _pressure(ink.shape, rng)
-    size = rng.uniform(17, 30) if rng.random() < 0.25 else rng.uniform(30, 80)
+    size = rng.uniform(17, 30) if rng.random() < (0.17 if dense else 0.25) else rng.uniform(30, 80)
+    size *= 1.15 if dense else 1
     height, width = (max(2, round(side * size / max(ink.shape))) for side in ink.shape)
     margin = round(size / 4)
     ink = np.pad(cv2.resize(ink, (width, height), interpolation=cv2.INTER_AREA), margin)
     if rng.random() < 0.7:
-        ink = cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.3, 0.5 + size / 55))
+        ink = cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.3, 0.4 + size / 100 if dense else 0.5 + size / 55))
     ink /= max(float(ink.max()), 1e-6)
     if rng.random() < 0.12:
         _add_specks(ink, size, rng)

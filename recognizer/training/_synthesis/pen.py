@@ -53,7 +53,7 @@ def _reshape(stroke: Floats, rng: Generator, haste: float) -> Floats:
     if len(stroke) > 12:
         stroke = stroke[rng.integers(0, 3) : len(stroke) - rng.integers(0, 4)]
     if len(stroke) > 12 and rng.random() < 0.5:
-        stroke = _without_hook(stroke)
+        stroke = without_hook(stroke)
     style = rng.random()
     if style < 0.3:
         stroke = _smooth(stroke, rng.uniform(0.6, 1 + 1.2 * haste))
@@ -87,7 +87,7 @@ def _overshoot_corners(stroke: Floats, rng: Generator) -> Floats:
     return np.insert(stroke, corner + 3, [stroke[corner + 3], stroke[corner + 3] + overrun], axis=0)
 
 
-def _without_hook(stroke: Floats) -> Floats:
+def without_hook(stroke: Floats) -> Floats:
     """The stroke up to a sharp turn in its last few points, if it has one."""
     for cut in range(len(stroke) - 3, max(2 * len(stroke) // 3, len(stroke) - 9), -1):
         before, after = stroke[cut] - stroke[cut - 2], stroke[cut + 2] - stroke[cut]

@@ -29,11 +29,11 @@ def crop(ink: Floats) -> Floats:
     return ink[y : y + height, x : x + width] if width else ink
 
 
-def change_pen(ink: Floats, rng: Generator) -> Floats:
+def change_pen(ink: Floats, rng: Generator, width: float | None = None) -> Floats:
     """The same centre lines from another pen, so that no class can be told by the pen of its samples."""
     lines = skeleton(ink > 0.35)[1:-1, 1:-1]
     distance = cv2.distanceTransform((lines == 0).astype(np.uint8), cv2.DIST_L2, 3)
-    return cv2.GaussianBlur(np.clip(pen_width(rng) / 2 + 0.9 - distance, 0, 1), (3, 3), 0.6)
+    return cv2.GaussianBlur(np.clip((width or pen_width(rng)) / 2 + 0.9 - distance, 0, 1), (3, 3), 0.6)
 
 
 def shift_pieces(ink: Floats, rng: Generator, haste: float) -> Floats:

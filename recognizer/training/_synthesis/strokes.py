@@ -16,8 +16,13 @@ SPACING = 0.025
 
 def respace(points: Floats) -> Floats:
     """The same line, with its points SPACING apart."""
+    return evenly(points, None)
+
+
+def evenly(points: Floats, count: int | None) -> Floats:
+    """The same line as `count` evenly spaced points."""
     along = np.concatenate([[0], np.hypot(*np.diff(points, axis=0).T).cumsum()])
-    stops = np.linspace(0, along[-1], max(3, round(along[-1] / SPACING) + 1))
+    stops = np.linspace(0, along[-1], count or max(3, round(along[-1] / SPACING) + 1))
     return np.column_stack([np.interp(stops, along, points[:, 0]), np.interp(stops, along, points[:, 1])])
 
 

@@ -16,10 +16,10 @@ from recognizer.engines._structural.features import zone_features
 from recognizer.training._corpus import glyph_of
 from recognizer.training._fonts import find_fonts, load_fonts
 from recognizer.training._samples import Sample
+from recognizer.training._sources import split_writers
 from recognizer.training._structural_model import StructuralModel
 from recognizer.training._synthesis.strokes import shipped_strokes
 from recognizer.training._synthesis.writer import Writer, as_model
-from recognizer.training._train import split_writers
 from tests.support import crop
 
 
@@ -86,7 +86,7 @@ def test_train_is_repeatable_and_its_dictionaries_read(yomicam, tmp_path):
     for out, epochs in (("first", 1), ("again", 1), ("longer", 30)):
         done = yomicam("train", "--out", out, "--per-class", 12, "--epochs", epochs, "mine.npz")
         assert done.returncode == 0, done.stderr
-    for shipped in SHIPPED.glob("*.ymd"):
+    for shipped in SHIPPED.glob("kana-*.ymd"):
         assert (tmp_path / "first" / shipped.name).read_bytes() == (tmp_path / "again" / shipped.name).read_bytes()
     assert (tmp_path / "first/kana-strokes.ymd").read_bytes() == (SHIPPED / "kana-strokes.ymd").read_bytes()
     for engine, floor in (("structural", 0.6), ("structural-classic", 0.2)):

@@ -1,0 +1,84 @@
+"""Collect the samples of a lesson, from files or from cards shown to the camera."""
+
+import logging
+from collections.abc import Iterable
+from contextlib import closing
+from pathlib import Path
+
+from tqdm import tqdm
+
+from device._bench import build_reader
+from device._config.schema import Config, ReaderConfig
+from device._sources.frame import Frame
+from device._sources.table import is_folder, open_frames
+from device._triggers.settle import OnSettle
+from recognizer import ImageError, Reading
+from recognizer._analysis import Analysis
+from recognizer._errors import DataError
+from recognizer._teaching.store import Taught
+from recognizer._teaching.teacher import Teacher, lesson_text
+from recognizer.image._decode import Picture, list_pictures
+from recognizer.training._samples import load_samples
+
+_log = logging.getLogger(__name__)
+
+
+def from_files(paths: Iterable[Path], typed: str | None, single: bool, config: Config) -> list[Taught]:
+    """Pictures or folders of them that all say `typed`; without it, labelled sets. One bad picture stops them all."""
+    teacher = _teacher(config)
+    if typed is None:
+        return _from_sets(paths, teacher)
+    text, samples = lesson_text(typed), []
+    if single and len(text) != 1:
+        raise DataError(f"--single means one character a picture, and {text} has {len(text)}")
+    for path in paths:
+        for picture in (list_pictures(path) if path.is_dir() else [path]) or [path]:
+            try:
+                samples += teacher.study(picture, text, single=single)
+            except (DataError, ImageError) as error:
+                raise DataError(f"{picture}: {error}. Nothing was taught.") from error
+    return samples
+
+
+def from_camera(typed: str, cards: int, config: Config) -> list[Taught]:
+    """Cards that say `typed`, each taken as it comes to rest. One that cannot be used is asked for again."""
+    text, teacher = lesson_text(typed), _teacher(config)
+    reader, seen = build_reader(ReaderConfig("text", dictionaries=config.reader.dictionaries)), list[Picture]()
+
+    def look(frame: Frame) -> tuple[Reading, Analysis]:
+        seen[:] = [Picture(frame.grey, frame.scale)]
+        return reader._trace(seen[0])
+
+    trigger, samples = OnSettle(look, config.trigger.settle_s), list[Taught]()
+    _log.info("put down a card that says %s", text)
+    with closing(open_frames(config.camera, real_time=False)) as frames:
+        for frame in frames:
+            if look(frame) if is_folder(config.camera.source) else trigger.watch(frame):
+                try:
+                    samples += teacher.study(seen[0], text)
+                    _log.info("took card %d of %d", len(samples) // len(text), cards)
+                except DataError as error:
+                    _log.warning("%s. Try another card", error)
+            if len(samples) == cards * len(text):
+                return samples
+    raise DataError(
+        f"{config.camera.source} ended after {len(samples) // len(text)} of {cards} cards. Nothing was taught."
+    )
+
+
+def _teacher(config: Config) -> Teacher:
+    return Teacher(Path(config.reader.dictionaries) if config.reader.dictionaries else None)
+
+
+def _from_sets(paths: Iterable[Path], teacher: Teacher) -> list[Taught]:
+    if pictures := [path for path in paths if path.is_file() and path in list_pictures(path.parent)]:
+        raise DataError(f"{pictures[0]}: say what is written on it with --text")
+    samples = []
+    for sample in tqdm(load_samples(paths, None), unit="sample", delay=2, leave=False, disable=None):
+        try:
+            samples += teacher.study(sample.grey, lesson_text(sample.label), single=True)
+        except DataError as error:
+            _log.warning("passed over a sample of %s: %s", sample.label, error)
+    if not samples:
+        raise DataError("none of the samples could be used. Nothing was taught.")
+    return samples

@@ -1,0 +1,1 @@
+"""Learn a hand or a new symbol from a few samples, on the device."""

@@ -1,0 +1,87 @@
+"""Turn a picture and its text into samples."""
+
+import unicodedata
+from pathlib import Path
+
+import numpy as np
+
+from recognizer._analysis import Analysis, analyse
+from recognizer._arrays import Levels, Mask
+from recognizer._classes import CLASSES, shape_of
+from recognizer._errors import DataError
+from recognizer._teaching.adapted import with_embeddings
+from recognizer._teaching.store import Taught
+from recognizer._typed import as_typed
+from recognizer.engines._large import LargeEngine
+from recognizer.engines._network.forward import load_network
+from recognizer.engines._protocol import Scores
+from recognizer.image._decode import ImageLike, Picture, decode
+from recognizer.image._quality import disqualifying_fault
+
+_UNKNOWN_SYMBOL = 0.25  # how likely any ink is to be a symbol that the network has never seen
+_MISREAD = 0.02  # likewise, to be a known character in a hand that it cannot read
+_SURE = 0.9
+
+
+def lesson_text(typed: str) -> str:
+    """The characters to be taught, without spaces."""
+    text = "".join(as_typed(typed).split())
+    if not text or not text.isprintable() or any(unicodedata.category(char).startswith("M") for char in text):
+        raise DataError(f"cannot teach {typed!r}: expected characters that each stand by themselves")
+    return text
+
+
+class Teacher:
+    """Cuts pictures into the characters that they are said to hold."""
+
+    def __init__(self, dictionaries: Path | None = None) -> None:
+        self._network = load_network(dictionaries)
+        self._engine = LargeEngine("network", self._network, kana_only=False)
+
+    def study(self, image: ImageLike | Picture, text: str, *, single: bool = False) -> list[Taught]:
+        """A sample of each character of `text`. Raises DataError if the picture does not seem to hold just those."""
+        analysis = analyse(decode(image), _Told(self._engine, text), single=single)
+        glyphs = self._glyphs(analysis, text)
+        if len(glyphs) != len(text):
+            raise DataError(f"found {len(glyphs)} characters, and {text} has {len(text)}; leave gaps between them")
+        size = float(np.median([max(glyph.shape) for glyph in glyphs]))
+        if fault := disqualifying_fault(analysis.sheet, analysis.ink, analysis.blots, size, single=single):
+            raise DataError(f"the writing cannot be learned from: {fault}")
+        if len(text) > 1 and self._says_otherwise(glyphs, text):
+            raise DataError(f"this clearly does not say {text}; if it does, teach its characters one at a time")
+        return with_embeddings(self._network, [Taught(*sample) for sample in zip(text, glyphs, strict=True)])
+
+    @staticmethod
+    def _glyphs(analysis: Analysis, text: str) -> list[Levels]:
+        cells = [cell.members for line in analysis.layout.lines for cell in line]
+        if not cells:
+            raise DataError("found no writing")
+        return [analysis.blots.glyph(members) for members in ([sum(cells, ())] if len(text) == 1 else cells)]
+
+    def _says_otherwise(self, glyphs: list[Levels], text: str) -> bool:
+        """Whether it is most likely the wrong card, or the right one cut out of step with its text."""
+        against = 0
+        for glyph, char in zip(glyphs, text, strict=True):
+            probabilities = self._engine.score(glyph).probabilities
+            best = CLASSES[probabilities.argmax()]
+            against += char in CLASSES and shape_of(best) != shape_of(char) and probabilities.max() > _SURE
+        return against > max(1, len(text) / 2)
+
+
+class _Told:
+    """An engine that knows which characters to expect, for the layout to cut by."""
+
+    def __init__(self, engine: LargeEngine, text: str) -> None:
+        self._engine, self.classes = engine, engine.classes
+        shapes = set(map(shape_of, text))
+        self._expected = np.flatnonzero([shape_of(char) in shapes for char in engine.classes])
+        self._least = _MISREAD if set(text) <= set(CLASSES) else _UNKNOWN_SYMBOL
+
+    def score(self, glyph: Levels) -> Scores:
+        scores = self._engine.score(glyph)
+        told = np.zeros_like(scores.probabilities)
+        told[scores.probabilities.argmax()] = max(self._least, scores.probabilities[self._expected].sum())
+        return Scores(told, scores.shortlist, scores.engine)
+
+    def skeleton(self, glyph: Levels) -> Mask:
+        return self._engine.skeleton(glyph)

@@ -1,0 +1,58 @@
+"""`auto`: the network, and in kana mode the 4 kB dictionary before it."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from recognizer._arrays import Levels, Mask
+from recognizer._kana import fold_twins
+from recognizer._teaching.adapted import AdaptedNetwork
+from recognizer._teaching.store import Taught
+from recognizer.engines._large import LargeEngine
+from recognizer.engines._network.dictionary import NETWORK_FORMAT
+from recognizer.engines._network.forward import load_network
+from recognizer.engines._protocol import Engine, Scores
+from recognizer.engines._structural.engine import StructuralEngine
+
+_log = logging.getLogger(__name__)
+
+_SURE, _SURELY_NO_KANA = 0.999, 1e-4
+_FIRST_OPINION = 0.25  # its weight in the geometric mean of the two
+_LEAST = 1e-4  # however sure it is, `structural` can only tip the network's choice
+
+
+def auto_engine(dictionaries: Path | None, kana_only: bool, second_opinion: bool, taught: list[Taught]) -> Engine:
+    """The best engine for a mode."""
+    has_network = dictionaries is None or (dictionaries / NETWORK_FORMAT.file_name).exists()
+    if kana_only and not (second_opinion and has_network):
+        if taught:
+            _log.warning("the taught samples are not in use: they need the second opinion of the network")
+        return StructuralEngine(dictionaries)
+    network = load_network(dictionaries)
+    if taught:  # `structural` knows nothing of these, so its being sure would prove nothing
+        return LargeEngine("network", AdaptedNetwork(network, taught), kana_only=kana_only)
+    large = LargeEngine("network", network, kana_only=kana_only)
+    return SecondOpinion(StructuralEngine(dictionaries), large) if kana_only else large
+
+
+class SecondOpinion:
+    """The first engine answers what it is sure of. For the rest, the second has most of the say."""
+
+    def __init__(self, first: Engine, second: Engine) -> None:
+        self._first, self.second = first, second
+        self.classes = first.classes
+        self._shapes = np.array([self.classes.index(char) for char in fold_twins(self.classes)])
+
+    def score(self, glyph: Levels) -> Scores:
+        first = self._first.score(glyph)
+        total = first.probabilities.sum()
+        if total < _SURELY_NO_KANA or np.bincount(self._shapes, first.probabilities).max() > _SURE:
+            return first
+        second = self.second.score(glyph)
+        opinions = [np.append(s.probabilities, max(0.0, 1 - s.probabilities.sum())) for s in (first, second)]
+        odds = (opinions[0] + _LEAST) ** _FIRST_OPINION * opinions[1] ** (1 - _FIRST_OPINION)
+        return Scores(odds[:-1] / odds.sum(), second.shortlist, second.engine)
+
+    def skeleton(self, glyph: Levels) -> Mask:
+        return self._first.skeleton(glyph)

@@ -1,0 +1,1 @@
+"""`network`: a small convolutional network over direction planes."""

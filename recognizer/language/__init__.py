@@ -1,0 +1,1 @@
+"""What is likely to be written: character bigrams, and lists of words."""

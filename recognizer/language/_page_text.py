@@ -1,0 +1,80 @@
+"""Read a page of text mode, or a card that must say one of a list of words."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from recognizer._charset import Charset, charset_of
+from recognizer._classes import DIGITS
+from recognizer.engines._protocol import Engine
+from recognizer.image._blots import Blots
+from recognizer.language._best_text import best_text
+from recognizer.language._words import WordList
+from recognizer.layout._lattice import Cell
+from recognizer.layout._page import Layout
+from recognizer.layout._text_lattice import end_to_end
+from recognizer.layout._text_page import Direction, directions, likely_sizes
+
+MARGIN, LIST_MARGIN = 3.5, 6.0  # nats: how far from the best path a lattice is read
+_LINE_COST, _CHARACTER_COST = 3.0, 0.7  # between layouts: any stroke by itself would pass for 1 or ー
+_SURE = 0.8
+
+
+def read_page(blots: Blots, engine: Engine, charset: Charset, words: WordList | None) -> tuple[Blots, Layout]:
+    """The likeliest reading of the writing, and the blots as it cuts them."""
+    rivals: dict[object, tuple[float, Blots, Layout]] = {}
+    usual_count = 0
+    for direction in (each for size in likely_sizes(blots) for each in directions(blots, size, engine, charset)):
+        cost, layout = _listed(direction, words) if words else _free(direction, engine, charset)
+        # Layouts are compared by their mean cost, or a whole page would be cheapest as one illegible character.
+        count = max(1, sum(map(len, layout.lines)))
+        usual_count = usual_count or max(count, 3)
+        cost *= 1 if words else usual_count / count
+        cost += direction.cost + _LINE_COST * len(direction.lattices) + _CHARACTER_COST * count
+        text = tuple(int(cell.probabilities.argmax()) for line in layout.lines for cell in line)
+        if text not in rivals or cost < rivals[text][0]:
+            rivals[text] = cost, direction.blots, layout
+    least, blots, layout = min(rivals.values(), key=lambda rival: rival[0])
+    share = 1 / sum(float(np.exp(least - cost)) for cost, _, _ in rivals.values())
+    return blots, replace(layout, certainty=layout.certainty * share)
+
+
+def _free(direction: Direction, engine: Engine, charset: Charset) -> tuple[float, Layout]:
+    texts = [best_text(lattice.explore(MARGIN), engine.classes) for lattice in direction.lattices]
+    lines = [text.cells for text in texts if text.cells]
+    if direction.vertical:
+        lines = [list(with_numbers(line, direction.blots, engine, charset)) for line in lines]
+    certainty = float(np.prod([text.certainty for text in texts]))
+    return sum(text.cost for text in texts), Layout(lines, certainty, settled=True)
+
+
+def _listed(direction: Direction, words: WordList) -> tuple[float, Layout]:
+    match = words.match(end_to_end([lattice.explore(LIST_MARGIN) for lattice in direction.lattices]))
+    return match.cost, Layout([match.cells] if match.cells else [], match.certainty, settled=True)
+
+
+def with_numbers(cells: list[Cell], blots: Blots, engine: Engine, charset: Charset) -> Iterator[Cell]:
+    """A column's cells, with each doubtful one that is a short number written across it as its digits."""
+    digits = [place for place in map(engine.classes.find, DIGITS) if place >= 0 and charset.allowed[place]]
+    for cell in cells:
+        parts = _side_by_side(cell, blots) if digits and cell.probabilities.max() < _SURE else []
+        found = []
+        for members in parts if 2 <= len(parts) <= 3 else ():
+            scores = engine.score(blots.glyph(members))
+            found.append(
+                Cell(members, charset_of("digits", engine.classes).narrow(scores.probabilities), scores.engine)
+            )
+        yield from found if found and min(part.probabilities.max() for part in found) > _SURE else [cell]
+
+
+def _side_by_side(cell: Cell, blots: Blots) -> list[tuple[int, ...]]:
+    """A cell's blots in groups from left to right, if each is about as tall as the whole."""
+    groups: list[tuple[int, ...]] = []
+    for label in sorted(cell.members, key=lambda label: blots.edges[label, 0]):
+        if groups and blots.edges[label, [0, 2]].mean() < blots.edges[list(groups[-1]), 2].max():
+            groups[-1] += (label,)
+        else:
+            groups.append((label,))
+    height = blots.box(cell.members).height
+    return groups if all(blots.box(group).height > 0.7 * height for group in groups) else []
