@@ -1,9 +1,9 @@
 """Run a picture through the stages, keeping what each one made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from recognizer._charset import Charset
-from recognizer.engines._protocol import Engine
+from recognizer._charset import Charset, charset_of
+from recognizer.engines._protocol import Engine, Scores
 from recognizer.image._blots import Blots, find_blots
 from recognizer.image._decode import Picture
 from recognizer.image._ink import Ink, separate_fine_ink, separate_ink
@@ -12,12 +12,14 @@ from recognizer.image._sheet import Sheet, find_sheet, whole_sheet
 from recognizer.language._page_text import read_page
 from recognizer.language._words import WordList
 from recognizer.layout._dust import without_dust
+from recognizer.layout._lattice import Cell, Members
 from recognizer.layout._page import Layout, arrange
 from recognizer.layout._rulings import without_rulings
 from recognizer.layout._single import pick_character
 from recognizer.layout._text_page import MOST_TEXT_BLOTS, page_blots
 
 MOST_BLOTS = 600  # some 250 kana; more is likely a texture, and reading it could outlast the watchdog on a Pi
+_RUN_TOGETHER = 1.35  # length over breadth
 
 
 @dataclass(frozen=True)
@@ -40,14 +42,37 @@ def analyse(picture: Picture, engine: Engine, *, single: bool) -> Analysis:
     if not single and len(blots.writing) <= MOST_BLOTS:
         blots = without_dust(blots, on_card=sheet.paper is not None)
 
+    def classify(members: Members) -> Scores:
+        return engine.score(blots.glyph(members))
+
     if not 0 < len(blots.writing) <= MOST_BLOTS:
-        layout = Layout([])
-    elif single:
-        cell = pick_character(blots, lambda members: engine.score(blots.glyph(members)), engine.classes)
-        layout = Layout([[cell]])
-    else:
-        blots, layout = arrange(blots, engine)
-    return Analysis(picture, sheet, ink, blots, layout, single)
+        return Analysis(picture, sheet, ink, blots, Layout([]), single)
+    layout = Layout([[pick_character(blots, classify, engine.classes)]]) if single else arrange(blots, classify)
+    analysis = Analysis(picture, sheet, ink, blots, layout, single)
+    return analysis if single else _with_cuts(analysis, engine)
+
+
+def _with_cuts(spaced: Analysis, engine: Engine) -> Analysis:
+    """If some characters seem to touch, the page as text mode cuts it, where that reads better."""
+    if not any(_is_run_together(spaced.blots, cell) for cell in spaced.layout.cells):
+        return spaced
+    blots, layout = read_page(spaced.blots, engine, charset_of(None, engine.classes), None)
+
+    def afresh(cell: Cell) -> Cell:
+        scores = engine.score(blots.glyph(cell.members))
+        return Cell(cell.members, scores.probabilities, scores.engine, min(1.0, float(cell.probabilities.sum())))
+
+    layout = Layout([list(map(afresh, line)) for line in layout.lines], layout.certainty)
+    return replace(spaced, blots=blots, layout=layout) if _clarity(layout) > _clarity(spaced.layout) else spaced
+
+
+def _is_run_together(blots: Blots, cell: Cell) -> bool:
+    sides = blots.box(cell.members)[2:]
+    return cell.probabilities.sum() < 0.5 and max(sides) > _RUN_TOGETHER * min(sides)
+
+
+def _clarity(layout: Layout) -> float:
+    return min((float(cell.probabilities.max()) for cell in layout.cells), default=0.0)
 
 
 def analyse_text(picture: Picture, engine: Engine, charset: Charset, words: WordList | None) -> Analysis:

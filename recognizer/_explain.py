@@ -32,7 +32,7 @@ def draw_stages(reader: Reader, image: ImageLike) -> tuple[Reading, Grey]:
         _panel(_ink(analysis), "2. Ink in 16 levels, and boxes"),
     ]
     rows = [_row(panels)]
-    cells = [cell for line in analysis.layout.lines for cell in line]
+    cells = analysis.layout.cells
     characters, cells = reading.characters[-len(cells) :], cells[:_MOST_TILES]  # a postal code's digits come before
     if cells:
         more = f" (first {_MOST_TILES})" if len(reading.characters) > _MOST_TILES else ""
@@ -82,7 +82,7 @@ def _source(analysis: Analysis) -> Grey:
 
 def _ink(analysis: Analysis) -> Grey:
     picture, scale = _fit(255 - analysis.blots.levels * np.uint8(255 // FULL_INK))
-    for cell in (cell for line in analysis.layout.lines for cell in line):
+    for cell in analysis.layout.cells:
         x, y, width, height = (round(value * scale) for value in analysis.blots.box(cell.members))
         cv2.rectangle(picture, (x - 2, y - 2), (x + width + 1, y + height + 1), _GREEN)
     return picture

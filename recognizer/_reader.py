@@ -15,7 +15,7 @@ from recognizer._options import MIN_CONFIDENCE, MIN_LEAD, MODES
 from recognizer._reading import Reading
 from recognizer._teaching.store import Store
 from recognizer._verdict import Judge
-from recognizer.engines._protocol import Watched
+from recognizer.engines._protocol import Engine, Watched
 from recognizer.engines._table import load_engine
 from recognizer.image._decode import ImageLike, Picture, decode
 from recognizer.language._words import WordList
@@ -90,21 +90,27 @@ class Reader:
         """`read`, and the stages behind it, for the rest of yomicam."""
         self._take_in_lessons()
         picture, source = decode(image), os.fspath(image) if isinstance(image, str | os.PathLike) else None
-        engine = Watched(self._engine, self._on_progress)
+        engine, words, judge = self._parts  # at once: another thread may be taking in a lesson
+        engine = Watched(engine, self._on_progress)
         if self._mail:
-            reading, analysis = self._mail.trace(picture, engine, self._judge)
+            reading, analysis = self._mail.trace(picture, engine, judge)
             return replace(reading, source=source), analysis
-        if self._single or (self._mode == "kana" and not self._words):
+        if self._single or (self._mode == "kana" and not words):
             analysis = analyse(picture, engine, single=self._single)
         else:
-            analysis = analyse_text(picture, engine, self._judge.charset, self._words)
-        return self._judge.verdict(analysis, source), analysis
+            analysis = analyse_text(picture, engine, judge.charset, words)
+        return judge.verdict(analysis, source), analysis
+
+    @property
+    def _engine(self) -> Engine:
+        return self._parts[0]
 
     def _set_up(self) -> None:
         engine = self._load(taught=self._store.samples() if self._store else [])
         words = WordList(self._word_file, engine.classes) if self._word_file else None
         charset = Charset(words.single_characters() if words and self._single else self._charset, engine.classes)
-        self._engine, self._words, self._judge = engine, words, Judge(charset, *self._thresholds, listed=bool(words))
+        self._parts: tuple[Engine, WordList | None, Judge]
+        self._parts = engine, words, Judge(charset, *self._thresholds, listed=bool(words))
 
     def _take_in_lessons(self) -> None:
         if self._store and (stamp := self._store.stamp()) != self._stamp:

@@ -38,7 +38,7 @@ class Judge:
                 return Reading(status="unsure", reason="too dark" if dark else self._no_character, source=source)
             return Reading(status="empty", reason="too dark" if dark else None, source=source)
 
-        cells = [cell for line in lines for cell in line]
+        cells = analysis.layout.cells
         boxes = [blots.box(cell.members) for cell in cells]
         settled = [cell.probabilities for cell in cells]
         if not analysis.layout.settled:

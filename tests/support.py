@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 import pytest
 
+from device._demo.mail import write_postcard
 from device._demo.scenes import Placed, Stage, write_card
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -53,3 +54,26 @@ def eventually(condition, seconds=60):
 def hand(char, seed=1):
     """Any one character of text mode, in a careful hand."""
     return crop(char, seed, size=130)
+
+
+def mail(code, address, seed=1, *, turns=0, **layout):
+    """A frame of a generated postcard on a bench, after some quarter turns."""
+    rng = np.random.default_rng(seed)
+    frame = Stage(rng, (1100, 1400)).shoot(Placed(write_postcard(code, address, rng, **layout), turn=3))
+    return np.ascontiguousarray(np.rot90(frame, turns))
+
+
+def column(inks, gaps):
+    """Inks one below the other, and the rows that each spans. A gap of None slides one up until it just touches."""
+    width = max(ink.shape[1] for ink in inks)
+    plane, spans = np.zeros((sum(map(len, inks)) + sum(gap or 0 for gap in gaps), width), np.float32), []
+    for ink, gap in zip(inks, [0, *gaps], strict=True):
+        top, left = (spans[-1][1] if spans else 0) + (gap or 0), (width - ink.shape[1]) // 2
+        ink = np.pad(ink, ((0, 0), (left, width - left - ink.shape[1])))
+        while (
+            gap is None and top > max(0, spans[-1][1] - len(ink) // 5) and (plane[top:][: len(ink)] * ink).max() < 0.5
+        ):
+            top -= 1
+        plane[top : top + len(ink)] = np.maximum(plane[top : top + len(ink)], ink)
+        spans.append((top, top + len(ink)))
+    return plane[: max(stop for _, stop in spans)], spans

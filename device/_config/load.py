@@ -91,6 +91,7 @@ def _problems(document: dict[str, Any]) -> Iterator[str]:
         tables = values if name in LISTS else [values]
         if name not in sections:
             homes = " or ".join(_heading(section) for section, rules in sections.items() if name in rules)
+            homes = "" if isinstance(values, dict) else homes
             yield f"{name}: belongs under {homes}" if homes else f"{name}: unknown section; {_offer(name, sections)}"
         elif not (isinstance(tables, list) and all(isinstance(table, dict) for table in tables)):
             yield f"{name}: expected a section headed {_heading(name)}, not {_spell(values)}"

@@ -46,7 +46,7 @@ def write_line(
             placing = np.column_stack([scale * np.eye(2), centre + rng.normal(0, 0.02 * size, 2) - scale * CANVAS / 2])
             strokes = _strokes_of(char, vertical)
             drawn = draw_strokes(vary_strokes(strokes, rng, _HASTE * min(1, 6 / len(strokes))), rng, pen / scale)
-            np.maximum(ink, cv2.warpAffine(drawn, placing, ink.shape[::-1]), ink)
+            np.maximum(ink, cv2.warpAffine(drawn, placing, ink.shape[::-1]), out=ink)
 
 
 def on_paper(ink: Floats, darkness: float = 0.85) -> Grey:

@@ -53,7 +53,7 @@ class Teacher:
 
     @staticmethod
     def _glyphs(analysis: Analysis, text: str) -> list[Levels]:
-        cells = [cell.members for line in analysis.layout.lines for cell in line]
+        cells = [cell.members for cell in analysis.layout.cells]
         if not cells:
             raise DataError("found no writing")
         return [analysis.blots.glyph(members) for members in ([sum(cells, ())] if len(text) == 1 else cells)]

@@ -2,17 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
 
-from recognizer._arrays import Floats, Ints, Levels
+from recognizer._arrays import FULL_INK, Floats, Ints, Levels
 from recognizer._kernels import kernel
 from recognizer._reading import Box
+from recognizer.image._ink import pen_width
 
 _FIRM_LEVEL = 6  # a blot that never gets this dark is paper grain, unless it is large
 _SPECK = 0.05  # of a character's size: smaller than the smallest voicing mark
 _STRAY, _STRAY_DISTANCE = 0.22, 0.55  # likewise: a dot this far from any stroke belongs to none
+_OBLONG = 1.3  # a longer blot of many strokes is characters that touch
 _MOST_STRAYS_CHECKED = 2000
 
 
@@ -38,6 +41,17 @@ class Blots:
         wanted = np.zeros(len(self.edges), np.uint8)
         wanted[np.asarray(members)] = 1
         return _cut_out(self.levels, self.labels, wanted, x, y, width, height)
+
+    @cached_property
+    def line_lengths(self) -> Floats:
+        """About how far the pen travelled in each blot, in pixels."""
+        return self.mass / FULL_INK / max(pen_width(self.levels), 1)
+
+    def reaches(self, members: Ints) -> Floats:
+        """The least size of a character that holds each blot: a single stroke's length, or else a blot's breadth."""
+        sides = self.edges[members, 2:] - self.edges[members, :2]
+        one_stroke = self.line_lengths[members] < 1.8 * sides.max(axis=1)
+        return np.where(one_stroke, sides.max(axis=1), np.minimum(sides.max(axis=1), _OBLONG * sides.min(axis=1)))
 
     def character_size(self) -> float:
         """A first estimate in pixels: nearly every kana has one stroke about as long as itself."""

@@ -18,6 +18,8 @@ from recognizer.layout._text_page import Direction, directions, likely_sizes
 
 MARGIN, LIST_MARGIN = 3.5, 6.0  # nats: how far from the best path a lattice is read
 _LINE_COST, _CHARACTER_COST = 3.0, 0.7  # between layouts: any stroke by itself would pass for 1 or ー
+_MOST_BY_SPACING = 5.0
+_LEGIBLE = 2.5  # nats a character
 _SURE = 0.8
 
 
@@ -25,19 +27,28 @@ def read_page(blots: Blots, engine: Engine, charset: Charset, words: WordList | 
     """The likeliest reading of the writing, and the blots as it cuts them."""
     rivals: dict[object, tuple[float, Blots, Layout]] = {}
     usual_count = 0
-    for direction in (each for size in likely_sizes(blots) for each in directions(blots, size, engine, charset)):
+    for direction in _layouts(blots, engine, charset):
         cost, layout = _listed(direction, words) if words else _free(direction, engine, charset)
-        # Layouts are compared by their mean cost, or a whole page would be cheapest as one illegible character.
-        count = max(1, sum(map(len, layout.lines)))
+        count = max(1, len(layout.cells))
         usual_count = usual_count or max(count, 3)
-        cost *= 1 if words else usual_count / count
-        cost += direction.cost + _LINE_COST * len(direction.lattices) + _CHARACTER_COST * count
-        text = tuple(int(cell.probabilities.argmax()) for line in layout.lines for cell in line)
+        if not words:
+            # Illegibility counts for all the ink, or a whole page would be cheapest as one illegible character.
+            cost += max(0.0, usual_count / count - 1) * max(0.0, cost - _LEGIBLE * count)
+            cost += _LINE_COST * len(direction.lattices) + _CHARACTER_COST * count
+        cost += min(direction.cost, _MOST_BY_SPACING)
+        text = tuple(int(cell.probabilities.argmax()) for cell in layout.cells)
         if text not in rivals or cost < rivals[text][0]:
             rivals[text] = cost, direction.blots, layout
     least, blots, layout = min(rivals.values(), key=lambda rival: rival[0])
     share = 1 / sum(float(np.exp(least - cost)) for cost, _, _ in rivals.values())
     return blots, replace(layout, certainty=layout.certainty * share)
+
+
+def _layouts(blots: Blots, engine: Engine, charset: Charset) -> Iterator[Direction]:
+    estimate, *larger = likely_sizes(blots)
+    yield from directions(blots, estimate, engine, charset, both=bool(larger))
+    for size in larger:
+        yield from directions(blots, size, engine, charset, smallest=0.85)
 
 
 def _free(direction: Direction, engine: Engine, charset: Charset) -> tuple[float, Layout]:
@@ -51,7 +62,9 @@ def _free(direction: Direction, engine: Engine, charset: Charset) -> tuple[float
 
 def _listed(direction: Direction, words: WordList) -> tuple[float, Layout]:
     match = words.match(end_to_end([lattice.explore(LIST_MARGIN) for lattice in direction.lattices]))
-    return match.cost, Layout([match.cells] if match.cells else [], match.certainty, settled=True)
+    return -float(np.log(match.certainty + 1e-12)), Layout(
+        [match.cells] if match.cells else [], match.certainty, settled=True
+    )
 
 
 def with_numbers(cells: list[Cell], blots: Blots, engine: Engine, charset: Charset) -> Iterator[Cell]:

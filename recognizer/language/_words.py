@@ -5,6 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from recognizer._arrays import Floats
+from recognizer._classes import look_alikes
 from recognizer._errors import DictionaryError, OptionError
 from recognizer._typed import read_rows
 from recognizer.language._trie import Node, search
@@ -19,7 +21,6 @@ class Match:
     """The likeliest word, and its probability among the others and "none of them"."""
 
     cells: list[Cell]
-    cost: float
     certainty: float
 
 
@@ -36,6 +37,9 @@ class WordList:
 
     def __init__(self, path: Path, classes: str) -> None:
         self._classes, self._root = classes, Node()
+        groups = look_alikes(classes)
+        self._alike = np.array([place for group in groups for place in group])
+        self._group_sizes = np.array([len(group) for group in groups])
         places = {char: place for place, char in enumerate(classes)}
         for number, word in read_words(path):
             if strangers := [char for char in word if char not in places]:
@@ -51,17 +55,26 @@ class WordList:
             raise OptionError("words: with `single`, expected some words of one character")
         return " ".join(chars)
 
+    def _forgiving(self, costs: Floats) -> Floats:
+        """The list, not the writer, settles 一 against - and O against 0."""
+        costs, starts = costs.copy(), self._group_sizes.cumsum() - self._group_sizes
+        best = np.repeat(np.minimum.reduceat(costs[self._alike], starts), self._group_sizes)
+        costs[self._alike] = best + 0.3 * (costs[self._alike].clip(None, 1e6) - best.clip(None, 1e6))
+        return costs
+
     def match(self, steps: list[Step]) -> Match:
         """The word that covers all of the steps. If none has the length for that, no cells."""
         free = costs_to_end(steps)
-        paths = [path for boundary, path in search(steps, self._root) if boundary == len(free) - 1]
+        paths = [
+            path for boundary, path in search(steps, self._root, key_costs=self._forgiving) if boundary == len(free) - 1
+        ]
         # Ink that is like nothing must not pass for a word just because it is no more like anything else.
         unlisted = free[0] + _UNLISTED
         if not paths:
-            return Match([], unlisted, 0.0)
+            return Match([], 0.0)
         best = min(paths, key=lambda path: path.cost)
         cells = [
             Cell(step.members, np.eye(1, len(self._classes), key)[0], step.engine) for step, key, _ in best.taken()
         ]
         rivals = np.array([unlisted, *(path.cost for path in paths)])
-        return Match(cells, min(best.cost, unlisted), float(np.exp(-best.cost - np.logaddexp.reduce(-rivals))))
+        return Match(cells, float(np.exp(-best.cost - np.logaddexp.reduce(-rivals))))

@@ -7,6 +7,7 @@ import numpy as np
 
 from recognizer._arrays import Floats
 from recognizer.engines._protocol import Scores
+from recognizer.layout._lazy import read_within
 from recognizer.layout._lines import Line, pieces_of
 
 Members = tuple[int, ...]  # the labels of one character's blots, in rising order
@@ -16,6 +17,7 @@ Classify = Callable[[Members], Scores]
 _LONGEST, _WIDEST_GAP = 2.2, 1.0
 _LEAST_GAP = (0.15, 0.35)
 _MOST_PIECES = 8
+_MARGIN = 5.0
 _LEAST_PROBABILITY = 1e-3
 
 
@@ -57,14 +59,18 @@ def cut_line(line: Line, size: float, classify: Classify) -> CutLine:
             if stop - first > 1 and (length > _LONGEST or inner_gap > _WIDEST_GAP):
                 break
             rows = np.concatenate(pieces[first:stop])
-            members = tuple(sorted(line.members[rows].tolist()))
-            scores = classify(members)
-            cell = cells[first, stop] = Cell(members, scores.probabilities, scores.engine)
             crowding = least_gap - gaps[stop - 1] / size if stop < count else 0.0
-            shape_cost = _shape_cost(length, np.ptp(line.across[rows]) / size, inner_gap, crowding)
-            costs[first, stop - first] = shape_cost + _doubt_cost(cell.probabilities)
+            costs[first, stop - first] = _shape_cost(length, np.ptp(line.across[rows]) / size, inner_gap, crowding)
 
-    path, cost, certainties = _best_path(costs)
+    def read(first: int, stop: int) -> float:
+        members = tuple(sorted(line.members[np.concatenate(pieces[first:stop])].tolist()))
+        scores = classify(members)
+        cells[first, stop] = Cell(members, scores.probabilities, scores.engine)
+        return costs[first, stop - first] + _doubt_cost(scores.probabilities)
+
+    done = np.zeros(costs.shape, bool)
+    read_within(_MARGIN, costs, done, read)
+    path, cost, certainties = _best_path(np.where(done, costs, np.inf))
     chosen = [replace(cells[step], certainty=certainty) for step, certainty in zip(path, certainties, strict=True)]
     return CutLine(chosen, cost, [float(gaps[stop - 1]) for _, stop in path[:-1]])
 

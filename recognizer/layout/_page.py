@@ -7,17 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from recognizer.engines._protocol import Engine
 from recognizer.image._blots import Blots
 from recognizer.layout._lattice import Cell, Classify, CutLine, cut_line
 from recognizer.layout._lines import Line, find_lines
-from recognizer.layout._splitting import cut_touching
 
 _THICKEST_LINES = (1.45, 2.2)  # in character sizes; the second is for ふ or シ, whose strokes are all short
 # With few strokes, all may be short, as in ハ: larger sizes are tried too, each at a cost in nats.
 _FEW_BLOTS, _SCALES = 12, ((1.0, 0.0), (1.3, 0.5), (1.7, 1.0), (2.2, 1.5))
 _GOOD_FIT = 0.7  # a character: then the size was right
-_TOUCHING, _LEAST_THICKNESS = 1.3, 0.1  # a blot this much longer than its line is thick may be several characters
 _LINE_COST = 1.0
 _LONE_CHARACTERS_COST = 8.0
 
@@ -33,49 +30,37 @@ class Layout:
     certainty: float = 1.0
     settled: bool = False
 
+    @property
+    def cells(self) -> list[Cell]:
+        return [cell for line in self.lines for cell in line]
 
-def arrange(blots: Blots, engine: Engine) -> tuple[Blots, Layout]:
-    """The likeliest arrangement of the writing, rows from the top or columns from the right, and its blots."""
+
+def arrange(blots: Blots, classify: Classify) -> Layout:
+    """The likeliest arrangement of the writing: rows from the top, or columns from the right."""
+    classify = cache(classify)
     size = blots.character_size()
-    uncut = _classifier(blots, engine)
-    rivals: dict[object, tuple[float, list[CutLine], Blots]] = {}
-    groupings = [
-        (lines, cut, uncut if cut is blots else _classifier(cut, engine)) for lines, cut in _groupings(blots, size)
-    ]
+    rivals: dict[object, tuple[float, list[CutLine]]] = {}
+    groupings = list(_groupings(blots, size))
     for scale, scale_cost in _SCALES:
-        for lines, its_blots, classify in groupings:
-            least_size = scale * (size if its_blots is blots else min(size, max(line.thickness for line in lines)))
-            cuts = [cut_line(line, max(least_size, min(0.9 * line.thickness, 1.4 * size)), classify) for line in lines]
+        for lines in groupings:
+            cuts = [
+                cut_line(line, max(scale * size, min(0.9 * line.thickness, 1.4 * size)), classify) for line in lines
+            ]
             cost = scale_cost + sum(cut.cost for cut in cuts) + _spacing_cost(lines, cuts, size)
-            order = tuple(its_blots.box(cell.members) for cut in cuts for cell in cut.cells)
+            order = tuple(cell.members for cut in cuts for cell in cut.cells)
             if order not in rivals or cost < rivals[order][0]:
-                rivals[order] = cost, cuts, its_blots
-        least, cuts, best_blots = min(rivals.values(), key=lambda rival: rival[0])
+                rivals[order] = cost, cuts
+        least, cuts = min(rivals.values(), key=lambda rival: rival[0])
         count = sum(len(cut.cells) for cut in cuts)
         if len(blots.writing) > _FEW_BLOTS or (count > 2 and least < _GOOD_FIT * count):
             break
-    certainty = 1 / sum(float(np.exp(least - cost)) for cost, _, _ in rivals.values())
-    return best_blots, Layout([cut.cells for cut in cuts], certainty)
+    return Layout([cut.cells for cut in cuts], 1 / sum(float(np.exp(least - cost)) for cost, _ in rivals.values()))
 
 
-def _classifier(blots: Blots, engine: Engine) -> Classify:
-    return cache(lambda members: engine.score(blots.glyph(members)))
-
-
-def _groupings(blots: Blots, size: float) -> Iterator[tuple[list[Line], Blots]]:
+def _groupings(blots: Blots, size: float) -> Iterator[list[Line]]:
     for vertical in (False, True):
         groupings = [find_lines(blots, vertical=vertical, thickest=share * size) for share in _THICKEST_LINES]
-        for lines in {len(lines): lines for lines in groupings}.values():
-            yield lines, blots
-        touching = [
-            (label, line.thickness)
-            for line in groupings[0]
-            for label, length in zip(line.members, np.ptp(line.along, axis=1), strict=True)
-            if length > _TOUCHING * line.thickness and line.thickness > _LEAST_THICKNESS * length
-        ]
-        if touching:
-            cut = cut_touching(blots, touching, vertical=vertical)[0]
-            yield find_lines(cut, vertical=vertical, thickest=_THICKEST_LINES[0] * size), cut
+        yield from {len(lines): lines for lines in groupings}.values()
 
 
 def _spacing_cost(lines: list[Line], cuts: list[CutLine], size: float) -> float:

@@ -43,11 +43,12 @@ def smear(blots: Blots, size: float) -> tuple[Floats, Floats]:
 
 
 def follow_lines(
-    blots: Blots, smeared: Floats, size: float, *, vertical: bool, widest_gap: float
+    blots: Blots, smeared: Floats, size: float, *, vertical: bool, widest_gap: float, smallest: float
 ) -> tuple[Blots, list[TextLine]]:
     """The lines in reading order, and the blots cut wherever two lines or two characters may touch.
 
-    Writing in one row is a single line unless it has a gap of more than `widest_gap` character sizes.
+    Writing in one row is a single line unless it has a gap of more than `widest_gap` character sizes. No line's
+    characters are taken to be less than `smallest` times `size`.
     """
     breadth, length = blots.labels.shape[::-1] if vertical else blots.labels.shape
     zoom = np.array([length, breadth]) / smeared.shape[::-1]
@@ -61,7 +62,7 @@ def follow_lines(
     sizes = {}
     for number in np.unique(owners[blots.writing]).tolist():
         line = _line(blots, np.flatnonzero(owners == number), ridges[number], size, vertical)
-        sizes[number] = _size_of(line, blots.mass[line.members])
+        sizes[number] = max(_size_of(line, blots), smallest * size)
         astray = np.maximum(line.across[:, 0], -line.across[:, 1]) > _ASTRAY * sizes[number]
         owners[line.members[astray & ~astray.all()]] = -1
     placed, lengths = np.flatnonzero(owners >= 0).tolist(), np.ptp(along, axis=1)
@@ -154,11 +155,13 @@ def _line(blots: Blots, members: Ints, ridge: Floats, size: float, vertical: boo
     return TextLine(members, along, across - np.interp(nearby, *ridge.T).mean(axis=1)[:, None], size, vertical)
 
 
-def _size_of(line: TextLine, mass: Floats) -> float:
+def _size_of(line: TextLine, blots: Blots) -> float:
     """The size of a line's characters, from how thick it is around each blot. `line.size` is still the page's."""
-    middles, across = line.along.mean(axis=1), line.across
+    middles, across, mass = line.along.mean(axis=1), line.across, blots.mass[line.members]
     on_it = (mass > 0.03 * mass.max()) & (np.maximum(across[:, 0], -across[:, 1]) < 0.55 * line.size)
     near = (np.abs(middles[:, None] - middles) < 0.4 * line.size) & on_it | np.eye(len(mass), dtype=bool)
     thickness = np.where(near, across[:, 1], -np.inf).max(axis=1) - np.where(near, across[:, 0], np.inf).min(axis=1)
-    longest = min(float(np.ptp(line.along, axis=1).max()), line.size)  # 一 and 二 are larger than they are thick
-    return max(weighted_quantile(thickness, mass, _THICKNESS), 0.85 * longest, 0.4 * line.size)
+    longest = min(
+        float(np.minimum(np.ptp(line.along, axis=1), blots.reaches(line.members)).max()), line.size
+    )  # 一 and 二 are larger than they are thick
+    return max(weighted_quantile(thickness, mass, _THICKNESS), 0.85 * longest)

@@ -12,6 +12,7 @@ from recognizer.engines._protocol import Engine
 from recognizer.image._blots import Blots
 from recognizer.layout._geometry import geometry_of
 from recognizer.layout._lattice import Members
+from recognizer.layout._lazy import read_within
 from recognizer.layout._lines import pieces_of
 from recognizer.layout._ridges import TextLine
 
@@ -69,22 +70,17 @@ class Lattice:
         gaps = along[1:, 0] - np.maximum.accumulate(along[:-1, 1])
         self._margins = np.concatenate([[0.4], gaps.clip(None, 0.9) / 2, [0.4]])
         self._guesses, self._within = _costs_by_spacing(along, gaps)
+        self._hopes, self._done = self._guesses + _HOPE, np.zeros(self._guesses.shape, bool)
         self._read: dict[tuple[int, int], Step] = {}
 
     def explore(self, margin: float) -> list[Step]:
         """Read every step on a path that may come within `margin` of the best, and return all that have been read."""
-        hopes = self._guesses + _HOPE
-        for (first, stop), step in self._read.items():
-            hopes[first, stop - first] = min(step.least, step.unknown + _UNREADABLE)
-        while True:
-            through = _cheapest_through(hopes)
-            for first, stop in self._read:
-                through[first, stop - first] = np.inf
-            if (nearest := through.min()) > margin:
-                return [self._read[key] for key in sorted(self._read)]
-            for first, pieces in np.argwhere(through <= min(margin, nearest + 0.5)).tolist():
-                step = self._read[first, first + pieces] = self._step(first, first + pieces)
-                hopes[first, pieces] = min(step.least, step.unknown + _UNREADABLE)
+        read_within(margin, self._hopes, self._done, self._read_step)
+        return [self._read[key] for key in sorted(self._read)]
+
+    def _read_step(self, first: int, stop: int) -> float:
+        step = self._read[first, stop] = self._step(first, stop)
+        return min(step.least, step.unknown + _UNREADABLE)
 
     def _step(self, first: int, stop: int) -> Step:
         members = tuple(sorted(self.line.members[np.concatenate(self._pieces[first:stop])].tolist()))
@@ -138,18 +134,6 @@ def _costs_by_spacing(along: Floats, gaps: Floats) -> tuple[Floats, Floats]:
             spacing = within[stop - 1] - within[first] + after[stop - 1]
             costs[first, stop - first] = spacing + _TOO_LONG * min(max(0.0, length - 1.15), 1.0)
     return costs, within
-
-
-def _cheapest_through(costs: Floats) -> Floats:
-    """For each step, how much more than the cheapest path the cheapest one through it costs."""
-    count, widest = costs.shape
-    before, after = np.full(count + widest, np.inf), np.full(count + widest, np.inf)
-    before[0] = after[count] = 0
-    for first in range(count):
-        np.minimum(before[first : first + widest], before[first] + costs[first], out=before[first : first + widest])
-    for first in reversed(range(count)):
-        after[first] = (costs[first] + after[first : first + widest]).min()
-    return before[:count, None] + costs + np.lib.stride_tricks.sliding_window_view(after, widest)[:count] - after[0]
 
 
 def end_to_end(lines: list[list[Step]]) -> list[Step]:

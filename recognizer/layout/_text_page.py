@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from recognizer._arrays import FULL_INK, Levels
+from recognizer._arrays import Levels
 from recognizer._charset import Charset
 from recognizer.engines._protocol import Engine
 from recognizer.image._blots import Blots, extents_of, find_blots, weighted_quantile
-from recognizer.image._ink import pen_width
 from recognizer.layout._dust import without_rim
 from recognizer.layout._ridges import follow_lines, smear
 from recognizer.layout._rulings import without_long_lines, without_rulings
@@ -18,7 +17,7 @@ from recognizer.layout._text_lattice import Lattice
 MOST_TEXT_BLOTS = 2000  # a full page of a notebook; more is likely a texture
 
 _LEAST_SIZE = 10.0  # pixels
-_SIZE_QUANTILE, _OBLONG = 0.7, 1.5
+_SIZE_QUANTILE = 0.7
 _FEW_BLOTS, _LARGER = 30, (1.5, 2.2, 3.2)
 _SPECK, _DRAWING, _LONG_LINE, _PICTURE = 0.06, 2.8, 3.5, 4.5  # in character sizes
 _BY_SPACING, _SETTLED = 30.0, 5.0  # nats for a unit of log contrast; and so many of them decide the direction
@@ -36,12 +35,10 @@ class Direction:
 
 def text_size(blots: Blots) -> float:
     """A first estimate in pixels, which neither touching characters nor a frame around them moves much."""
-    sides = blots.edges[blots.writing, 2:] - blots.edges[blots.writing, :2]
-    extents = np.minimum(sides.max(axis=1), _OBLONG * sides.min(axis=1))
-    weights = np.minimum(extents, np.quantile(extents, 0.9)) * np.sqrt(blots.mass[blots.writing] / sides.max(axis=1))
-    compact = weighted_quantile(extents, weights, _SIZE_QUANTILE)
-    # Writing such as 二三 has no compact blot at all.
-    return max(compact, min(weighted_quantile(sides.max(axis=1), weights, 0.4), 12 * compact), _LEAST_SIZE)
+    reaches = blots.reaches(blots.writing)
+    weights = np.minimum(reaches, np.quantile(reaches, 0.9, method="lower")).astype(float)
+    weights *= np.sqrt(blots.mass[blots.writing] / extents_of(blots.edges[blots.writing]))
+    return max(weighted_quantile(reaches, weights, _SIZE_QUANTILE), _LEAST_SIZE)
 
 
 def likely_sizes(blots: Blots) -> list[float]:
@@ -49,7 +46,7 @@ def likely_sizes(blots: Blots) -> list[float]:
     size, box = text_size(blots), blots.box(blots.writing)
     if len(blots.writing) > _FEW_BLOTS:
         return [size]
-    room = max(min(box.width, box.height), extents_of(blots.edges[blots.writing]).max())
+    room = max(min(box.width, box.height), blots.reaches(blots.writing).max())
     return [size, *(size * scale for scale in _LARGER if size * scale < 1.6 * room)]
 
 
@@ -68,15 +65,21 @@ def _writing_only(blots: Blots) -> Blots:
     if not len(blots.firm):
         return blots
     size, sides = text_size(blots), blots.edges[blots.firm, 2:] - blots.edges[blots.firm, :2]
-    line_lengths = blots.mass[blots.firm] / FULL_INK / max(pen_width(blots.levels), 1)
     # Characters that touch make a long blot too, but one with far more line in it than a frame or an arrow has.
-    drawing = (sides.max(axis=1) > _DRAWING * size) & (line_lengths < 2.2 * sides.sum(axis=1))
+    drawing = (sides.max(axis=1) > _DRAWING * size) & (blots.line_lengths[blots.firm] < 2.2 * sides.sum(axis=1))
     kept = ~drawing & (sides.min(axis=1) < _PICTURE * size) & (sides.max(axis=1) > _SPECK * size)
     return replace(blots, writing=blots.firm[kept])
 
 
 def directions(
-    blots: Blots, size: float, engine: Engine, charset: Charset, *, widest_gap: float = np.inf, both: bool = False
+    blots: Blots,
+    size: float,
+    engine: Engine,
+    charset: Charset,
+    *,
+    widest_gap: float = np.inf,
+    both: bool = False,
+    smallest: float = 0.4,
 ) -> Iterator[Direction]:
     """The likelier direction by spacing, and then the other if that leaves a doubt or `both` are wanted."""
     smeared = smear(blots, size)
@@ -85,5 +88,7 @@ def directions(
     for vertical in (for_columns > 0, for_columns <= 0):
         cost = max(0.0, -for_columns if vertical else for_columns)
         if both or cost < _SETTLED:
-            cut, lines = follow_lines(blots, smeared[vertical], size, vertical=vertical, widest_gap=widest_gap)
+            cut, lines = follow_lines(
+                blots, smeared[vertical], size, vertical=vertical, widest_gap=widest_gap, smallest=smallest
+            )
             yield Direction(cut, [Lattice(line, cut, engine, charset) for line in lines], vertical, cost)

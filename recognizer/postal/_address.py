@@ -28,6 +28,7 @@ class Guess:
     """One place that an address may name. Unless `sound`, some character of its town clearly says otherwise."""
 
     place: Place
+    gain: float  # nats by which it is likelier than free text
     chance: float
     sound: bool
     path: Path
@@ -80,7 +81,7 @@ def _guesses(steps: list[Step], wrap: int, lexicon: Lexicon) -> list[Guess]:
                 found[place] = gain, path, end
     total = np.logaddexp.reduce([0.0, *(gain for gain, _, _ in found.values())])
     guesses = [
-        Guess(place, float(np.exp(gain - total)), _is_sound(place, path), path, end)
+        Guess(place, gain, float(np.exp(gain - total)), _is_sound(place, path), path, end)
         for place, (gain, path, end) in found.items()
     ]
     return sorted(guesses, key=lambda guess: -guess.chance)

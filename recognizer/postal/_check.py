@@ -49,7 +49,8 @@ def destination(code: Code | None, guesses: list[Guess], known: PostalList) -> D
     best, disagreement = max(odds, key=odds.__getitem__), _DISAGREEMENT * code.chances.max(axis=1).prod()
     confidence = float(odds[best] / (sum(odds.values()) + disagreement))
     if sum(odds.values()) < 0.1 * disagreement:
-        return Destination(alone.code, confidence, "code and address disagree", guesses[0])
+        doubt = alone.doubt if alone.doubt == "unknown code" else "code and address disagree"
+        return Destination(alone.code, confidence, doubt, guesses[0])
     doubt = "code and address disagree" if disagreement > sum(odds.values()) - odds[best] else "unclear"
     return Destination(best, confidence, doubt, backing[best])
 

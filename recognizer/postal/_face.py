@@ -36,7 +36,7 @@ class Face:
 
 
 def read_face(sheet: Sheet, ink: Ink, engine: Engine, charset: Charset, lexicon: Lexicon) -> Face:
-    """The first way up in which an address, or failing that a code, can be read."""
+    """The first way up in which an address is clear; or else the one with most of an address, or with a code."""
     boxes, code, first_turn = find_boxes(ink.levels), None, 0
     if boxes:
         code, first_turn = code_in_boxes(sheet, boxes, engine), boxes.turns
@@ -46,9 +46,9 @@ def read_face(sheet: Sheet, ink: Ink, engine: Engine, charset: Charset, lexicon:
     for turns in (first_turn + np.array([0, 2, 1, 3])) % 4:  # on a wide envelope, the boxes lie sideways to the address
         turned = replace(ink, levels=np.ascontiguousarray(np.rot90(ink.levels, turns)))
         faces.append(_read_upright(sheet.turned(turns), turned, code, boxes is None, engine, charset, lexicon))
-        if faces[-1].address:
+        if (address := faces[-1].address) and address.guesses[0].sound and address.guesses[0].place.town:
             return faces[-1]
-    return next((face for face in faces if face.code), faces[0])
+    return max(faces, key=lambda face: (face.address.guesses[0].gain if face.address else 0, face.code is not None))
 
 
 def _read_upright(

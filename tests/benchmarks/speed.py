@@ -15,8 +15,9 @@ from device._demo.scenes import Placed, Stage, write_card
 from device._sources.frame import Frame
 from device._triggers.settle import OnSettle
 from recognizer import Reader
+from recognizer._classes import KANJI
 from recognizer._kana import KANA
-from tests.support import crop
+from tests.support import crop, hand, mail
 
 
 def milliseconds(work, inputs):
@@ -42,11 +43,16 @@ def main():
     bare = [stage.shoot() for _ in range(4)]
     trigger = OnSettle(lambda frame: reader._trace(frame.grey), 0.3)
     clock = itertools.count()
-    classic = Reader(single=True, engine="structural-classic")
+    letters = [mail("1000014", "東京都千代田区永田町\n一丁目七番", seed, vertical=seed % 2) for seed in range(6)]
+    kanji = [cv2.resize(hand(char), (128, 128)) for char in KANJI[::40]]
     rows = [
-        ("a 128x128 character, structural", 1, Reader(single=True).read, characters),
-        ("the same, structural-classic", None, classic.read, characters),
+        ("a 128x128 kana, structural", 1, Reader(single=True, engine="structural").read, characters),
+        ("the same, structural-classic", None, Reader(single=True, engine="structural-classic").read, characters),
+        ("the same, auto", None, Reader(single=True).read, characters),
+        ("a 128x128 kanji, network", None, Reader(mode="text", single=True).read, kanji),
+        ("the same, gradient", None, Reader(mode="text", single=True, engine="gradient").read, kanji),
         ("a 1280x960 frame of six kana", 60, reader.read, cards),
+        ("a 1100x1400 frame of a postcard", None, Reader(mode="postal").read, letters),
         (
             "watching an empty bench, a frame",
             None,
@@ -61,21 +67,24 @@ def main():
             f"{name:36}{median:7.2f} ms median,{slow:6.2f} at the 95th percentile", f"(limit {limit})" if limit else ""
         )
         passed &= limit is None or median < limit
-    return int(peak_memory(cards) > 230 or not passed)
+    for profile, limit, frames in (("kana", 230, cards), ("text", 280, cards), ("postal", 300, letters)):
+        passed &= peak_memory(profile, limit, frames) < limit
+    return int(not passed)
 
 
-def peak_memory(cards):
+def peak_memory(profile, limit, cards):
     """MiB of `yomicam run` over a folder of cards, as its own process."""
     with tempfile.TemporaryDirectory() as folder:
         for number, card in enumerate(cards):
             cv2.imwrite(f"{folder}/{number:02}.jpg", card)
         # VmHWM starts afresh at exec; ru_maxrss would carry this process's own peak into the child.
         report = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()))"
-        command = [sys.executable, "-c", f"{report}; from device._cli import main; main()", "run", "--source", folder]
+        command = [sys.executable, "-c", f"{report}; from device._cli import main; main()", "run"]
+        command += ["--config", profile, "--source", folder]
         for _ in range(2):  # the first run may have to compile
             status = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     peak = int(status.split("VmHWM:")[1].split()[0]) / 1024
-    print(f"{'peak memory of `yomicam run`':36}{peak:7.0f} MiB (limit 230)")
+    print(f"{f'peak of `yomicam run`, {profile}':36}{peak:7.0f} MiB (limit {limit})")
     return peak
 
 

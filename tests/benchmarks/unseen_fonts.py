@@ -9,15 +9,24 @@ from pathlib import Path
 import numpy as np
 
 from recognizer import Reader
+from recognizer._classes import KANJI
 from recognizer._kana import KANA
 from recognizer.training._evaluate import measure
-from recognizer.training._fonts import FONTS, find_fonts, load_fonts
+from recognizer.training._fonts import load_fonts
 from recognizer.training._samples import Sample
+from recognizer.training._synthesis.text_writer import TextWriter
 from recognizer.training._synthesis.writer import Writer
+from tests.benchmarks.hands import check_fonts
 
 if __name__ == "__main__":
-    for font in find_fonts(FONTS.check, [Path(sys.argv[1])]):
-        writer, rng = Writer(fonts=load_fonts([font])), np.random.default_rng(0)
-        report = measure(Reader(single=True), [Sample(writer.write(c, rng, 0.7), c, font.name) for c in KANA * 10])
-        print(f"{font.name}: {report.top_1:.1%} right, {report.accepted:.1%} accepted,", end=" ")
-        print(f"{report.accepted_and_wrong:.1%} accepted and wrong")
+    for font in check_fonts(Path(sys.argv[1])):
+        rng, kana, text = np.random.default_rng(0), Writer(fonts=load_fonts([font.path])), TextWriter(typefaces=[font])
+        samples = {
+            "kana": [Sample(kana.write(char, rng, 0.7), char, "") for char in KANA * 10],
+            "kanji": [Sample(text.write(char, KANJI, rng), char, "") for char in KANJI[::3]],
+        }
+        for charset, engine in (("kana", "structural"), ("kana", "auto"), ("kanji", "gradient"), ("kanji", "auto")):
+            reader = Reader(mode="kana" if charset == "kana" else "text", charset=charset, engine=engine, single=True)
+            report = measure(reader, samples[charset])
+            print(f"{font.path.name}, {charset}, {engine}: {report.top_1:.1%} right,", end=" ")
+            print(f"{report.accepted:.1%} accepted, {report.accepted_and_wrong:.1%} accepted and wrong")

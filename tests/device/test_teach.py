@@ -64,8 +64,8 @@ def test_one_bad_picture_teaches_nothing(yomicam, tmp_path, store):
 
 
 def test_the_wrong_card_is_refused(teacher):
-    with pytest.raises(DataError, match="does not say"):
-        teacher.study(photo("さくら"), "あめふ")
+    with pytest.raises(DataError, match=r"does not say|characters, and"):
+        teacher.study(photo("あめのひ"), "すぬまね")
 
 
 def test_a_running_reader_takes_in_a_lesson_and_keeps_the_rest(teacher, store):

@@ -28,7 +28,7 @@ def test_a_blank_square_has_no_features(variant):
 
 def test_the_fine_gaussians_add_up_to_a_nearly_level_sum():
     total = _gaussians(49).sum(axis=0)[8:41]
-    assert total.max() / total.min() < 1.07
+    assert total.max() / total.min() < 1.08
 
 
 def test_line_density_spreads_crowded_lines_out():

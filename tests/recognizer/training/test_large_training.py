@@ -70,7 +70,7 @@ def test_numba_gives_the_answers_that_pytorch_does():
         expected = model.eval()(planes).log_softmax(1).numpy()
     network = Network(model.tables(1.0) | {"shapes": text_table(CHARS), "shares": np.ones(len(CHARS) + 1)})
     found = torch.from_numpy(np.array([network.log_odds(square) for square in squares])).log_softmax(1).numpy()
-    assert np.abs(found - expected).max() < 0.1 * expected.std()
+    assert np.abs(found - expected).max() < 0.2 * expected.std()  # the weights are rounded to eight bits
     assert (found.argmax(axis=1) == expected.argmax(axis=1)).mean() > 0.9
 
 

@@ -1,0 +1,73 @@
+"""Postcards in hurried hands and several layouts, and the beam search beside the paper's rank scoring.
+
+python -m tests.benchmarks.hurried_mail .fonts
+"""
+
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from device._demo.mail import write_postcard
+from device._demo.scenes import Placed, Stage, on_paper
+from recognizer import Reader
+from recognizer._charset import Charset
+from recognizer._classes import CLASSES, KANJI
+from recognizer.image._blots import find_blots
+from recognizer.language._page_text import LIST_MARGIN
+from recognizer.layout._text_page import directions, text_size
+from recognizer.postal._rank import RankScorer
+from recognizer.training._stroke_models import stroke_models
+from recognizer.training._synthesis.quick_pen import write_quickly
+from tests.benchmarks.hands import check_fonts, sized, some_addresses
+from tests.support import column
+
+CARDS = 50
+
+
+def line_of(text, pen, vertical, rng):
+    size = min(58, (600 if vertical else 500) / len(text))
+    inks = [sized(pen(char), size * rng.uniform(0.85, 1)) for char in text]
+    gaps = [None if rng.random() < 0.25 else int(size * rng.uniform(0.03, 0.2)) for _ in text[1:]]
+    plane = column([ink if vertical else ink.T for ink in inks], gaps)[0]
+    return plane if vertical else plane.T
+
+
+def main():
+    rng, reader = np.random.default_rng(0), Reader(mode="postal")
+    entries = some_addresses(CARDS, rng, KANJI)
+    known = reader._mail._lexicon.list
+    everywhere = sorted({"".join(e[:3]) for n in range(len(known.cities)) for e in known.entries(n) if not e.office})
+    ranker = RankScorer(everywhere, CLASSES)
+    models = stroke_models("".join(sorted({char for entry in entries for char in "".join(entry[:3])})), [], rng)
+    pens = {
+        "quick pen": lambda char: write_quickly(models[char][0], rng, 1.1, rng.uniform(0.6, 1)),
+        "running brush font": check_fonts(Path(sys.argv[1]))[0].render,
+    }
+    for name, pen in pens.items():
+        tally = Counter()
+        for number, entry in enumerate(entries):
+            vertical, address = number % 2 == 0, "".join(entry[:3])
+            line = line_of(address if number % 3 else entry.city + entry.town, pen, vertical, rng)
+            card = write_postcard("", "", rng, vertical=vertical, boxes=number % 4 < 2, sender="大阪市北区梅田")
+            top, left = (170, 490) if vertical else (250, 30)
+            paper = card[top : top + line.shape[0], left : left + line.shape[1]]
+            np.minimum(paper, on_paper(line)[: len(paper), : paper.shape[1]], out=paper)
+            frame = Stage(rng, (1100, 1400)).shoot(Placed(card, turn=rng.uniform(-6, 6)))
+            reading = reader.read(np.rot90(frame, rng.integers(4)))
+            right, accepted = reading.postal_code == entry.code, reading.status == "ok"
+
+            blots = find_blots(np.rint(15 * np.pad(line * (line > 0.2), 20)).astype(np.uint8))
+            found = directions(blots, text_size(blots), reader._engine, Charset(None, CLASSES), both=True)
+            lattice = max(next(d for d in found if d.vertical == vertical).lattices, key=lambda each: each.count)
+            by_rank = everywhere[ranker.best(lattice.explore(LIST_MARGIN))] == address
+            tally.update(right=right, accepted=accepted, wrong=accepted and not right, by_rank=by_rank)
+        print(
+            f"{name}, address alone: {tally['right'] / CARDS:.0%} right, {tally['accepted'] / CARDS:.0%} accepted,",
+            f"{tally['wrong'] / CARDS:.0%} accepted and wrong; rank scoring, given the line: {tally['by_rank'] / CARDS:.0%}",
+        )
+
+
+if __name__ == "__main__":
+    main()
