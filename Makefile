@@ -13,7 +13,7 @@ demo: $(VENV)/base.stamp
 	$(BIN)/yomicam demo
 
 test: lint
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
 lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check .

@@ -28,6 +28,18 @@ def score(shared, *arguments):
         "chars --engine structural --set hiragana --min-right 91",
         "chars --engine structural --set katakana --min-right 92",
         "blanks --min-right 98",
+        "chars --set hiragana --min-right 96 --min-accepted 85 --max-wrong 1",
+        "chars --set katakana --min-right 96.5 --min-accepted 85 --max-wrong 1",
+        "chars --set kanji --mode text --charset kanji --min-right 99",
+        "chars --set kanji-tablet --mode text --charset kanji --min-right 98.5",
+        "chars --set kanji --mode text --charset kanji --engine gradient --min-right 98",
+        "chars --set digits --mode text --charset digits --min-right 99.2",
+        "photos --min-right 75",
+        "photos --set ndl --min-right 85",
+        # The first 40 of the 100 postcards, to keep the tests short.
+        "postal --set both -n 40 --min-accepted 95 --max-wrong 0",
+        "postal --set address -n 40 --min-right 94.4 --max-wrong 1",
+        "postal --set conflict -n 40 --min-right 95",
     ],
 )
 def test_floor(shared, arguments):
@@ -35,7 +47,7 @@ def test_floor(shared, arguments):
 
 
 def test_cards_meet_their_floors_and_run_sends_the_same_answers_down_a_serial_line(shared, tmp_path, yomicam, wire):
-    score(shared, "cards", "--min-right=88", "--min-accepted=50", "--max-wrong=3", "--keep", tmp_path / "cards")
+    score(shared, "cards", "--min-right=95", "--min-accepted=75", "--max-wrong=1.5", "--keep", tmp_path / "cards")
     assert yomicam("run", "--source", "cards", "--serial", wire.port).returncode == 0
     lines = wire.receive(b"\n", 200).decode().splitlines()
     alone = yomicam("read", *sorted((tmp_path / "cards").iterdir())).stdout.splitlines()

@@ -64,7 +64,9 @@ def _is_cut_off(sheet: Sheet, blots: Blots, size: float) -> bool:
     to_frame = min(
         seen.x, seen.y, sheet.source_size[0] - seen.x - seen.width, sheet.source_size[1] - seen.y - seen.height
     )
-    if to_frame * width < 0.5 * size * seen.width:  # the next character may lie outside the frame
+    if to_frame * max(width, height) < 0.5 * size * max(
+        seen.width, seen.height
+    ):  # the next character may lie outside the frame
         return True
     window = np.s_[max(0, y - 2) : y + height + 2, max(0, x - 2) : x + width + 2]
     brink = cv2.erode(sheet.paper[window], np.ones((3, 3), np.uint8)) == 0

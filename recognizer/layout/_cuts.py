@@ -7,6 +7,7 @@ from recognizer._arrays import Ints, Mask
 
 _LEFT_OVER = 0.05  # equation (2)
 _END, _BETWEEN, _UNCUT = 0.22, 0.2, 0.95  # in character sizes: the least at a blot's end and between cuts, and the most
+_VALLEY = 0.75  # of the lower of the peaks on either side
 _CORE_LEVEL = 6  # of 15: a stroke without its soft edge
 
 
@@ -41,13 +42,14 @@ def cut_rows(shape: Mask, n: int) -> Ints:
 
 
 def choose_cuts(shape: Mask, n: int, size: float) -> list[int]:
-    """Rows to cut a blot of characters `size` pixels large: the paper's, and where those leave too much, the thinnest.
+    """Rows to cut a blot of characters `size` pixels large: the paper's, valleys, and failing those the thinnest.
 
     The paper finds that an eighth of all contacts are by more than one stroke, and cannot cut those.
     """
     length, projection = len(shape), (shape != 0).sum(axis=1)
     cuts: list[int] = []
-    for row in sorted(cut_rows(shape, n).tolist(), key=lambda row: projection[min(row, length - 1)]):
+    by_paper = sorted(cut_rows(shape, n).tolist(), key=lambda row: projection[min(row, length - 1)])
+    for row in by_paper + _valleys(projection, n):
         if _END * size <= row <= length - _END * size and all(abs(row - other) >= _BETWEEN * size for other in cuts):
             cuts.append(row)
     thickness = np.convolve(projection, [1, 2, 1], "same")
@@ -58,3 +60,11 @@ def choose_cuts(shape: Mask, n: int, size: float) -> list[int]:
             return sorted(cuts)
         margin = max(1, round(0.3 * size))
         cuts.append(int(first + margin + thickness[first + margin : stop - margin].argmin()))
+
+
+def _valleys(projection: Ints, n: int) -> list[int]:
+    """Where two strokes lie side by side there is a dip between two peaks. The deepest come first."""
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(projection, 3 * n), 3 * n + 1)
+    peaks = np.minimum(windows[: len(projection)].max(axis=1), windows[3 * n :].max(axis=1))
+    depths = projection / peaks.clip(1)
+    return [row for row in np.argsort(depths, kind="stable").tolist() if depths[row] < _VALLEY]

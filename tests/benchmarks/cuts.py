@@ -17,7 +17,7 @@ from recognizer.training._synthesis.pen import draw_strokes, vary_strokes
 from tests.benchmarks.hands import check_fonts, sized, some_addresses
 from tests.support import column
 
-SIZE, TOLERANCE = 150, 15  # pixels: a character at about the paper's 400 dpi, and how far off a right cut may be
+SIZE, TOLERANCE = 150, 8  # pixels: a character at about the paper's 400 dpi, and how far off a right cut may be
 
 
 def runs(flags):
@@ -43,7 +43,12 @@ def rates(lines, method):
     right = characters = count = 0
     for shape, spans in lines:
         pieces = np.array(method(shape)).reshape(-1, 2)
-        right += sum((np.abs(pieces - span) <= TOLERANCE).any(axis=0).all() for span in spans)
+        # Where two characters overlap, a cut anywhere in the overlap is right.
+        borders = np.sort(np.array([0, *np.ravel(spans), len(shape)]).reshape(-1, 2)) + np.array(
+            [-TOLERANCE, TOLERANCE]
+        )
+        starts, stops = (((borders[:, :1] <= end) & (end <= borders[:, 1:])).any(axis=1) for end in pieces.T)
+        right += int((starts[:-1] & stops[1:]).sum())
         characters, count = characters + len(spans), count + len(pieces)
     return right / characters, right / max(count, 1)
 
@@ -59,7 +64,7 @@ def main():
     inks = {name: [[sized(pen(char), SIZE) for char in text] for text in texts] for name, pen in pens.items()}
     for direction, turn in (("columns", np.asarray), ("rows", np.transpose)):
         lines = {name: [] for name in pens}
-        for name, line in ((name, line) for name in pens for line in inks[name]):
+        for name, line in ((pen, each) for pen in pens for each in inks[pen]):
             gaps = [None if rng.random() < 0.5 else int(rng.integers(4, 40)) for _ in line[1:]]
             plane, spans = column([turn(ink) for ink in line], gaps)
             lines[name].append((plane > 0.5, spans))

@@ -27,7 +27,7 @@ CARDS = 50
 
 
 def line_of(text, pen, vertical, rng):
-    size = min(58, (600 if vertical else 500) / len(text))
+    size = min(58, (600 if vertical else 470) / len(text))
     inks = [sized(pen(char), size * rng.uniform(0.85, 1)) for char in text]
     gaps = [None if rng.random() < 0.25 else int(size * rng.uniform(0.03, 0.2)) for _ in text[1:]]
     plane = column([ink if vertical else ink.T for ink in inks], gaps)[0]
@@ -46,7 +46,7 @@ def main():
         "running brush font": check_fonts(Path(sys.argv[1]))[0].render,
     }
     for name, pen in pens.items():
-        tally = Counter()
+        tally, reasons = Counter(), Counter()
         for number, entry in enumerate(entries):
             vertical, address = number % 2 == 0, "".join(entry[:3])
             line = line_of(address if number % 3 else entry.city + entry.town, pen, vertical, rng)
@@ -63,9 +63,11 @@ def main():
             lattice = max(next(d for d in found if d.vertical == vertical).lattices, key=lambda each: each.count)
             by_rank = everywhere[ranker.best(lattice.explore(LIST_MARGIN))] == address
             tally.update(right=right, accepted=accepted, wrong=accepted and not right, by_rank=by_rank)
+            reasons.update([reading.reason] * (not accepted))
         print(
             f"{name}, address alone: {tally['right'] / CARDS:.0%} right, {tally['accepted'] / CARDS:.0%} accepted,",
-            f"{tally['wrong'] / CARDS:.0%} accepted and wrong; rank scoring, given the line: {tally['by_rank'] / CARDS:.0%}",
+            f"{tally['wrong'] / CARDS:.0%} accepted and wrong;",
+            f"rank scoring, given the line: {tally['by_rank'] / CARDS:.0%}; no-reads: {dict(reasons)}",
         )
 
 

@@ -48,7 +48,7 @@ def test_no_part_is_left_much_longer_than_a_character(length, size, seed):
 
 @pytest.mark.parametrize("vertical", [False, True])
 def test_kana_that_touch_are_cut(reader, vertical):
-    inks = [1 - crop(char, margin=0, pen=3) / np.float32(228) for char in "あねのす"]
+    inks = [1 - crop(char, margin=0, pen=3) / np.float32(228) for char in "あねはす"]
     plane = np.pad(column([ink if vertical else ink.T for ink in inks], [None] * 3)[0], 40) / 0.85
     assert cv2.connectedComponents((plane > 0.3).astype(np.uint8))[0] - 1 < 4
-    assert reader.read(on_paper(plane if vertical else plane.T)).text == "あねのす"
+    assert reader.read(on_paper(plane if vertical else plane.T)).text == "あねはす"
