@@ -29,7 +29,6 @@ from device._triggers.settle import OnSettle
 from recognizer import Reader, Reading
 from recognizer._analysis import Analysis
 from recognizer._warm_up import warm_up
-from recognizer.image._decode import Picture
 
 _log = logging.getLogger(__name__)
 
@@ -47,6 +46,9 @@ def build_reader(config: ReaderConfig) -> Reader:
         taught=config.taught or taught_path(),
         words=config.words or None,
         addresses=config.addresses or None,
+        pen=config.pen,
+        points=config.points,
+        tick_is_right=config.tick_is_right,
     )
 
 
@@ -130,7 +132,7 @@ class Bench:
         return OnRequest(self._look, self._requests)
 
     def _look(self, frame: Frame) -> tuple[Reading, Analysis]:
-        reading, analysis = self._reader._trace(Picture(frame.grey, frame.scale))
+        reading, analysis = self._reader._trace(frame.picture)
         return replace(reading, source=frame.source), analysis
 
     def _state(self) -> tuple[bool, Fault | None]:

@@ -46,7 +46,7 @@ def from_camera(typed: str, cards: int, config: Config) -> list[Taught]:
     reader, seen = build_reader(ReaderConfig("text", dictionaries=config.reader.dictionaries)), list[Picture]()
 
     def look(frame: Frame) -> tuple[Reading, Analysis]:
-        seen[:] = [Picture(frame.grey, frame.scale)]
+        seen[:] = [frame.picture]
         return reader._trace(seen[0])
 
     trigger, samples = OnSettle(look, config.trigger.settle_s), list[Taught]()

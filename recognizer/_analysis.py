@@ -1,7 +1,9 @@
 """Run a picture through the stages, keeping what each one made."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from recognizer._arrays import Floats
 from recognizer._charset import Charset, charset_of
 from recognizer.engines._protocol import Engine, Scores
 from recognizer.image._blots import Blots, find_blots
@@ -32,6 +34,7 @@ class Analysis:
     blots: Blots
     layout: Layout
     single: bool
+    marks: Sequence[Floats] = ()  # in marks mode, the points along each one
 
 
 def analyse(picture: Picture, engine: Engine, *, single: bool) -> Analysis:

@@ -1,5 +1,7 @@
 """One picture of the stages of a reading."""
 
+import itertools
+
 import cv2
 import numpy as np
 
@@ -14,6 +16,7 @@ from recognizer.image._decode import ImageLike
 Colour = tuple[int, int, int]
 _WHITE, _BLACK, _GREY = (255, 255, 255), (20, 20, 20), (150, 150, 150)
 _BLUE, _ORANGE, _GREEN = (0, 114, 178), (213, 94, 0), (0, 158, 115)  # apart for colour-blind eyes too
+_MARK_COLOURS = (_BLUE, _ORANGE, _GREEN, (204, 121, 167), (230, 159, 0), (86, 180, 233))
 
 _WIDTH, _MARGIN, _CAPTION = 1008, 12, 30
 _PANEL = (480, 360)
@@ -29,7 +32,7 @@ def draw_stages(reader: Reader, image: ImageLike) -> tuple[Reading, Grey]:
     )
     panels = [
         _panel(_source(analysis), "1. Picture and card"),
-        _panel(_ink(analysis), "2. Ink in 16 levels, and boxes"),
+        _panel(_ink(analysis), "2. Ink in 16 levels, and " + ("each mark" if analysis.marks else "boxes")),
     ]
     rows = [_row(panels)]
     cells = analysis.layout.cells
@@ -85,6 +88,9 @@ def _ink(analysis: Analysis) -> Grey:
     for cell in analysis.layout.cells:
         x, y, width, height = (round(value * scale) for value in analysis.blots.box(cell.members))
         cv2.rectangle(picture, (x - 2, y - 2), (x + width + 1, y + height + 1), _GREEN)
+    for points, colour in zip(analysis.marks, itertools.cycle(_MARK_COLOURS)):
+        for x, y in np.rint(points * scale).astype(int).tolist():
+            cv2.circle(picture, (x, y), 1, colour, cv2.FILLED)
     return picture
 
 

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,6 +10,7 @@ from pathlib import Path
 from recognizer._analysis import Analysis, analyse, analyse_text
 from recognizer._charset import Charset
 from recognizer._errors import OptionError, YomicamError
+from recognizer._grading import SheetReader
 from recognizer._mail import MailReader
 from recognizer._options import MIN_CONFIDENCE, MIN_LEAD, MODES
 from recognizer._reading import Reading
@@ -22,6 +23,14 @@ from recognizer.language._words import WordList
 
 _log = logging.getLogger(__name__)
 
+_MODES_OF = {
+    "single": ("kana", "text"),
+    "charset": ("kana", "text"),
+    "words": ("kana", "text", "postal"),
+    "addresses": ("postal",),
+    "points": ("marks",),
+}
+
 
 class Reader:
     """Reads handwriting in pictures. Make one and keep it: it holds no state between pictures.
@@ -30,7 +39,7 @@ class Reader:
     >>> reading.status, reading.text  # doctest: +SKIP
     ('ok', 'さくら')
 
-    mode: "kana", the 142 kana; "text", which adds kanji, digits, letters and punctuation; or "postal", for mail.
+    mode: "kana", the 142 kana; "text", which adds kanji, digits, letters and punctuation; "postal"; or "marks".
     charset: what may be answered: "hiragana", "katakana", "kanji", "digits", a comma list, or the characters.
     engine: "auto", "structural", "structural-classic", "gradient" or "network".
     single: each picture is one character, perhaps with scraps of its neighbours.
@@ -41,6 +50,9 @@ class Reader:
     taught: a file written by `yomicam teach`, for "auto". It need not exist yet, and changes to it are picked up.
     words: a file with a word on each line. Nothing else is answered. In postal mode, codes or parts of addresses.
     addresses: in postal mode, a newer KEN_ALL.CSV or rows of a code and an address, in place of the shipped list.
+    pen: in marks mode, the teacher's colour: "red", "blue", "green", or "any" for marks alone on plain paper.
+    points: in marks mode, each question's in reading order, or one number for all. The score is then checked.
+    tick_is_right: whether ✓ earns the points. In Japan it marks a wrong answer.
 
     Raises OptionError or DictionaryError.
     """
@@ -59,16 +71,18 @@ class Reader:
         taught: str | os.PathLike[str] | None = None,
         words: str | os.PathLike[str] | None = None,
         addresses: str | os.PathLike[str] | None = None,
+        pen: str = "red",
+        points: Sequence[float] = (),
+        tick_is_right: bool = False,
     ) -> None:
         if mode not in MODES:
             raise OptionError(f"mode: {mode!r} is not one of {', '.join(MODES)}")
         for name, value in (("min_confidence", min_confidence), ("min_lead", min_lead)):
             if not 0 <= value <= 1:
                 raise OptionError(f"{name}: expected a number from 0 to 1, not {value!r}")
-        if mode == "postal" and (single or charset is not None):
-            raise OptionError(f"{'single' if single else 'charset'}: postal mode reads whole addresses; leave it out")
-        if mode != "postal" and addresses is not None:
-            raise OptionError("addresses: only postal mode has a use for these; in other modes, give them as words")
+        given = {"single": single, "charset": charset, "words": words, "addresses": addresses, "points": len(points)}
+        for name in (name for name, value in given.items() if value and mode not in _MODES_OF[name]):
+            raise OptionError(f"{name}: this is of no use in {mode} mode, only in {' or '.join(_MODES_OF[name])} mode")
         self._mode, self._single = mode, single
         self._charset, self._thresholds = charset, (min_confidence, min_lead)
         self._dictionaries = _path(dictionaries)
@@ -79,7 +93,11 @@ class Reader:
         self._stamp = self._store and self._store.stamp()
         self._on_progress: Callable[[], None] = lambda: None
         self._word_file = _path(words) if mode != "postal" else None
-        self._mail = MailReader(_path(addresses), _path(words)) if mode == "postal" else None
+        self._specialist: MailReader | SheetReader | None = None
+        if mode == "postal":
+            self._specialist = MailReader(_path(addresses), _path(words))
+        elif mode == "marks":
+            self._specialist = SheetReader(self._dictionaries, pen, points, tick_is_right)
         self._set_up()
 
     def read(self, image: ImageLike) -> Reading:
@@ -92,8 +110,8 @@ class Reader:
         picture, source = decode(image), os.fspath(image) if isinstance(image, str | os.PathLike) else None
         engine, words, judge = self._parts  # at once: another thread may be taking in a lesson
         engine = Watched(engine, self._on_progress)
-        if self._mail:
-            reading, analysis = self._mail.trace(picture, engine, judge)
+        if self._specialist:
+            reading, analysis = self._specialist.trace(picture, engine, judge)
             return replace(reading, source=source), analysis
         if self._single or (self._mode == "kana" and not words):
             analysis = analyse(picture, engine, single=self._single)

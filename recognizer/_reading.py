@@ -31,6 +31,7 @@ class Reading:
     """The answer for one picture. Act on `text` only when `status` is "ok": otherwise it is a best guess.
 
     `postal_code` and `address` are None but in postal mode, where they are "" if there is not even a guess.
+    `counts` is empty but in marks mode, where `score` and `written_total` need the points for each question.
     """
 
     status: Status
@@ -41,10 +42,14 @@ class Reading:
     source: str | None = None
     postal_code: str | None = None
     address: str | None = None
+    counts: tuple[tuple[str, int], ...] = ()
+    score: float | None = None
+    written_total: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `yomicam read --json` prints."""
         postal = {"postal_code": self.postal_code or None, "address": self.address or None}
+        sheet = {"counts": dict(self.counts), "score": self.score, "written_total": self.written_total}
         return {
             "source": self.source,
             "status": self.status,
@@ -62,4 +67,5 @@ class Reading:
                 for character in self.characters
             ],
             **({} if self.postal_code is None else postal),
+            **(sheet if self.counts else {}),
         }

@@ -3,8 +3,11 @@
 import cv2
 import numpy as np
 
+from recognizer._charset import Charset
 from recognizer._reader import Reader
 from recognizer.engines._auto import SecondOpinion
+from recognizer.image._blots import find_blots
+from recognizer.language._page_text import read_page
 
 
 def warm_up(reader: Reader) -> None:
@@ -13,6 +16,13 @@ def warm_up(reader: Reader) -> None:
     picture[40:200, 40:280] = 220
     cv2.rectangle(picture, (100, 95), (145, 145), (30,), 3)
     cv2.polylines(picture, [np.array([[175, 95], [175, 145], [220, 115]])], False, (30,), 3)
+    if reader._mode == "marks":  # two that overlap, so that their strokes are searched
+        picture[40:200, 40:280] = 220
+        for x in (140, 175):
+            cv2.circle(picture, (x, 120), 35, (30,), 3)
+        read_page(
+            find_blots(15 * np.eye(20, dtype=np.uint8)), reader._engine, Charset(None, reader._engine.classes), None
+        )
     reader.read(picture)
     if isinstance(reader._engine, SecondOpinion):  # which that card may not have needed
         reader._engine.second.score(15 * np.eye(20, dtype=np.uint8))

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 import pytest
 
+from device._demo.graded import grade_sheet
 from device._demo.mail import write_postcard
 from device._demo.scenes import Placed, Stage, write_card
 
@@ -77,3 +78,12 @@ def column(inks, gaps):
         plane[top : top + len(ink)] = np.maximum(plane[top : top + len(ink)], ink)
         spans.append((top, top + len(ink)))
     return plane[: max(stop for _, stop in spans)], spans
+
+
+def graded(rows, total="", seed=1, *, size=(1280, 960), light=1.0, **pen):
+    """A colour frame of a generated answer sheet on a bench."""
+    rng = np.random.default_rng(seed)
+    sheet = grade_sheet(rows, total, rng, **pen)
+    fit = min(1, 800 / sheet.shape[1], 600 / sheet.shape[0])
+    sheet = cv2.resize(sheet, None, fx=fit, fy=fit, interpolation=cv2.INTER_AREA)
+    return Stage(rng, size).shoot(Placed(sheet, turn=2), light=np.float32(light))

@@ -36,6 +36,8 @@ def score(shared, *arguments):
         "chars --set digits --mode text --charset digits --min-right 99.2",
         "photos --min-right 75",
         "photos --set ndl --min-right 85",
+        "marks --set single --min-right 99",
+        "marks --set overlap --min-right 88 --max-wrong 3",
         # The first 40 of the 100 postcards, to keep the tests short.
         "postal --set both -n 40 --min-accepted 95 --max-wrong 0",
         "postal --set address -n 40 --min-right 94.4 --max-wrong 1",

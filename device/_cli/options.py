@@ -7,10 +7,17 @@ from typing import Any, TypeVar
 import click
 
 from device._state import taught_path
-from recognizer._options import MIN_CONFIDENCE, MIN_LEAD, MODES
+from recognizer._options import MIN_CONFIDENCE, MIN_LEAD, MODES, PENS
+from recognizer._typed import as_typed
 from recognizer.engines._table import ENGINES
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
+
+
+def _points(typed: str | list[float]) -> list[float]:
+    words = as_typed(typed).replace("、", ",").replace(",", " ").split() if isinstance(typed, str) else typed
+    return [float(word) for word in words]
+
 
 _READER_OPTIONS = [
     click.option("--mode", type=click.Choice(MODES), default="kana", show_default=True, help="What is written."),
@@ -25,6 +32,9 @@ _READER_OPTIONS = [
     click.option(
         "--addresses", type=click.Path(path_type=Path), metavar="FILE", help="A newer KEN_ALL.CSV, or your own."
     ),
+    click.option("--pen", type=click.Choice(PENS), default="red", show_default=True, help="The colour of the marks."),
+    click.option("--points", type=_points, default="", metavar="N,N,...", help="For each question, or one for all."),
+    click.option("--tick-is-right", is_flag=True, help="✓ earns the points."),
     click.option(
         "--second-opinion/--no-second-opinion", default=True, help="In kana mode, ask the network when in doubt."
     ),

@@ -44,6 +44,8 @@ def read(images: tuple[str, ...], as_json: bool, **options: Any) -> None:
 def describe(reading: Reading, *, named: bool = False) -> str:
     """A reading for a person. A guess is never printed bare, lest a script take it for a read."""
     text = reading.text.replace("\n", " ") if named or reading.status != "ok" else reading.text
+    totals = (("score", reading.score), ("written", reading.written_total))
+    text += "".join(f" {name} {value:g}" for name, value in totals if value is not None)
     if reading.status != "ok":
         details = [reading.status, reading.reason, text and f"best guess {text}"]
         text = f"NOREAD ({'; '.join(filter(None, details))})"

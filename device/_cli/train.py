@@ -9,7 +9,7 @@ from recognizer import YomicamError
 
 _EXISTING = click.Path(exists=True, path_type=Path)
 _FOLDER = click.Path(file_okay=False, writable=True, path_type=Path)
-_PARTS = ("structural", "gradient", "network", "lists")
+_PARTS = ("structural", "gradient", "network", "marks", "lists")
 
 
 @click.command()
@@ -27,12 +27,12 @@ _PARTS = ("structural", "gradient", "network", "lists")
     "--fonts", multiple=True, type=_EXISTING, help="A font file, or a folder with the known fonts. Repeatable."
 )
 @click.option(
-    "--per-class", type=click.IntRange(2), help="Samples to synthesise.  [default: 3000 for structural, else 140]"
+    "--per-class", type=click.IntRange(2), help="Samples to synthesise.  [default: as for the shipped dictionaries]"
 )
 @click.option(
     "--epochs",
     type=click.FloatRange(0, min_open=True),
-    help="Passes over them.  [default: 30 for structural, else 2.5]",
+    help="Passes over them.  [default: likewise]",
 )
 @click.option("--real-only", is_flag=True, help="Fit a large engine to SAMPLES alone, as the papers do.")
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True)

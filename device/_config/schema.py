@@ -8,6 +8,7 @@ from device._config.rules import (
     FLAG,
     OPTIONAL_PIN,
     PIN,
+    POINTS,
     REGION,
     TEXT,
     WORD,
@@ -16,7 +17,7 @@ from device._config.rules import (
     setting,
     whole_number,
 )
-from recognizer._options import MIN_CONFIDENCE, MIN_LEAD, MODES
+from recognizer._options import MIN_CONFIDENCE, MIN_LEAD, MODES, PENS
 from recognizer.engines._table import ENGINES
 
 VERSION = 1
@@ -34,6 +35,9 @@ class ReaderConfig:
     taught: str = setting("", TEXT)
     words: str = setting("", TEXT)
     addresses: str = setting("", TEXT)
+    pen: str = setting("red", one_of(*PENS))
+    points: Sequence[float] = setting((), POINTS)
+    tick_is_right: bool = setting(False, FLAG)
 
 
 @dataclass(frozen=True)

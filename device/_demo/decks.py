@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from device._demo.graded import grade_sheet
 from device._demo.mail import write_postcard
 from device._demo.scenes import scribble_on, write_card
 from recognizer._arrays import Grey
@@ -56,4 +57,15 @@ def _postal(rng: Generator) -> list[Card]:
     ]
 
 
-DECKS = {"kana": _kana, "text": _text, "postal": _postal}
+def _marks(rng: Generator) -> list[Card]:
+    rows = [["○", "×", "○"], ["△3", "○", "✓"], ["○", "○", "×"]]
+    return [
+        Card("nine questions of 10 points, rightly totalled", grade_sheet(rows, "53", rng)),
+        Card("the same marks, with the total wrong", grade_sheet(rows, "63", rng)),
+        Card("a cross corrected to a circle", grade_sheet([["○", "×○", "○"], ["×", "○", "△"]], "45", rng)),
+        Card("no total yet", grade_sheet([["○", "○", "○"], ["○", "×", "○"]], "", rng)),
+        Card("not graded", grade_sheet([["", "", ""]], "", rng)),
+    ]
+
+
+DECKS = {"kana": _kana, "text": _text, "postal": _postal, "marks": _marks}

@@ -89,10 +89,11 @@ class Stage:
         self._noise = rng.standard_normal((size[1] + 64, size[0]), np.float32) * 2
 
     def shoot(self, *cards: Placed, hand: tuple[float, float] | None = None, light: float | Floats = 1.0) -> Grey:
-        """One frame. `hand` is where the fingertips are, placed like a card; `light` multiplies everything."""
-        frame = self._bench.copy()
+        """One frame, in colour if a card is. `hand` is where the fingertips are; `light` multiplies everything."""
+        in_colour = any(placed.card.ndim == 3 for placed in cards)
+        frame = np.dstack([self._bench] * 3) if in_colour else self._bench.copy()
         for placed in cards:
-            height, width = placed.card.shape
+            height, width = placed.card.shape[:2]
             placing = cv2.getRotationMatrix2D((width / 2, height / 2), placed.turn, self._size[0] / 960)
             placing[:, 2] += self._point(placed.x, placed.y) - (width / 2, height / 2)
             cv2.warpAffine(
@@ -101,7 +102,8 @@ class Stage:
         if hand:
             self._draw_hand(frame, self._point(*hand))
         offset = self._rng.integers(64)
-        lit = cv2.GaussianBlur(frame, (3, 3), 0.7) * light + self._noise[offset : offset + self._size[1]]
+        noise = self._noise[offset : offset + self._size[1]]
+        lit = cv2.GaussianBlur(frame, (3, 3), 0.7) * light + (noise[..., None] if in_colour else noise)
         return lit.clip(0, 255).astype(np.uint8)
 
     def _point(self, x: float, y: float) -> Floats:
@@ -114,4 +116,4 @@ class Stage:
         limbs += [((-1.5, 6), (-3.8, 3.6), 1.1), ((0, 5.2), (0, 6), 4.4), ((0, 6), (2, 40), 3.2)]
         for start, end, thickness in limbs:
             line = np.array([tips + finger * np.array(start), tips + finger * np.array(end)], np.int32)
-            cv2.polylines(frame, [line], False, (_SKIN,), round(finger * thickness))
+            cv2.polylines(frame, [line], False, (_SKIN,) * 3, round(finger * thickness))

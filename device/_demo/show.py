@@ -23,6 +23,7 @@ from device._demo.scenes import Placed, Stage
 from device._outputs.protocol import Answer
 from device._pins import simulated_pins
 from device._sources.frame import Frame, Frames
+from recognizer.image._decode import decode
 
 _FPS = 15
 
@@ -71,15 +72,17 @@ def _film(cards: list[Card], on_bench: list[Card], stage: Stage, save: Path | No
         if save:
             Image.fromarray(shots[4]).save(save / f"card-{number}.png")
         shots += [stage.shoot(Placed(card.picture, x=x, turn=turn)) for x in (0.3, 0.7, 1.2)]
-        yield from (Frame(shot, next(ticks) / _FPS, "demo") for shot in shots)
+        for picture in map(decode, shots):
+            yield Frame(picture.grey, next(ticks) / _FPS, "demo", colour=picture.colour)
         time.sleep(0.2)  # lets a viewer follow
 
 
 def _describe(answer: Answer) -> str:
     reading = answer.reading
+    score = "" if reading.score is None else f", score {reading.score:g}, written {reading.written_total}"
     if answer.ok:
-        return f"{reading.text.replace(chr(10), ' / ')} (confidence {reading.confidence:.2f})"
-    return f"none: {reading.status}" + (f", {reading.reason}" if reading.reason else "")
+        return f"{reading.text.replace(chr(10), ' / ')} (confidence {reading.confidence:.2f}){score}"
+    return f"none: {reading.status}" + (f", {reading.reason}" if reading.reason else "") + score
 
 
 def _pin_report(config: Config, pins: MockFactory) -> str:

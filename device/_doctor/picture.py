@@ -36,7 +36,7 @@ def check_picture(camera: CameraConfig, reader: Reader) -> Iterator[Finding]:
         yield Finding("FAIL", "camera", f"{last.source}: {last.error}", "Remove or replace that file.")
         return
     yield Finding("ok", "camera", f"{camera.source} gives {last.grey.shape[1]}x{last.grey.shape[0]} frames")
-    reading, analysis = reader._trace(last.grey)
+    reading, analysis = reader._trace(last.picture)
     yield _light(frames, analysis)
     yield _focus(analysis)
     if reading.characters:

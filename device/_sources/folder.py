@@ -22,4 +22,4 @@ def folder_frames(folder: Path) -> Frames:
         except ImageError as error:
             yield Frame(np.zeros((1, 1), np.uint8), time.monotonic(), str(path), error=str(error))
         else:
-            yield Frame(picture.grey, time.monotonic(), str(path), scale=picture.scale)
+            yield Frame(picture.grey, time.monotonic(), str(path), scale=picture.scale, colour=picture.colour)

@@ -1,12 +1,15 @@
 """What every source hands on."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
+from functools import partial
 
+import cv2
 import numpy as np
 
 from device._config.schema import CameraConfig
 from recognizer._arrays import Grey
+from recognizer.image._decode import Picture
 
 
 @dataclass(frozen=True)
@@ -14,7 +17,8 @@ class Frame:
     """Full-range 8-bit grey. It becomes 16 levels once the light is flattened; sooner would lose pencil in shadow.
 
     `time` is in seconds on the source's own clock. `error` says why a file gave no pixels.
-    `scale` takes the pixels of a large file, shrunk in decoding, back to the file's own.
+    `scale` takes the pixels of a large file, shrunk in decoding, back to the file's own. `colour` makes the
+    frame in RGB, for the mode that needs it.
     """
 
     grey: Grey
@@ -22,17 +26,31 @@ class Frame:
     source: str
     error: str | None = None
     scale: float = 1.0
+    colour: Callable[[], Grey] | None = None
+
+    @property
+    def picture(self) -> Picture:
+        return Picture(self.grey, self.scale, self.colour)
 
 
 # A source is a generator: it opens its device when first asked, and releases it when closed.
 Frames = Generator[Frame, None, None]
 
 
+def from_bgr(pixels: Grey, time: float, source: str) -> Frame:
+    """A frame as OpenCV captures it."""
+    colour = partial(cv2.cvtColor, pixels, cv2.COLOR_BGR2RGB)
+    return Frame(cv2.cvtColor(pixels, cv2.COLOR_BGR2GRAY), time, source, colour=colour)
+
+
 def aim(frame: Frame, camera: CameraConfig) -> Frame:
     """Turn a frame clockwise, then cut out the region of interest."""
-    turned = np.rot90(frame.grey, -camera.rotation // 90)
-    left, top, width, height = np.array(camera.region) * np.tile(turned.shape[::-1], 2)
-    x, y = int(left), int(top)
-    return replace(
-        frame, grey=np.ascontiguousarray(turned[y : y + max(1, round(height)), x : x + max(1, round(width))])
-    )
+
+    def aimed(pixels: Grey) -> Grey:
+        turned = np.rot90(pixels, -camera.rotation // 90)
+        left, top, width, height = np.array(camera.region) * np.tile(turned.shape[1::-1], 2)
+        x, y = int(left), int(top)
+        return np.ascontiguousarray(turned[y : y + max(1, round(height)), x : x + max(1, round(width))])
+
+    colour = frame.colour
+    return replace(frame, grey=aimed(frame.grey), colour=None if colour is None else lambda: aimed(colour()))

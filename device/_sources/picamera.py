@@ -1,7 +1,11 @@
 """A Raspberry Pi camera module, through picamera2."""
 
 import time
+from functools import partial
 from typing import Any
+
+import cv2
+import numpy as np
 
 from device._config.schema import CameraConfig
 from device._errors import CameraError, ConfigError
@@ -45,9 +49,10 @@ def picamera_frames(config: CameraConfig) -> Frames:
             camera = opened[0]
             exposure = Exposure(camera.camera_controls, camera.set_controls, config)
             while True:
-                luma, metadata = within(config.timeout_s + 1, lambda: _capture(camera, size, config.timeout_s))
+                planes, metadata = within(config.timeout_s + 1, lambda: _capture(camera, config.timeout_s))
+                luma = planes[: size[1], : size[0]]  # the chroma lies below it, and padding to the right of both
                 if exposure.is_steady(luma, metadata):
-                    yield Frame(luma, time.monotonic(), PICAMERA)
+                    yield Frame(luma, time.monotonic(), PICAMERA, colour=partial(_rgb, planes, size))
     except CameraError:
         raise
     except (RuntimeError, IndexError, OSError) as error:
@@ -94,13 +99,21 @@ def _controls(config: CameraConfig) -> dict[str, object]:
     return controls | {"AfMode": _FOCUS_MANUAL, "LensPosition": 100 / config.focus_cm}  # dioptres
 
 
-def _capture(camera: Any, size: tuple[int, int], seconds: float) -> tuple[Grey, dict[str, Any]]:
+def _capture(camera: Any, seconds: float) -> tuple[Grey, dict[str, Any]]:
     request = camera.capture_request(wait=seconds)
     try:
-        # The array holds the chroma below the luma, and padding to the right of both.
-        return request.make_array("main")[: size[1], : size[0]].copy(), request.get_metadata()
+        return request.make_array("main").copy(), request.get_metadata()
     finally:
         request.release()
+
+
+def _rgb(planes: Grey, size: tuple[int, int]) -> Grey:
+    """OpenCV's own conversion of YUV420 takes it for video range, and would burn out white paper."""
+    width, height = size
+    blue, red = planes[height : height * 3 // 2].reshape(2, height // 2, -1)[:, :, : width // 2]
+    return cv2.cvtColor(
+        np.dstack([planes[:height, :width], cv2.resize(red, size), cv2.resize(blue, size)]), cv2.COLOR_YCrCb2RGB
+    )
 
 
 def _release(camera: Any) -> None:

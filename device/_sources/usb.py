@@ -9,7 +9,7 @@ import cv2
 from device._config.schema import CameraConfig
 from device._errors import CameraError, ConfigError
 from device._sources.deadline import Deadline
-from device._sources.frame import Frame, Frames
+from device._sources.frame import Frames, from_bgr
 from device._sources.names import USB_PREFIX
 
 
@@ -33,4 +33,4 @@ def usb_frames(camera: CameraConfig, open_capture: Callable[..., Any] = cv2.Vide
             got, colour = within(camera.timeout_s, capture.read)
             if not got:
                 raise CameraError(f"the camera {camera.source} has stopped sending frames: check its cable")
-            yield Frame(cv2.cvtColor(colour, cv2.COLOR_BGR2GRAY), time.monotonic(), camera.source)
+            yield from_bgr(colour, time.monotonic(), camera.source)

@@ -7,7 +7,7 @@ from pathlib import Path
 import cv2
 
 from device._errors import ConfigError
-from device._sources.frame import Frame, Frames
+from device._sources.frame import Frames, from_bgr
 
 _USUAL_FPS = 30.0
 
@@ -26,7 +26,7 @@ def video_frames(path: Path, *, real_time: bool) -> Frames:
                 break
             if real_time:
                 time.sleep(max(0.0, start + index / fps - time.monotonic()))
-            yield Frame(cv2.cvtColor(colour, cv2.COLOR_BGR2GRAY), index / fps, str(path))
+            yield from_bgr(colour, index / fps, str(path))
         if index < 2:
             raise ConfigError(f"source: {path} is not a video that can be played; for a picture, use `yomicam read`")
     finally:

@@ -28,6 +28,14 @@ class Sheet:
     def extent(self) -> Box:
         return Box(0, 0, self.grey.shape[1], self.grey.shape[0])
 
+    def straightened(self, colour: Grey, picture: Picture) -> Grey:
+        """The picture's colours, placed as this sheet's grey is."""
+        if self.paper is None:
+            return colour
+        to_picture = np.diag([1 / picture.scale, 1 / picture.scale, 1]) @ self.to_source
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        return cv2.warpPerspective(colour, to_picture, self.grey.shape[::-1], None, flags, cv2.BORDER_REPLICATE)
+
     def turned(self, turns: int) -> "Sheet":
         """The sheet after so many quarter turns anticlockwise."""
         if turns % 4 == 0:

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from recognizer._classes import CLASSES
 from recognizer._errors import DataError
 from recognizer._kana import KANA
+from recognizer.marks._similarity import MARKS
 from recognizer.training._corpus import glyph_of
 from recognizer.training._fonts import FONTS, find_fonts, load_fonts
 from recognizer.training._kanjivg import load_strokes
@@ -24,6 +26,7 @@ class Sources:
 
     fitting: list[Sample]
     held_out: list[Sample]
+    marks: list[Sample]
     traces: list[tuple[str, Strokes]]
     training_fonts: list[Path]
     calibration_fonts: list[Path]
@@ -46,8 +49,10 @@ def gather(paths: list[Path], fonts: list[Path]) -> Sources:
             f"none of the known handwriting fonts is under {', '.join(map(str, folders))}; name font files instead"
         )
     traced = [path for path in paths if path.name.endswith(_TRACE_SUFFIXES)]
+    samples = load_samples((path for path in paths if path not in traced), CLASSES + MARKS)
     return Sources(
-        *split_writers(load_samples(path for path in paths if path not in traced)),
+        *split_writers([sample for sample in samples if sample.label not in MARKS]),
+        marks=[sample for sample in samples if sample.label in MARKS],
         traces=[trace for path in traced for trace in load_traces(path)],
         training_fonts=known + [path for path in fonts if not path.is_dir()],
         calibration_fonts=find_fonts(FONTS.calibration, folders),

@@ -10,7 +10,9 @@ from recognizer._errors import DataError
 from recognizer.dictionaries._tables import pack_arrays
 from recognizer.engines._gradient.discriminant import GRADIENT_FORMAT
 from recognizer.engines._network.dictionary import NETWORK_FORMAT
+from recognizer.marks._similarity import MARKS_FORMAT
 from recognizer.training._fit_gradient import Recipe, fit_gradient
+from recognizer.training._fit_marks import fit_marks
 from recognizer.training._fit_network import fit_network
 from recognizer.training._lists import list_payloads
 from recognizer.training._sources import Sources
@@ -21,7 +23,7 @@ from recognizer.training._workshop import workshop
 _log = logging.getLogger(__name__)
 
 # Samples a class and passes over them, as the shipped dictionaries were fitted.
-_KANA_PLAN, _TEXT_PLAN = (3000, 30.0), (140, 2.5)
+_KANA_PLAN, _TEXT_PLAN, _MARKS_PLAN = (3000, 30.0), (140, 2.5), (4000, 20.0)
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Plan:
 
 def train(sources: Sources, plan: Plan, out: Path, work: Path | None = None) -> Iterator[Path]:
     """Write dictionaries to `out`, yielding each as it is done. Unfinished work is kept in `work`, or else in `out`."""
-    if plan.real_only and ("structural" in plan.parts or not sources.fitting):
+    if plan.real_only and ({"structural", "marks"} & set(plan.parts) or not sources.fitting):
         raise DataError("--real-only needs some SAMPLES, and --build gradient or --build network")
     out.mkdir(parents=True, exist_ok=True)
     if "lists" in plan.parts:
@@ -46,7 +48,7 @@ def train(sources: Sources, plan: Plan, out: Path, work: Path | None = None) -> 
         return
     _log.info("learning from %d fonts and %d real samples", len(sources.training_fonts), len(sources.fitting))
     _log.info("calibrating on %d fonts and %d real samples", len(sources.calibration_fonts), len(sources.held_out))
-    if not (sources.calibration_fonts or sources.held_out):
+    if not (sources.calibration_fonts or sources.held_out or set(plan.parts) <= {"lists", "marks"}):
         _log.warning("no writer or font to hold out: confidence will be too high on real handwriting")
 
     inputs = [metadata.version("yomicam"), plan.seed, plan.per_class, plan.real_only, *sources.fingerprint()]
@@ -55,6 +57,9 @@ def train(sources: Sources, plan: Plan, out: Path, work: Path | None = None) -> 
             per_class, epochs = plan.per_class or _KANA_PLAN[0], plan.epochs or _KANA_PLAN[1]
             for dictionary, payload in kana_payloads(sources, per_class, epochs, plan.seed, folder).items():
                 yield dictionary.save(payload, out)
+        if "marks" in plan.parts:
+            per_class, epochs = plan.per_class or _MARKS_PLAN[0], plan.epochs or _MARKS_PLAN[1]
+            yield MARKS_FORMAT.save(fit_marks(sources.marks, per_class, epochs, plan.seed), out)
         if {"gradient", "network"}.isdisjoint(plan.parts):
             return
         rounds = 0 if plan.real_only else plan.per_class or _TEXT_PLAN[0]

@@ -37,7 +37,7 @@ def line_of(text, pen, vertical, rng):
 def main():
     rng, reader = np.random.default_rng(0), Reader(mode="postal")
     entries = some_addresses(CARDS, rng, KANJI)
-    known = reader._mail._lexicon.list
+    known = reader._specialist._lexicon.list
     everywhere = sorted({"".join(e[:3]) for n in range(len(known.cities)) for e in known.entries(n) if not e.office})
     ranker = RankScorer(everywhere, CLASSES)
     models = stroke_models("".join(sorted({char for entry in entries for char in "".join(entry[:3])})), [], rng)

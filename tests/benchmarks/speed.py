@@ -17,7 +17,7 @@ from device._triggers.settle import OnSettle
 from recognizer import Reader
 from recognizer._classes import KANJI
 from recognizer._kana import KANA
-from tests.support import crop, hand, mail
+from tests.support import crop, graded, hand, mail
 
 
 def milliseconds(work, inputs):
@@ -44,6 +44,8 @@ def main():
     trigger = OnSettle(lambda frame: reader._trace(frame.grey), 0.3)
     clock = itertools.count()
     letters = [mail("1000014", "東京都千代田区永田町\n一丁目七番", seed, vertical=seed % 2) for seed in range(6)]
+    entries = [["○", "×", "○", "△2", "✓"], ["○", "○×", "○", "×"], ["△", "○", "○", "×", "○"]] * 2
+    sheets = [graded(entries, "85", seed, size=(1640, 1232)) for seed in range(3)]
     kanji = [cv2.resize(hand(char), (128, 128)) for char in KANJI[::40]]
     rows = [
         ("a 128x128 kana, structural", 1, Reader(single=True, engine="structural").read, characters),
@@ -53,6 +55,7 @@ def main():
         ("the same, gradient", None, Reader(mode="text", single=True, engine="gradient").read, kanji),
         ("a 1280x960 frame of six kana", 60, reader.read, cards),
         ("a 1100x1400 frame of a postcard", None, Reader(mode="postal").read, letters),
+        ("a 1640x1232 sheet of 30 marks", 500, Reader(mode="marks", points=[5]).read, sheets),
         (
             "watching an empty bench, a frame",
             None,

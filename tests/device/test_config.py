@@ -18,6 +18,7 @@ def load(folder, text, encoding="utf-8"):
 def test_the_profile_shows_every_key_at_its_default():
     defaults = asdict(Config())
     del defaults["bins"], defaults["rules"]
+    defaults["reader"]["points"] = []
     defaults["camera"]["region"] = list(defaults["camera"]["region"])
     assert tomllib.loads(profile_path("kana").read_text("utf-8")) == {"version": 1, **defaults}
     assert load_config("kana").leds == Config().leds

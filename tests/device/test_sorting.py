@@ -169,7 +169,9 @@ def test_the_postal_profile_sorts_mail(yomicam, tmp_path):
     assert [json.loads(line)["bin"] for line in lines] == ["tokyo", "west", "east", "reject"]
 
 
-@pytest.mark.parametrize(("mode", "shown"), [("text", "'部品の検査\\n'"), ("postal", "tokyo, servo to 30°")])
+@pytest.mark.parametrize(
+    ("mode", "shown"), [("text", "'部品の検査\\n'"), ("postal", "tokyo, servo to 30°"), ("marks", "total differs")]
+)
 def test_each_mode_has_a_demo(yomicam, mode, shown):
     done = yomicam("demo", "--mode", mode)
     assert shown in done.stdout
