@@ -72,7 +72,6 @@ class Bench:
         self._heartbeat = heartbeat
         self._config, self._pins, self._wait = config, pins, wait
         self._reader = build_reader(config.reader)
-        self._reader._on_progress = heartbeat  # on a small Pi, a full page outlasts the watchdog
         self._rules = Rules(config) if config.bins else None
         self._requests = Requests(config.trigger.delay_s)
         self._link: SerialLink | None = None
@@ -83,6 +82,7 @@ class Bench:
         with ExitStack() as parts:
             self._open(parts)
             warm_up(self._reader)
+            self._reader._on_progress = self._heartbeat  # on a small Pi, a full page outlasts the watchdog
             self._parts = parts.pop_all()
         return self
 

@@ -6,11 +6,14 @@ import cv2
 import numpy as np
 
 from recognizer._analysis import Analysis
-from recognizer._arrays import FULL_INK, Grey, Mask
+from recognizer._arrays import FULL_INK, Floats, Grey, Mask
+from recognizer._classes import shape_of
 from recognizer._forms import shipped_forms
 from recognizer._reader import Reader
 from recognizer._reading import Character, Reading
+from recognizer.engines._deform.classifier import DeformingClassifier
 from recognizer.engines._skeleton import END, NODE
+from recognizer.engines._square import square_of
 from recognizer.image._decode import ImageLike
 
 Colour = tuple[int, int, int]
@@ -42,8 +45,13 @@ def draw_stages(reader: Reader, image: ImageLike) -> tuple[Reading, Grey]:
         rows.append(_caption(f"3. Skeletons with end points (blue) and nodes (orange), and candidates{more}"))
         skeletons = [reader._engine.skeleton(analysis.blots.glyph(cell.members)) for cell in cells]
         tiles = [_tile(kinds, character) for kinds, character in zip(skeletons, characters, strict=False)]
-        across = (_WIDTH - _MARGIN) // _TILE[0]
-        rows += [_row(tiles[start : start + across]) for start in range(0, len(tiles), across)]
+        rows += _rows(tiles)
+        classifier = getattr(reader._engine, "classifier", None)
+        if isinstance(classifier, DeformingClassifier):
+            rows.append(_caption("4. The input (grey), under its template as it is (blue) and then deformed (orange)"))
+            squares = (square_of(analysis.blots.glyph(cell.members)) for cell in cells)
+            bendings = (classifier.bending(s, shape_of(c.char)) for s, c in zip(squares, characters, strict=False))
+            rows += _rows([tile for bending in bendings for tile in _bent(*bending)])
     return reading, np.vstack([*rows, _caption(f"Result: {verdict}"), _blank(_WIDTH, _MARGIN)])
 
 
@@ -62,6 +70,23 @@ def _caption(text: str) -> Grey:
 def _row(parts: list[Grey]) -> Grey:
     used = _MARGIN + sum(part.shape[1] for part in parts)
     return np.hstack([_blank(_MARGIN, len(parts[0])), *parts, _blank(_WIDTH - used, len(parts[0]))])
+
+
+def _rows(tiles: list[Grey]) -> list[Grey]:
+    across = (_WIDTH - _MARGIN) // _TILE[0]
+    return [_row(tiles[start : start + across]) for start in range(0, len(tiles), across)]
+
+
+def _bent(target: Floats, before: Floats, after: Floats) -> list[Grey]:
+    def strength(planes: Floats) -> Floats:
+        total = cv2.resize(planes.sum(axis=2), (_SKELETON, _SKELETON))
+        return (1.6 * total / max(float(total.max()), 1e-6) - 0.35).clip(0, 1)[..., None]
+
+    tiles = [_blank(_TILE[0], _TILE[0]) for _ in range(2)]
+    for tile, planes, colour in zip(tiles, (before, after), (_BLUE, _ORANGE), strict=True):
+        under = 243 - 110 * strength(target)
+        tile[:_SKELETON, :_SKELETON] = under + (colour - under) * 0.8 * strength(planes)
+    return tiles
 
 
 def _fit(grey: Grey) -> tuple[Grey, float]:

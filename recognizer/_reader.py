@@ -41,7 +41,7 @@ class Reader:
 
     mode: "kana", the 142 kana; "text", which adds kanji, digits, letters and punctuation; "postal"; or "marks".
     charset: what may be answered: "hiragana", "katakana", "kanji", "digits", a comma list, or the characters.
-    engine: "auto", "structural", "structural-classic", "gradient" or "network".
+    engine: "auto", or one of those in docs/engines.md, such as "structural", "gradient" or "network".
     single: each picture is one character, perhaps with scraps of its neighbours.
     min_confidence: the least probability, that the whole text is right, for status "ok".
     min_lead: the least by which each character's probability must exceed its runner-up's.

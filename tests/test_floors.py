@@ -33,6 +33,10 @@ def score(shared, *arguments):
         "chars --set kanji --mode text --charset kanji --min-right 99",
         "chars --set kanji-tablet --mode text --charset kanji --min-right 98.5",
         "chars --set kanji --mode text --charset kanji --engine gradient --min-right 98",
+        *(
+            f"chars --set kanji --mode text --charset kanji -n 300 --engine {engine} --min-right {floor}"
+            for engine, floor in (("direction", 93.6), ("deform-se", 90), ("deform-el", 90), ("deform-st", 90))
+        ),
         "chars --set digits --mode text --charset digits --min-right 99.2",
         "photos --min-right 75",
         "photos --set ndl --min-right 85",

@@ -32,7 +32,7 @@ class LargeEngine:
     """Answers over CLASSES or, with `kana_only`, the 142 kana; and then any taught shapes that are not among those."""
 
     def __init__(self, name: str, classifier: ShapeClassifier, *, kana_only: bool) -> None:
-        self._name, self._classifier = name, classifier
+        self._name, self.classifier = name, classifier
         symbols = "".join(shape for shape in classifier.shapes if shape not in _EXPECTED)
         self.classes = (KANA if kana_only else CLASSES) + symbols
         every = self.classes + (CLASSES[len(KANA) :] if kana_only else "")
@@ -48,7 +48,7 @@ class LargeEngine:
         self._weights = np.where((self._outputs >= 0) & (shares > 0), weights / shares.clip(1e-12), 0)
 
     def score(self, glyph: Levels) -> Scores:
-        log_odds = self._classifier.log_odds(square_of(glyph)).astype(np.float64)
+        log_odds = self.classifier.log_odds(square_of(glyph)).astype(np.float64)
         odds = np.exp((log_odds - log_odds.max()).clip(-200))[self._outputs] * self._weights
         probabilities = odds[: len(self.classes)] / odds.sum()
         return Scores(probabilities, np.argpartition(-probabilities, SHORTLIST)[:SHORTLIST], self._name)

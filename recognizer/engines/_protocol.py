@@ -9,6 +9,7 @@ import numpy as np
 from recognizer._arrays import Floats, Ints, Levels, Mask
 
 SHORTLIST = 20
+_OUTSIDE = 25.0  # nats
 
 
 @dataclass(frozen=True)
@@ -66,3 +67,10 @@ def two_stage_scores(engine: str, first: Floats, shortlist: Ints, final: Floats,
     probabilities = 1e-12 * np.exp((first - first.max()).astype(np.float64).clip(-200))
     probabilities[shortlist] += odds[:-1] / odds.sum()
     return Scores(probabilities / max(1.0, probabilities.sum()), shortlist, engine)
+
+
+def shortlist_log_odds(rough: Floats, shortlist: Ints, final: Floats, clutter: float) -> Floats:
+    """For a ShapeClassifier of two stages. Shapes off the shortlist trail it, in the order of their `rough` scores."""
+    log_odds = np.append(final.min() - _OUTSIDE + rough - rough.max(), clutter)
+    log_odds[shortlist] = final
+    return log_odds

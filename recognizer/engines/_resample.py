@@ -13,13 +13,18 @@ _LEAST_REACH, _MOST_REACH, _MARGIN = 1.95, 2.9, 0.15  # in standard deviations o
 
 def normalise(glyph: Levels, side: int, *, level: bool = False) -> Floats:
     """Scale the ink's box to the grid, within limits set by its moments, which a speck hardly moves."""
+    return resample(glyph, *moment_window(glyph), side, level=level)
+
+
+def moment_window(glyph: Levels) -> tuple[tuple[float, float], tuple[float, float]]:
+    """The centre and the span, as x and y, that `normalise` takes."""
     moments = cv2.moments(glyph)
     mass = max(moments["m00"], 1e-6)
     spread_x, spread_y = (math.sqrt(moments[name] / mass + 0.25) for name in ("mu20", "mu02"))
     widest = max(spread_x, spread_y)  # mixed into both, so that a narrow character stays somewhat narrow
     x, width = _window(moments["m10"] / mass + 0.5, math.sqrt(spread_x * widest), glyph.shape[1])
     y, height = _window(moments["m01"] / mass + 0.5, math.sqrt(spread_y * widest), glyph.shape[0])
-    return resample(glyph, (x, y), (width, height), side, level=level)
+    return (x, y), (width, height)
 
 
 def _window(centroid: float, spread: float, length: int) -> tuple[float, float]:

@@ -19,6 +19,12 @@ _KANA_ENGINES = {
 _LARGE_ENGINES = {
     "gradient": "_gradient.discriminant:load_discriminant",
     "network": "_network.forward:load_network",
+    "direction": "_direction.classifier:load_direction",
+    "direction-tree": "_direction.classifier:load_tree",
+    "deform-se": "_deform.classifier:load_se",
+    "deform-el": "_deform.classifier:load_el",
+    "deform-cg": "_deform.classifier:load_cg",
+    "deform-st": "_deform.classifier:load_st",
 }
 ENGINES = ("auto", *_KANA_ENGINES, *_LARGE_ENGINES)
 

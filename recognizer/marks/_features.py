@@ -77,7 +77,8 @@ def _averages(pattern: Mask, shares: Floats, zones: int) -> tuple[Floats, Floats
     ys, xs = np.nonzero(pattern)
     middle_y, middle_x = ys.mean(), xs.mean()
     sums, counts = np.zeros((zones**2 + 24, shares.shape[2]), np.float32), np.zeros((zones**2 + 24, 1), np.float32)
-    for y, x in zip(ys, xs):  # noqa: B905
+    for n in range(len(ys)):
+        y, x = int(ys[n]), int(xs[n])
         _add(sums, counts, y * zones // SIDE * zones + x * zones // SIDE, shares[y, x])
     for scan in range(4):  # from the left, right, top and bottom
         for line in range(SIDE):

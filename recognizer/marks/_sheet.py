@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import cv2
 import numpy as np
 
 from recognizer._arrays import Floats, Ints
@@ -18,7 +19,7 @@ from recognizer.marks._strokes import stroke_graph
 MOST_BLOTS = 500
 _SMALLEST = 12  # pixels
 _NEAR = 0.14  # of the larger blot: the strokes of one quick mark may miss each other by this
-_SURE = 0.8
+_SURE, _STEEP_TICK = 0.8, 0.2
 _TALL = 1.05  # height over width
 _NOTE = 0.55  # of the usual mark's size: anything smaller is a note
 _MOST_DOUBTS = 12  # searches that find nothing, before the sheet is given up
@@ -111,7 +112,7 @@ def _groupings(
         small = max(blots.box(some)[2:]) < _SMALLEST
         return Grouping([], 0.0) if small else best_grouping(stroke_graph(blots.glyph(some)), similarity)
 
-    apart = {(label,): group((label,)) for label in members}
+    apart: dict[tuple[int, ...], Grouping] = {(label,): group((label,)) for label in members}
     doubtful = np.array([some[0] for some, grouping in apart.items() if grouping.certainty < _SURE], int)
     for some in (members, *clusters(blots, doubtful, _NEAR)) if len(doubtful) else ():
         worst = min((apart[(label,)].certainty for label in some if (label,) in apart), default=1.0)
@@ -130,10 +131,12 @@ def _is_digit(blots: Blots, label: int, similarity: Similarity, engine: Engine) 
     glyph = blots.glyph([label])
     if glyph.shape[0] < max(_TALL * glyph.shape[1], _SMALLEST):
         return False
-    if charset_of("123456789", engine.classes).narrow(engine.score(glyph).probabilities).max() < _SURE:
+    holes = cv2.connectedComponents(np.pad(glyph == 0, 1, constant_values=True).astype(np.uint8), connectivity=4)[0] - 2
+    digits = charset_of("123456789", engine.classes).narrow(engine.score(glyph).probabilities)
+    if holes > 2 or digits.max() < _SURE or not (strokes := stroke_graph(glyph).strokes):  # two that overlap have three
         return False
-    strokes = stroke_graph(glyph).strokes
-    return not strokes or bool(similarity.of(describe(np.concatenate(strokes))[None]).max() < _SURE)
+    as_mark = similarity.of(describe(np.concatenate(strokes))[None]).max()
+    return bool(as_mark < (_STEEP_TICK if engine.classes[digits.argmax()] == "1" else _SURE))
 
 
 def _may_be_writing(blots: Blots, members: tuple[int, ...], grouping: Grouping) -> bool:

@@ -20,9 +20,8 @@ def describe(points: Floats) -> Floats:
     pattern = pattern_of(points)
     features = contributivity(pattern, zones=ZONES)
     width, height = points.max(axis=0) - points.min(axis=0) + 3
-    return np.concatenate(
-        [features.local, features.peripheral, np.float32([pattern.sum() / SIDE / 4, np.log(width / height)])]
-    )
+    shape = [pattern.sum() / SIDE / 4, np.log(width / height)]
+    return np.concatenate([features.local, features.peripheral, shape], dtype=np.float32)
 
 
 class Similarity:

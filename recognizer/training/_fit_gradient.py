@@ -13,6 +13,8 @@ from recognizer._files import replacing
 from recognizer.dictionaries._tables import Tables, quantise, text_table
 from recognizer.engines._gradient.discriminant import AXIS_LEVELS, Discriminant
 from recognizer.engines._gradient.features import DIRECTIONS, FEATURES, PLACES, Variant, original_features
+from recognizer.training._calibration import calibrate
+from recognizer.training._canonical import canonical_basis
 from recognizer.training._squares import CLUTTER, Squares
 
 _SHIFT, _SHEAR = 0.5, math.tan(math.radians(14.03))  # in blocks, and blocks a block
@@ -39,7 +41,7 @@ def fit_gradient(corpus: Squares, held_out: Squares, recipe: Recipe, folder: Pat
     measured = _measure(corpus, np.concatenate(rows), recipe.variant, folder / "fitting")
     classes = np.split(measured, np.cumsum([len(some) for some in rows[:-1]]))
     means = np.array([samples.mean(axis=0, dtype=np.float32) for samples in classes])
-    basis, spreads = _canonical_basis(classes, means, recipe.features)
+    basis, spreads = canonical_basis(classes, means, recipe.features)
 
     deformations = deformation_matrices() if recipe.absorb else [np.eye(FEATURES, dtype=np.float32)]
     projections = np.hstack([matrix.T @ basis for matrix in deformations])  # equation (14), before (11)
@@ -100,35 +102,12 @@ def _measure(corpus: Squares, rows: Ints, variant: Variant, folder: Path) -> Flo
     return np.concatenate(parts)
 
 
-def _canonical_basis(classes: list[Floats], means: Floats, count: int) -> tuple[Floats, Floats]:
-    """The unit vectors with the highest ratio of variance between classes to that within, and the latter."""
-    within = np.zeros((FEATURES, FEATURES))
-    for samples, mean in zip(classes, means, strict=True):
-        within += (samples - mean).T @ (samples - mean) / len(samples) / len(classes)
-    within += np.eye(FEATURES) * (1e-3 * np.trace(within) / FEATURES + 1e-6)  # few samples leave it singular
-    whitening = np.linalg.inv(np.linalg.cholesky(within))
-    _, vectors = np.linalg.eigh(whitening @ np.cov(means.T) @ whitening.T)
-    basis = whitening.T @ vectors[:, ::-1][:, :count]
-    basis /= np.linalg.norm(basis, axis=0)
-    return basis.astype(np.float32), (basis * (within @ basis)).sum(axis=0).astype(np.float32)
-
-
 def _calibrate(discriminant: Discriminant, features: Floats, targets: Ints) -> tuple[float, float, float]:
     """The α of equation (9) that reads most, then the scale of g(X) and the g(X) of clutter that are likeliest."""
-    clutter = targets == len(discriminant.shapes)
     trials = {}
     for discriminant.trust in (0.1, 0.3, 0.5, 0.7, 0.85):
         _, shortlists, distances = map(np.array, zip(*map(discriminant.match, features), strict=True))
         trials[discriminant.trust] = shortlists == targets[:, None], distances
     trust = max(trials, key=lambda key: trials[key][0][np.arange(len(targets)), trials[key][1].argmin(axis=1)].sum())
     right, distances = trials[trust]
-    right = np.column_stack([right, clutter | ~right.any(axis=1)])
-
-    def surprise(choice: tuple[float, float]) -> float:
-        log_odds = -choice[0] * np.column_stack([distances, np.full(len(distances), choice[1])])
-        return float((np.logaddexp.reduce(log_odds, axis=1) - log_odds[right]).mean())
-
-    nearest = distances.min(axis=1)
-    rejections = np.linspace(np.median(nearest), 2 * nearest.max() - np.median(nearest), 30)
-    sharpness, rejection = min(((k, r) for k in np.geomspace(0.02, 0.6, 20) for r in rejections), key=surprise)
-    return trust, sharpness, rejection
+    return trust, *calibrate(distances, right, np.geomspace(0.02, 0.6, 20))

@@ -8,9 +8,11 @@ from pathlib import Path
 
 from recognizer._errors import DataError
 from recognizer.dictionaries._tables import pack_arrays
+from recognizer.engines._direction.classifier import DIRECTION_FORMAT
 from recognizer.engines._gradient.discriminant import GRADIENT_FORMAT
 from recognizer.engines._network.dictionary import NETWORK_FORMAT
 from recognizer.marks._similarity import MARKS_FORMAT
+from recognizer.training._fit_direction import fit_direction
 from recognizer.training._fit_gradient import Recipe, fit_gradient
 from recognizer.training._fit_marks import fit_marks
 from recognizer.training._fit_network import fit_network
@@ -24,6 +26,7 @@ _log = logging.getLogger(__name__)
 
 # Samples a class and passes over them, as the shipped dictionaries were fitted.
 _KANA_PLAN, _TEXT_PLAN, _MARKS_PLAN = (3000, 30.0), (140, 2.5), (4000, 20.0)
+_DIRECTION_SAMPLES = 40  # a class: a mean needs few
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Plan:
 def train(sources: Sources, plan: Plan, out: Path, work: Path | None = None) -> Iterator[Path]:
     """Write dictionaries to `out`, yielding each as it is done. Unfinished work is kept in `work`, or else in `out`."""
     if plan.real_only and ({"structural", "marks"} & set(plan.parts) or not sources.fitting):
-        raise DataError("--real-only needs some SAMPLES, and --build gradient or --build network")
+        raise DataError("--real-only needs some SAMPLES, and --build direction, gradient or network")
     out.mkdir(parents=True, exist_ok=True)
     if "lists" in plan.parts:
         yield from (dictionary.save(payload, out) for dictionary, payload in list_payloads())
@@ -60,10 +63,13 @@ def train(sources: Sources, plan: Plan, out: Path, work: Path | None = None) -> 
         if "marks" in plan.parts:
             per_class, epochs = plan.per_class or _MARKS_PLAN[0], plan.epochs or _MARKS_PLAN[1]
             yield MARKS_FORMAT.save(fit_marks(sources.marks, per_class, epochs, plan.seed), out)
-        if {"gradient", "network"}.isdisjoint(plan.parts):
+        if {"direction", "gradient", "network"}.isdisjoint(plan.parts):
             return
         rounds = 0 if plan.real_only else plan.per_class or _TEXT_PLAN[0]
         corpus, held_out = text_corpus(sources, rounds, plan.seed, folder)
+        if "direction" in plan.parts:
+            tables = fit_direction(corpus, held_out, None if plan.real_only else _DIRECTION_SAMPLES)
+            yield DIRECTION_FORMAT.save(pack_arrays(tables), out)
         if "gradient" in plan.parts:
             recipe = Recipe(most_samples=None) if plan.real_only else Recipe()
             yield GRADIENT_FORMAT.save(pack_arrays(fit_gradient(corpus, held_out, recipe, folder)), out)

@@ -16,7 +16,7 @@ TRIXIE = {
     "meta-data": "instance_id: stock\n",
     "network-config": "",
 }
-ROOT_FILES, ROOT_START = b"the root partition" * 1000, 16 << 20
+ROOT_FILES, ROOT_START = b"the root partition" * 1000, 40 << 20
 KEY = "ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIBench it's me: #1"
 PATH = f"{Path(sys.executable).parent}:{os.environ['PATH']}:/usr/sbin:/sbin"
 
@@ -24,12 +24,12 @@ PATH = f"{Path(sys.executable).parent}:{os.environ['PATH']}:/usr/sbin:/sbin"
 def make_image(path, files=TRIXIE):
     require(mcopy="mtools", sfdisk="fdisk", mkfs_vfat="dosfstools", xz="xz-utils")
     with path.open("wb") as image:
-        image.truncate(20 << 20)
+        image.truncate(44 << 20)
         image.seek(ROOT_START)
         image.write(ROOT_FILES)
     quietly = {"check": True, "capture_output": True, "text": True, "env": {"PATH": PATH}}
-    subprocess.run(["sfdisk", path], input="8M,8M,c\n16M,,83\n", **quietly)
-    subprocess.run(["mkfs.vfat", "-n", "bootfs", "--offset", "16384", path, "8192"], **quietly)
+    subprocess.run(["sfdisk", path], input="8M,32M,c\n40M,,83\n", **quietly)
+    subprocess.run(["mkfs.vfat", "-n", "bootfs", "--offset", "16384", path, "32768"], **quietly)
     for name, text in files.items():
         subprocess.run(["mcopy", "-i", f"{path}@@8M", "-", f"::{name}"], input=text, **quietly)
     return path

@@ -53,7 +53,7 @@ def test_read_never_prints_a_guess_as_if_it_were_a_read(yomicam):
         (["explain", "blank.png", "-o", "blank.png"], "overwrite"),
         (["explain", "blank.png", "-o", "absent/x.png"], "No such file"),
         (["evaluate", "broken.jpg"], "expected an .npz"),
-        (["evaluate", "."], "no kana samples"),
+        (["evaluate", "."], "no samples"),
     ],
 )
 def test_bad_input_is_named(yomicam, arguments, message):

@@ -8,13 +8,11 @@ from recognizer._arrays import Floats, Ints, Levels
 from recognizer.dictionaries._container import Format
 from recognizer.dictionaries._tables import Tables, table_text, unpack_arrays
 from recognizer.engines._gradient.features import FEATURES, Variant, original_features
-from recognizer.engines._protocol import SHORTLIST
+from recognizer.engines._protocol import SHORTLIST, shortlist_log_odds
 
 GRADIENT_FORMAT = Format("text-gradient.ymd", kind=5, version=1)
 COARSE_FEATURES = 128
 AXIS_LEVELS = 7  # an eigenvector's values are stored in four bits, from -7 to 7
-
-_OUTSIDE = 25.0  # nats by which a shape off the shortlist trails the last one on it
 
 
 class Discriminant:
@@ -38,10 +36,9 @@ class Discriminant:
     def log_odds(self, square: Levels) -> Floats:
         """Of each shape, and last of clutter."""
         linear, shortlist, distances = self.match(original_features(square, self._variant))
-        final = -self.sharpness * distances
-        log_odds = np.append(final.min() - _OUTSIDE + 0.1 * (linear - linear.max()), -self.sharpness * self.rejection)
-        log_odds[shortlist] = final
-        return log_odds
+        return shortlist_log_odds(
+            0.1 * linear, shortlist, -self.sharpness * distances, -self.sharpness * self.rejection
+        )
 
     def match(self, original: Floats) -> tuple[Floats, Ints, Floats]:
         """Every shape's linear score, the best twenty, and g(X) of equation (8) for those."""

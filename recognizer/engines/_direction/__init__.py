@@ -1,0 +1,1 @@
+"""`direction` and `direction-tree`: Izui, chapters 3 and 4."""
