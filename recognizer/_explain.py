@@ -79,8 +79,8 @@ def _rows(tiles: list[Grey]) -> list[Grey]:
 
 def _bent(target: Floats, before: Floats, after: Floats) -> list[Grey]:
     def strength(planes: Floats) -> Floats:
-        total = cv2.resize(planes.sum(axis=2), (_SKELETON, _SKELETON))
-        return (1.6 * total / max(float(total.max()), 1e-6) - 0.35).clip(0, 1)[..., None]
+        total = cv2.resize(planes.max(axis=2), (_SKELETON, _SKELETON))
+        return (3 * total / max(float(np.quantile(total, 0.9)), 1e-6) - 2).clip(0, 1)[..., None]
 
     tiles = [_blank(_TILE[0], _TILE[0]) for _ in range(2)]
     for tile, planes, colour in zip(tiles, (before, after), (_BLUE, _ORANGE), strict=True):

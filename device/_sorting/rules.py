@@ -1,5 +1,6 @@
 """Which bin a reading goes to."""
 
+import difflib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -99,9 +100,12 @@ def _csv_rules(path: Path) -> Iterator[tuple[str, RuleConfig]]:
         if not columns:
             names = [_COLUMNS.get(cell.lower()) for cell in row]
             columns = names if "bin" in names and set(names) & set(_CONDITIONS) else []
+            for cell in (cell for cell, name in zip(row, names, strict=True) if columns and not name):
+                if guess := difflib.get_close_matches(cell.lower(), _COLUMNS, 1, 0.8):  # any other column is a note
+                    raise ConfigError(f"{path}, line {number}: no column is named {cell!r}; did you mean {guess[0]}?")
             continue
         cells = {name: cell for name, cell in zip(columns, row, strict=False) if name and cell}
-        if cells.keys() == {"bin"}:  # perhaps its condition stands in a column whose name is misspelt
+        if cells.keys() == {"bin"}:  # perhaps its condition stands in a column that was taken for notes
             raise ConfigError(f"{path}, line {number}: expected a condition; for all that is left, write * as the text")
         if cells:
             yield f"{path}, line {number}", RuleConfig(**{name: cell for name, cell in cells.items() if cell != "*"})

@@ -5,7 +5,7 @@ import numpy as np
 from recognizer._arrays import Floats, Levels, Mask
 from recognizer._classes import CLASSES, DIGITS, FURTHER_KANJI, KANJI, SMALL_KANA, look_alikes, shape_of
 from recognizer._kana import KANA
-from recognizer.engines._protocol import SHORTLIST, Scores, ShapeClassifier
+from recognizer.engines._protocol import CLUTTER_ODDS, SHORTLIST, Scores, ShapeClassifier
 from recognizer.engines._skeleton import skeleton
 from recognizer.engines._square import square_of
 
@@ -18,7 +18,7 @@ _EXPECTED = (
     | dict.fromkeys(SMALL_KANA + "ゐゑヰヱ", 0.3)
     | dict.fromkeys("へべぺヘベペ", 4.0)
 )
-_TAUGHT_SYMBOL, _CLUTTER = 8.0, 380.0
+_TAUGHT_SYMBOL = 8.0
 _NOT_KANA = 0.1  # in kana mode, the share of its usual frequency that any other character keeps
 _STROKE = 5  # of 15 levels
 
@@ -36,7 +36,7 @@ class LargeEngine:
         symbols = "".join(shape for shape in classifier.shapes if shape not in _EXPECTED)
         self.classes = (KANA if kana_only else CLASSES) + symbols
         every = self.classes + (CLASSES[len(KANA) :] if kana_only else "")
-        weights = np.append(expected_frequencies(every), _CLUTTER)
+        weights = np.append(expected_frequencies(every), CLUTTER_ODDS)
         if kana_only:
             weights[len(self.classes) : -1] *= _NOT_KANA
             for group in look_alikes(every):  # 力 is no reason to doubt カ

@@ -9,6 +9,7 @@ import numpy as np
 from recognizer._arrays import Floats, Ints, Levels, Mask
 
 SHORTLIST = 20
+CLUTTER_ODDS = 380.0  # how much more often clutter is expected than any one kanji
 _OUTSIDE = 25.0  # nats
 
 
@@ -67,6 +68,11 @@ def two_stage_scores(engine: str, first: Floats, shortlist: Ints, final: Floats,
     probabilities = 1e-12 * np.exp((first - first.max()).astype(np.float64).clip(-200))
     probabilities[shortlist] += odds[:-1] / odds.sum()
     return Scores(probabilities / max(1.0, probabilities.sum()), shortlist, engine)
+
+
+def even_shares(shapes: str) -> Floats:
+    """For a ShapeClassifier that favours no shape, and whose odds of clutter are calibrated as they stand."""
+    return np.append(np.ones(len(shapes)), CLUTTER_ODDS)
 
 
 def shortlist_log_odds(rough: Floats, shortlist: Ints, final: Floats, clutter: float) -> Floats:

@@ -70,10 +70,11 @@ def add_up(marks: list[Mark], notes: list[Note], points: Sequence[float], tick_i
     for question, full in zip(questions, list(points) * (len(questions) if len(points) == 1 else 1), strict=True):
         values = {value for mark in question for value in _worth(mark, full, partial.get(mark), tick_is_right)}
         sums = {round(before + value, 6) for before in sums for value in values}
+    if written is not None and written in sums:  # the numbers bear each other out
+        return Tally(marks, float(written), written)
     confidence = math.prod(note.confidence for note in [*partial.values(), *([total] if total else [])])
     if written is not None:
-        score = min(sums, key=lambda each: abs(each - written))
-        return Tally(marks, score, written, None if score == written else "total differs", confidence)
+        return Tally(marks, min(sums, key=lambda each: abs(each - written)), written, "total differs", confidence)
     doubt = "total unclear" if others else "score unclear" if len(sums) > 1 else None
     return Tally(marks, max(sums), None, doubt, confidence)
 

@@ -22,7 +22,7 @@ _NEAR = 0.14  # of the larger blot: the strokes of one quick mark may miss each 
 _SURE, _STEEP_TICK = 0.8, 0.2
 _TALL = 1.05  # height over width
 _NOTE = 0.55  # of the usual mark's size: anything smaller is a note
-_MOST_DOUBTS = 12  # searches that find nothing, before the sheet is given up
+_MOST_DOUBTS = 40  # patches as large as a mark and not clearly one, before the sheet is given up
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,18 +63,20 @@ def find_marks(blots: Blots, similarity: Similarity, engine: Engine) -> Findings
         return Findings(tangles=blots.writing.tolist())
     found, doubts = dict[tuple[int, ...], Grouping](), 0
     digits = [label for label in blots.writing.tolist() if _is_digit(blots, label, similarity, engine)]
-    for members in clusters(blots, np.setdiff1d(blots.writing, digits), _NEAR):
-        for some, grouping in _groupings(blots, members, similarity):
-            found[some], doubts = (
-                grouping,
-                doubts + (not grouping.parts and len(some) == 1 and _is_scribble(blots, some)),
-            )
+    sure, usual = list[float](), 0.0
+    patches = clusters(blots, np.setdiff1d(blots.writing, digits), _NEAR)
+    for members in sorted(patches, key=lambda some: -max(blots.box(some)[2:])):
+        # Once the marks' size is known, what is too small to be one need not be searched.
+        for some, grouping in _groupings(blots, members, similarity, max(_NOTE * usual, _SMALLEST)):
+            found[some] = grouping
+            sure += [max(np.ptp(part.points, axis=0)) for part in grouping.parts if grouping.certainty > _SURE]
+            doubts += grouping.certainty < _SURE and max(blots.box(some)[2:]) >= _NOTE * usual
+        usual = float(np.quantile(sure, 0.6, method="higher")) if sure else 0.0
         if doubts > _MOST_DOUBTS:
             return Findings(tangles=blots.writing.tolist())
 
     sizes = {some: max(blots.box(some)[2:]) for some in found}
-    sure = [max(np.ptp(part.points, axis=0)) for g in found.values() if g.certainty > _SURE for part in g.parts]
-    usual = float(np.quantile(sure, 0.6, method="higher")) if sure else max(sizes.values(), default=0)
+    usual = usual or max(sizes.values(), default=0)
     notes = {(label,) for label in digits} | {some for some in found if sizes[some] < _NOTE * usual}
     may_be_writing = {some for some in found if _may_be_writing(blots, some, found[some])} - notes
     doubtful = [some for some in may_be_writing if found[some].certainty < _SURE]
@@ -104,12 +106,12 @@ def clusters(blots: Blots, labels: Ints, reach: float) -> list[tuple[int, ...]]:
 
 
 def _groupings(
-    blots: Blots, members: tuple[int, ...], similarity: Similarity
+    blots: Blots, members: tuple[int, ...], similarity: Similarity, smallest: float
 ) -> Iterator[tuple[tuple[int, ...], Grouping]]:
     """Blots that lie close are taken one by one, and then those in doubt together with their neighbours."""
 
     def group(some: tuple[int, ...]) -> Grouping:
-        small = max(blots.box(some)[2:]) < _SMALLEST
+        small = max(blots.box(some)[2:]) < smallest
         return Grouping([], 0.0) if small else best_grouping(stroke_graph(blots.glyph(some)), similarity)
 
     apart: dict[tuple[int, ...], Grouping] = {(label,): group((label,)) for label in members}
@@ -120,10 +122,6 @@ def _groupings(
         if untouched and (together := group(some)).certainty > max(worst, 0.5):
             apart = {key: value for key, value in apart.items() if key[0] not in some} | {some: together}
     yield from apart.items()
-
-
-def _is_scribble(blots: Blots, members: tuple[int, ...]) -> bool:
-    return bool(blots.line_lengths[list(members)].sum() > 5 * max(blots.box(members)[2:]))
 
 
 def _is_digit(blots: Blots, label: int, similarity: Similarity, engine: Engine) -> bool:

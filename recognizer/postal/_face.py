@@ -1,5 +1,6 @@
 """Search the face of a piece of mail, whichever way up it lies, for the recipient's code and address."""
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 
@@ -7,7 +8,7 @@ import cv2
 import numpy as np
 
 from recognizer._charset import Charset
-from recognizer.engines._protocol import Engine
+from recognizer.engines._protocol import Engine, Watched
 from recognizer.image._blots import Blots
 from recognizer.image._ink import Ink
 from recognizer.image._sheet import Sheet
@@ -19,6 +20,7 @@ from recognizer.postal._code import Code, code_in_boxes, free_code
 from recognizer.postal._lexicon import Lexicon
 
 _WIDEST_GAP = 2.5  # character sizes: writing further along a row than this belongs to something else
+_MOST_GLYPHS = 1500  # a postcard takes under a hundred
 _ALIKE = 0.85  # two addresses this near in size cannot be told apart as recipient's and sender's
 _SENDERS = 0.45  # of the largest writing: an address or code smaller than this is the sender's
 
@@ -42,13 +44,32 @@ def read_face(sheet: Sheet, ink: Ink, engine: Engine, charset: Charset, lexicon:
         code, first_turn = code_in_boxes(sheet, boxes, engine), boxes.turns
         around = np.rint(boxes.corners(0, DIGITS - 1, margin=1.35)).astype(np.int32)
         ink = replace(ink, levels=cv2.fillConvexPoly(ink.levels.copy(), around, (0,)))
-    faces = []
+    faces, engine = [], _rationed(engine)
     for turns in (first_turn + np.array([0, 2, 1, 3])) % 4:  # on a wide envelope, the boxes lie sideways to the address
         turned = replace(ink, levels=np.ascontiguousarray(np.rot90(ink.levels, turns)))
-        faces.append(_read_upright(sheet.turned(turns), turned, code, boxes is None, engine, charset, lexicon))
+        try:
+            faces.append(_read_upright(sheet.turned(turns), turned, code, boxes is None, engine, charset, lexicon))
+        except _TooMuchWritingError:
+            faces.append(Face(sheet, ink, page_blots(ink.levels, on_card=sheet.paper is not None), code))
+            break
         if (address := faces[-1].address) and address.guesses[0].sound and address.guesses[0].place.town:
             return faces[-1]
     return max(faces, key=lambda face: (face.address.guesses[0].gain if face.address else 0, face.code is not None))
+
+
+class _TooMuchWritingError(Exception):
+    pass
+
+
+def _rationed(engine: Engine) -> Engine:
+    """A picture postcard's wrong side, or a texture, would otherwise be searched four ways up for minutes."""
+    glyphs = itertools.count()
+
+    def count() -> None:
+        if next(glyphs) >= _MOST_GLYPHS:
+            raise _TooMuchWritingError
+
+    return Watched(engine, count)
 
 
 def _read_upright(

@@ -44,7 +44,7 @@ def test_a_compressed_image_becomes_a_complete_card_and_a_second_run_changes_not
     done = flash(*arguments)
     assert done.returncode == 0, done.stderr
     first = (tmp_path / "card.img").read_bytes()
-    assert (len(first), first[ROOT_START : ROOT_START + len(ROOT_FILES)]) == (20 << 20, ROOT_FILES)
+    assert (len(first), first[ROOT_START : ROOT_START + len(ROOT_FILES)]) == (44 << 20, ROOT_FILES)
 
     files = boot_files(tmp_path / "card.img", tmp_path / "boot")
     user_data = yaml.safe_load(files["user-data"])
@@ -146,7 +146,7 @@ def test_bad_input_is_named_and_the_target_is_untouched(tmp_path, arguments, opt
         "private": b"-----BEGIN OPENSSH PRIVATE KEY-----\n",
         "typo.toml": b"[serial]\nprot = 1",
         "serial0.toml": b'[serial]\nport = "/dev/serial0"',
-        "half.img": image[: 17 << 20],
+        "half.img": image[: 41 << 20],
         "half.img.xz": lzma.compress(image[: 1 << 20], preset=0)[:-50],
     }
     for name, data in inputs.items():

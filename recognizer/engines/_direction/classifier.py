@@ -9,7 +9,7 @@ from recognizer.dictionaries._container import Format
 from recognizer.dictionaries._tables import Tables, table_text, unpack_arrays
 from recognizer.engines._direction.features import FEATURES, coarse_features, direction_features
 from recognizer.engines._direction.tree import TREE_FEATURES, Tree, unit
-from recognizer.engines._protocol import shortlist_log_odds
+from recognizer.engines._protocol import even_shares, shortlist_log_odds
 
 DIRECTION_FORMAT = Format("text-direction.ymd", kind=10, version=1)
 _FIRST_PASS = 200
@@ -20,7 +20,7 @@ class DirectionClassifier:
 
     def __init__(self, tables: Tables, *, by_tree: bool = False) -> None:
         self.shapes = table_text(tables["shapes"])
-        self.shares = np.ones(len(self.shapes) + 1)
+        self.shares = even_shares(self.shapes)
         self.calibrations = dict(zip(table_text(tables["engines"]).split(), tables["calibrations"], strict=True))
         self._centre, self._basis = tables["centre"].reshape(FEATURES), tables["basis"].reshape(FEATURES, -1)
         self._means = tables["means"].reshape(len(self.shapes), self._basis.shape[1]).astype(np.float32)

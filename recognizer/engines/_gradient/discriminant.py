@@ -8,7 +8,7 @@ from recognizer._arrays import Floats, Ints, Levels
 from recognizer.dictionaries._container import Format
 from recognizer.dictionaries._tables import Tables, table_text, unpack_arrays
 from recognizer.engines._gradient.features import FEATURES, Variant, original_features
-from recognizer.engines._protocol import SHORTLIST, shortlist_log_odds
+from recognizer.engines._protocol import SHORTLIST, even_shares, shortlist_log_odds
 
 GRADIENT_FORMAT = Format("text-gradient.ymd", kind=5, version=1)
 COARSE_FEATURES = 128
@@ -21,7 +21,7 @@ class Discriminant:
     def __init__(self, tables: Tables) -> None:
         self.shapes = table_text(tables["shapes"])
         count, features = len(self.shapes), len(tables["spreads"])
-        self.shares = np.ones(count + 1)
+        self.shares = even_shares(self.shapes)
         self._variant = Variant(*map(bool, tables["variant"]))
         self._centre, self._basis = tables["centre"].reshape(FEATURES), tables["basis"].reshape(FEATURES, features)
         self._means = tables["means"].reshape(count, features).astype(np.float32)
