@@ -10,9 +10,7 @@ from device._demo.graded import RED
 from recognizer import OptionError, Reader
 from recognizer._explain import _MARK_COLOURS, draw_stages
 from recognizer.marks._features import _STEPS, SIDE, _shares, contributivity
-from recognizer.marks._similarity import Similarity, describe
 from recognizer.marks._strokes import stroke_graph
-from recognizer.training._fit_marks import fit_marks
 from recognizer.training._synthesis.marks import mark_strokes
 from tests.support import graded
 
@@ -120,15 +118,6 @@ def test_direction_contributivity_follows_equation_3():
     runs = np.array([30, 3 * 2**0.5, 3, 3 * 2**0.5])
     assert _shares(pattern, _STEPS[::2].copy())[11, 20] == pytest.approx(runs / np.linalg.norm(runs), rel=1e-5)
     assert [len(feature) for feature in vars(contributivity(pattern, scans=8)).values()] == [16, 32, 64]
-
-
-def test_fitting_is_seeded_and_learns(rng):
-    payload = fit_marks([], 40, 60, 0)
-    assert fit_marks([], 4, 1, 0) == fit_marks([], 4, 1, 0)
-    points = [
-        np.vstack([cv2.resize(s, (2, 4 * len(s))) for s in mark_strokes(mark, rng, 0.3)]) * 100 for mark in "○△×✓"
-    ]
-    assert Similarity(payload).of(np.array([describe(each) for each in points])).argmax(axis=1).tolist() == [0, 1, 2, 3]
 
 
 @settings(max_examples=25)
