@@ -31,7 +31,7 @@ _STREET_ODDS = 3.0  # nats in favour of numerals, 丁目 and the like, after a t
 
 
 class MailReader:
-    """`addresses` replaces the shipped list. `words` names the only codes, or starts of addresses, to accept."""
+    """`addresses` replaces the shipped list. `words` names the only codes, or parts of addresses, to accept."""
 
     def __init__(self, addresses: Path | None, words: Path | None) -> None:
         self._lexicon = Lexicon(addresses)

@@ -83,6 +83,8 @@ class Reader:
         given = {"single": single, "charset": charset, "words": words, "addresses": addresses, "points": len(points)}
         for name in (name for name, value in given.items() if value and mode not in _MODES_OF[name]):
             raise OptionError(f"{name}: this is of no use in {mode} mode, only in {' or '.join(_MODES_OF[name])} mode")
+        if charset is not None and words is not None:
+            raise OptionError("charset: the words say already what may be answered; give one or the other")
         self._mode, self._single = mode, single
         self._charset, self._thresholds = charset, (min_confidence, min_lead)
         self._dictionaries = _path(dictionaries)

@@ -9,6 +9,8 @@ from recognizer.engines._auto import SecondOpinion
 from recognizer.image._blots import find_blots
 from recognizer.language._page_text import read_page
 
+_STROKE = 15 * np.eye(20, dtype=np.uint8)
+
 
 def warm_up(reader: Reader) -> None:
     """Read a drawn card, which takes every path that a real one does."""
@@ -20,9 +22,7 @@ def warm_up(reader: Reader) -> None:
         picture[40:200, 40:280] = 220
         for x in (140, 175):
             cv2.circle(picture, (x, 120), 35, (30,), 3)
-        read_page(
-            find_blots(15 * np.eye(20, dtype=np.uint8)), reader._engine, Charset(None, reader._engine.classes), None
-        )
+        read_page(find_blots(_STROKE), reader._engine, Charset(None, reader._engine.classes), None)  # as for a total
     reader.read(picture)
     if isinstance(reader._engine, SecondOpinion):  # which that card may not have needed
-        reader._engine.second.score(15 * np.eye(20, dtype=np.uint8))
+        reader._engine.second.score(_STROKE)

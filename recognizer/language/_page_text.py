@@ -36,6 +36,8 @@ def read_page(blots: Blots, engine: Engine, charset: Charset, words: WordList | 
             cost += max(0.0, usual_count / count - 1) * max(0.0, cost - _LEGIBLE * count)
             cost += _LINE_COST * len(direction.lattices) + _CHARACTER_COST * count
         cost += min(direction.cost, _MOST_BY_SPACING)
+        if direction.leaves_out_writing():
+            layout = replace(layout, certainty=layout.certainty / 2)
         text = tuple(int(cell.probabilities.argmax()) for cell in layout.cells)
         if text not in rivals or cost < rivals[text][0]:
             rivals[text] = cost, direction.blots, layout

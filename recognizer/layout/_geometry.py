@@ -10,10 +10,8 @@ from recognizer._forms import shipped_forms
 
 _KANJI_SIDE = 0.78  # of the square that the forms are drawn in
 _KANA_SIZE, _SMALL_KANA_SIZE, _ROOM = 0.92, 0.88, 0.68
-_GAPPED = (
-    "いりけにはほハバパルリ川八小心州",
-    "二三ニミこうえテラ",
-)  # as wide within as characters are apart: rows, columns
+# These have gaps within them as wide as those between characters: in a row, and in a column.
+_GAPPED = ("いりけにはほハバパルリ川八小心州", "二三ニミこうえテラ")
 _ROOM_OF_ONE = 0.85
 _DIGIT_SPREAD = 0.15
 _MISFIT, _CRAMPED = 4.0, 5.5  # nats
@@ -47,9 +45,8 @@ class Geometry:
         self._sharpness = (1 / spreads**2).astype(np.float32)
         self.gapped = among(_GAPPED[vertical])
         # A full-width character takes up about a square of the line, even if it is as thin as 一 or し.
-        self._least_room = np.where(among(_SMALL + SMALL_KANA + _NARROW * (not vertical)), 0.25, _ROOM).astype(
-            np.float32
-        )
+        half_width = among(_SMALL + SMALL_KANA + _NARROW * (not vertical))
+        self._least_room = np.where(half_width, 0.25, _ROOM).astype(np.float32)
         self._least_room[among("一ー" * vertical)] = _ROOM_OF_ONE
 
     def costs(self, length: float, breadth: float, offset: float, room: float) -> Floats:

@@ -16,7 +16,7 @@ _FAINTEST = 0.1  # of the highest ridge
 _TALL, _LEAST_SHARE = 1.2, 0.22  # a blot this many sizes tall, with this share in another line, is split
 _CLOSEST, _REACHING = 0.7, 0.7  # two ridges are one line within this many sizes, or with this share of ink on both
 _ASTRAY = 0.7  # character sizes from the middle of its line: a blot wholly beyond this is left out
-_THICKNESS = 0.8
+_THICKNESS = 0.8  # the quantile of a line's thickness that is taken for its size
 _MAY_TOUCH = 0.85  # a blot this many sizes long may be parts of two characters
 
 

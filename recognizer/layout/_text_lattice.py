@@ -18,10 +18,11 @@ from recognizer.layout._ridges import TextLine
 
 # Lengths are in character sizes, and costs in nats.
 _LONGEST, _WIDEST_GAP, _MOST_PIECES = 1.85, 0.7, 10
-_TOO_LONG = 5.0
-_PARTING, _GAP_SCALE, _TOUCH, _APART = 0.45, 0.06, 2.0, 1.0
-_LIGHTEST, _HEAVIEST = 0.6, 1.4
-_LOOKS, _WIDEST_PARTING = 1.0, 0.25
+_TOO_LONG = 5.0  # for each size beyond the usual length
+# A gap parts two characters at even odds when it is this share of the line's wider gaps, up to a limit.
+_PARTING, _WIDEST_PARTING = 0.45, 0.25
+_GAP_SCALE, _TOUCH, _APART = 0.06, 2.0, 1.0  # the gap that makes a nat of those odds, and their most either way
+_LOOKS, _LIGHTEST, _HEAVIEST = 1.0, 0.6, 1.4  # the engine's say, and the bounds of a step's weight
 _FORGIVEN = 0.9  # of the cost of its inner gaps, for a class that has such gaps
 _HOPE = 0.9  # what a step is expected to add to its cost until it has been read
 _DUST, _FAINT = 0.3, 10  # a size, and a level of ink

@@ -20,6 +20,7 @@ _LEAST_SIZE = 10.0  # pixels
 _SIZE_QUANTILE = 0.7
 _FEW_BLOTS, _LARGER = 30, (1.5, 2.2, 3.2)
 _SPECK, _DRAWING, _LONG_LINE, _PICTURE = 0.06, 2.8, 3.5, 4.5  # in character sizes
+_LEFT_OUT = 0.45  # likewise
 _BY_SPACING, _SETTLED = 30.0, 5.0  # nats for a unit of log contrast; and so many of them decide the direction
 
 
@@ -31,6 +32,12 @@ class Direction:
     lattices: list[Lattice]
     vertical: bool
     cost: float
+
+    def leaves_out_writing(self) -> bool:
+        """Whether something as large as a character lies in none of the lines."""
+        placed = np.concatenate([lattice.line.members for lattice in self.lattices])
+        least = _LEFT_OUT * min(lattice.line.size for lattice in self.lattices)
+        return bool((extents_of(self.blots.edges[np.setdiff1d(self.blots.writing, placed)]) > least).any())
 
 
 def text_size(blots: Blots) -> float:
