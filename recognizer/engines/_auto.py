@@ -18,8 +18,10 @@ from recognizer.engines._structural.engine import StructuralEngine
 _log = logging.getLogger(__name__)
 
 _SURE, _SURELY_NO_KANA = 0.999, 1e-4
-_FIRST_OPINION = 0.25  # its weight in the geometric mean of the two
+_FIRST_OPINION = 0.4  # its weight in the geometric mean of the two
 _LEAST = 1e-4  # however sure it is, `structural` can only tip the network's choice
+# In a stranger's hand, the runner-up is right more often than on synthetic faults, and "no kana" less often.
+_RIVAL, _NO_KANA = 2.0, 0.5
 
 
 def auto_engine(dictionaries: Path | None, kana_only: bool, second_opinion: bool, taught: list[Taught]) -> Engine:
@@ -52,6 +54,10 @@ class SecondOpinion:
         second = self.second.score(glyph)
         opinions = [np.append(s.probabilities, max(0.0, 1 - s.probabilities.sum())) for s in (first, second)]
         odds = (opinions[0] + _LEAST) ** _FIRST_OPINION * opinions[1] ** (1 - _FIRST_OPINION)
+        shapes = np.bincount(self._shapes, odds[:-1])
+        rival, best = np.argsort(shapes)[-2:]
+        odds[:-1][self._shapes == rival] *= min(_RIVAL, np.sqrt(shapes[best] / shapes[rival]))
+        odds[-1] *= _NO_KANA
         return Scores(odds[:-1] / odds.sum(), second.shortlist, second.engine)
 
     def skeleton(self, glyph: Levels) -> Mask:
