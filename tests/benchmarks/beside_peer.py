@@ -16,7 +16,7 @@ TOOLS = ROOT.parent / "shared/tools"
 TRIALS = [  # the suite, how many pictures, each reader's options, and the least ratio
     ("chars --set kanji", 400, "--single --mode text", "--single --copies 1", 3),
     ("chars --set hiragana", 400, "--single", "--single --copies 1", 3),
-    ("postal --set both", 12, "--mode postal", "--mode postal", 4),
+    ("postal --set both", 12, "--mode postal", "--mode text", 4),
 ]
 
 

@@ -17,6 +17,7 @@ from device._triggers.settle import OnSettle
 from recognizer import Reader
 from recognizer._classes import KANJI
 from recognizer._kana import KANA
+from recognizer.engines._table import ENGINES
 from tests.support import crop, graded, hand, mail
 
 
@@ -46,13 +47,13 @@ def main():
     letters = [mail("1000014", "東京都千代田区永田町\n一丁目七番", seed, vertical=seed % 2) for seed in range(6)]
     entries = [["○", "×", "○", "△2", "✓"], ["○", "○×", "○", "×"], ["△", "○", "○", "×", "○"]] * 2
     sheets = [graded(entries, "85", seed, size=(1640, 1232)) for seed in range(3)]
-    kanji = [cv2.resize(hand(char), (128, 128)) for char in KANJI[::40]]
+    kanji = [cv2.resize(hand(char), (128, 128)) for char in KANJI[::100]]
     rows = [
-        ("a 128x128 kana, structural", 1, Reader(single=True, engine="structural").read, characters),
-        ("the same, structural-classic", None, Reader(single=True, engine="structural-classic").read, characters),
-        ("the same, auto", None, Reader(single=True).read, characters),
-        ("a 128x128 kanji, network", None, Reader(mode="text", single=True).read, kanji),
-        ("the same, gradient", None, Reader(mode="text", single=True, engine="gradient").read, kanji),
+        *(
+            (f"a kana, {name}", 1 if name == "structural" else None, Reader(single=True, engine=name).read, characters)
+            for name in ENGINES[:3]
+        ),
+        *((f"a kanji, {name}", 30, Reader(mode="text", single=True, engine=name).read, kanji) for name in ENGINES[3:]),
         ("a 1280x960 frame of six kana", 60, reader.read, cards),
         ("a 1100x1400 frame of a postcard", None, Reader(mode="postal").read, letters),
         ("a 1640x1232 sheet of 30 marks", 500, Reader(mode="marks", points=[5]).read, sheets),

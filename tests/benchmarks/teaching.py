@@ -49,6 +49,6 @@ if __name__ == "__main__":
         own, others = (writers == writer) & ~taught, writers != writer
         print(
             f"{writer}: {taught.sum()} samples in {seconds:.1f} s; errors in {own.sum()} others of theirs",
-            f"{before[own].sum()} to {after[own].sum()}; other writers {1 - before[others].mean():.1%}",
-            f"to {1 - after[others].mean():.1%}",
+            f"{before[own].sum()} to {after[own].sum()}; other writers {1 - before[others].mean():.2%}",
+            f"to {1 - after[others].mean():.2%}",
         )
