@@ -9,8 +9,9 @@ SAMPLES ?= $(addprefix ../shared/data/train/,hiragana-learners.npz kana-omniglot
 
 .PHONY: demo test lint platform benchmark dictionaries
 
-demo: $(VENV)/base.stamp
-	$(BIN)/yomicam demo
+# `make demo WEB=1` also serves the page, until Ctrl-C.
+demo: $(VENV)/$(if $(WEB),web,base).stamp
+	$(BIN)/yomicam demo $(if $(WEB),--web)
 
 test: lint
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
@@ -36,6 +37,10 @@ $(VENV)/base.stamp: pyproject.toml
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
+$(VENV)/web.stamp: $(VENV)/base.stamp
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[mqtt,web]'
+	touch $@
+
 $(VENV)/dev.stamp: $(VENV)/base.stamp
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,training]' '$(TORCH)'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev,heic,mqtt,training,web]' '$(TORCH)'
 	touch $@

@@ -38,6 +38,21 @@ collect_credentials() {
     die "a Wi-Fi passphrase has 8 to 63 bytes"
 }
 
+# One for each hostname, kept on this computer: the owner can look it up, and a card written again keeps its token.
+choose_token() {
+  token_file=${XDG_STATE_HOME:-${HOME:-}/.local/state}/yomicam/$hostname.token token=''
+  [[ ! -r $token_file ]] || IFS= read -r token <"$token_file" || true
+  [[ $token =~ ^[[:graph:]]{16,}$ ]] || token=$(od -An -N16 -tx1 /dev/urandom | tr -d ' ')
+}
+
+keep_token() {
+  if { mkdir -p "${token_file%/*}" && printf '%s\n' "$token" >"$token_file"; } 2>/dev/null; then
+    say "the token for the page is kept in $token_file"
+  else
+    say "note: cannot write $token_file; the token for the page is on the card, in yomicam/web-token"
+  fi
+}
+
 check_system() {
   if ! on_boot config.txt || ! on_boot cmdline.txt; then
     die "$image is not a Raspberry Pi OS image: its first partition has no config.txt and cmdline.txt"
@@ -109,15 +124,17 @@ cmdline_txt() {
   echo "${kept[*]} ds=nocloud;i=yomicam-$hostname${country:+ cfg80211.ieee80211_regdom=$country}"
 }
 
-# A profile is given the board's own serial port. A user's config goes as it is.
+# A profile is given the board's own serial port, and a page that only needs switching on. A user's config goes as it is.
 yomicam_config() {
   local port=/dev/serial0
   [[ $board != pi5 ]] || port=/dev/ttyAMA0
   if [[ -n $config ]]; then
     cat "$config"
-  else
-    sed "s|^port = \"\"|port = \"$port\"|" "$checkout/firmware_config/${profile:-kana}.toml"
+    return
   fi
+  sed "s|^port = \"\"|port = \"$port\"|; /^\[web\]/,/^$/d" "$checkout/firmware_config/${profile:-kana}.toml"
+  printf '\n[web]                   # see docs/web.md\nenabled = %s\nhost = "0.0.0.0"\ntoken_file = "web-token"\n' \
+    "$([[ -n $web ]] && echo true || echo false)"
 }
 
 build_wheel() {
@@ -137,6 +154,7 @@ fill_boot_partition() {
   yomicam_config >"$files/yomicam/config.toml"
   PYTHONPATH=$checkout python3 -B -m device._config "$files/yomicam/config.toml" "$board" ||
     die "${config:-the profile} cannot be used (this check needs Python 3.11 or later)"
+  printf '%s\n' "$token" >"$files/yomicam/web-token"
   user_data >"$files/user-data"
   network_config >"$files/network-config"
   printf 'instance-id: yomicam-%s\ndsmode: local\n' "$hostname" >"$files/meta-data"

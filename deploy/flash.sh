@@ -22,6 +22,7 @@ TARGET  a whole card such as /dev/sdX, or an image file to create
 --country CODE             needed with --wifi, such as JP
 --profile NAME             a profile in firmware_config/; default: kana
 --config FILE              your own config instead
+--web                      serve the profile's page to the network, behind this device's token
 --wheel FILE               a ready wheel, instead of building this checkout
 --dry-run                  check and prepare everything, and write nothing
 --yes                      erase TARGET without asking
@@ -40,7 +41,7 @@ source "$here/flash-boot.sh"
 source "$here/flash-target.sh"
 
 board='' sha256='' hostname=yomicam user=pi ssh_key='' wifi='' wifi_password_file='' country=''
-profile='' config='' wheel='' dry_run='' yes=''
+profile='' config='' wheel='' web='' dry_run='' yes=''
 
 parse_options() {
   local paths=() name
@@ -54,6 +55,7 @@ parse_options() {
         printf -v "${name//-/_}" %s "$2"
         shift ;;
       --dry-run) dry_run=yes ;;
+      --web) web=yes ;;
       --yes) yes=yes ;;
       -h | --help) usage; exit ;;
       -*) die "unknown option $1; see --help" ;;
@@ -81,6 +83,7 @@ check_options() {
     die "--country: expected two letters, such as JP; Wi-Fi stays off without one"
   [[ -z $wifi_password_file || -n $wifi ]] || die "--wifi-password-file goes with --wifi"
   [[ -z $profile || -z $config ]] || die "give --profile or --config, not both"
+  [[ -z $web || -z $config ]] || die "--web goes with a profile; in your own config, see [web] in kana.toml"
   [[ -f $checkout/firmware_config/${profile:-kana}.toml ]] || die "--profile: no $profile.toml in firmware_config/"
   [[ -z $wheel || ${wheel##*/} == yomicam-*.whl ]] || die "--wheel: expected a file named yomicam-*.whl"
   [[ -f $image ]] || die "no such image: $image"
@@ -122,6 +125,7 @@ stage=$(mktemp -d)
 head=$stage/head.img
 trap 'rm -rf "$stage"' EXIT
 collect_credentials
+choose_token
 verify_image
 check_target_size
 stage_head
@@ -134,4 +138,6 @@ if [[ -n $dry_run ]]; then
 fi
 confirm
 write_target
+keep_token
 say "done. The first boot needs a network, and installs yomicam; the ready LED lights when it has finished."
+[[ -z $web ]] || say "the page will be at http://$hostname.local:8080/#token=$token"

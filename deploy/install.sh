@@ -11,7 +11,7 @@ usage: sudo install.sh [--config FILE] [WHEEL]
 WHEEL          the release to install; by default the one beside this script, or else this checkout
 --config FILE  replace /etc/yomicam/config.toml, which is otherwise kept
 --uninstall    remove the program and the service, and keep the config
---purge        with --uninstall: remove the config and the taught samples too
+--purge        with --uninstall: remove the config, the taught samples and the journal too
 END
 }
 
@@ -19,8 +19,9 @@ here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 root=${YOMICAM_ROOT:-} # tests install into a folder
 home=$root/opt/yomicam
 cache=$root/var/cache/yomicam
-state=$root/var/lib/yomicam # taught samples: no upgrade touches these
+state=$root/var/lib/yomicam # taught samples and the journal: no upgrade touches these
 config=$root/etc/yomicam/config.toml
+token=$root/etc/yomicam/web-token
 unit=$root/etc/systemd/system/yomicam.service
 launcher=$root/usr/local/bin/yomicam
 python=${YOMICAM_PYTHON:-/usr/bin/python3} # apt's modules are built for this one, whatever is on PATH
@@ -98,7 +99,7 @@ build_release() {
   [[ $numpy != 1.* ]] || echo 'opencv-python-headless<4.12' >>"$release/constraints.txt"
   # /tmp is in RAM on Trixie, and a Zero 2 W has too little for these wheels.
   TMPDIR=$scratch retry "$release/bin/pip" install --quiet --no-cache-dir --prefer-binary \
-    --constraint "$release/constraints.txt" "$wheel" || die "pip could not install $wheel"
+    --constraint "$release/constraints.txt" "${wheel}[mqtt,web]" || die "pip could not install $wheel"
 }
 
 choose_config() {
@@ -108,6 +109,15 @@ choose_config() {
   done
   # Beside the real one, so that relative paths in it mean the same.
   install -D -m 644 "$candidate" "$config.candidate"
+}
+
+# From flash.sh, or else a new one. Only root and the service may read it.
+install_token() {
+  if [[ ! -s $token ]]; then
+    if [[ -s $here/web-token ]]; then cat "$here/web-token"; else od -An -N16 -tx1 /dev/urandom | tr -d ' '; fi >"$scratch/token"
+    put 640 "$scratch/token" "$token"
+  fi
+  chown root:yomicam "$token"
 }
 
 activate() {
@@ -192,6 +202,7 @@ install_packages
 create_user
 build_release
 choose_config
+install_token
 say "compiling the kernels, which takes some minutes on a Pi"
 (cd / && runuser -u yomicam -- env NUMBA_CACHE_DIR="$cache" "$release/bin/yomicam" prepare "$config.candidate") ||
   die "the new release cannot run with this config"

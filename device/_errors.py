@@ -1,10 +1,17 @@
 """The appliance's own errors."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from recognizer import YomicamError
 
 
 class ConfigError(YomicamError, ValueError):
     """The config file or an option cannot be used."""
+
+
+class BusyError(YomicamError):
+    """The bench cannot do that just now."""
 
 
 class CameraError(YomicamError, OSError):
@@ -15,5 +22,19 @@ class PinError(YomicamError, OSError):
     """A GPIO pin cannot be driven."""
 
 
+class JournalError(YomicamError, OSError):
+    """The journal cannot be opened, read or written."""
+
+
 class SerialError(YomicamError, OSError):
     """The serial port cannot be opened or written to."""
+
+
+@contextmanager
+def needing_extra(extra: str) -> Iterator[None]:
+    """Around the imports that need an optional part of the install."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        advice = f"run `pip install '.[{extra}]'` in a clone of yomicam"
+        raise ConfigError(f"{extra} needs {error.name}: {advice}") from error

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from device._bench import build_reader
 from device._config.schema import Config, ReaderConfig
+from device._eye import build_reader
+from device._region import with_saved_region
 from device._sources.frame import Frame
 from device._sources.table import is_folder, open_frames
 from device._triggers.settle import OnSettle
@@ -17,7 +18,8 @@ from recognizer._analysis import Analysis
 from recognizer._errors import DataError
 from recognizer._teaching.store import Taught
 from recognizer._teaching.teacher import Teacher, lesson_text
-from recognizer.image._decode import Picture, list_pictures
+from recognizer.image._decode import Picture
+from recognizer.image._files import list_pictures
 from recognizer.training._samples import load_samples
 
 _log = logging.getLogger(__name__)
@@ -51,7 +53,7 @@ def from_camera(typed: str, cards: int, config: Config) -> list[Taught]:
 
     trigger, samples = OnSettle(look, config.trigger.settle_s), list[Taught]()
     _log.info("put down a card that says %s", text)
-    with closing(open_frames(config.camera, real_time=False)) as frames:
+    with closing(open_frames(with_saved_region(config.camera), real_time=False)) as frames:
         for frame in frames:
             if look(frame) if is_folder(config.camera.source) else trigger.watch(frame):
                 try:

@@ -10,7 +10,7 @@ from contextlib import closing
 from device._errors import CameraError
 from device._outputs.protocol import Answer
 from device._sources.frame import Frame, Frames
-from device._triggers.protocol import Trigger
+from device._triggers.protocol import Sight, Trigger
 from device._triggers.requests import Requests
 from recognizer import Reading
 
@@ -20,26 +20,30 @@ _RETRY_SECONDS = 1.0
 
 
 def answers(
-    captures: Iterable[Frame | CameraError], trigger: Trigger, requests: Requests, report: Callable[[bool], None]
+    captures: Iterable[Frame | CameraError],
+    trigger: Trigger,
+    requests: Requests,
+    report: Callable[[CameraError | None], None],
 ) -> Iterator[Answer]:
-    """An answer for each card. `report` is told after every capture whether it gave a frame."""
+    """An answer for each card. `report` is told after every capture how it failed, if it did."""
     sequence = itertools.count(1)
     for capture in captures:
         seen_at = time.monotonic()
         if isinstance(capture, CameraError):
             while requests.take():  # left waiting, these would be answered from a later card
                 yield Answer(next(sequence), Reading(status="error", reason=str(capture)), seen_at)
-        elif reading := _watch(trigger, capture):
-            yield Answer(next(sequence), reading, seen_at)
-        report(isinstance(capture, Frame))
+        elif sight := _watch(trigger, capture):
+            doubted = sight.reading.status != "ok" and not sight.frame.error
+            yield Answer(next(sequence), sight.reading, seen_at, picture=sight.frame.picture if doubted else None)
+        report(capture if isinstance(capture, CameraError) else None)
 
 
-def _watch(trigger: Trigger, frame: Frame) -> Reading | None:
+def _watch(trigger: Trigger, frame: Frame) -> Sight | None:
     try:
         return trigger.watch(frame)
     except Exception as error:  # a restart would only meet the same card again
         _log.exception("could not read a frame")
-        return Reading(status="error", reason=f"internal error: {error}", source=frame.source)
+        return Sight(Reading(status="error", reason=f"internal error: {error}", source=frame.source), frame)
 
 
 def capture_until(

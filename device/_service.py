@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 _BLINK_SECONDS = 20.0
 
 
-def serve(config_name: str | None, *, source: str | None, port: str | None, wait: bool) -> int:
+def serve(config_name: str | None, *, source: str | None, port: str | None, wait: bool, web: bool = False) -> int:
     """Run a bench to its end, and return how many answers were lost if it ended by itself.
 
     With `wait` nobody may be watching, so a fault that needs a person is blinked for a while before it is raised.
@@ -30,7 +30,7 @@ def serve(config_name: str | None, *, source: str | None, port: str | None, wait
         signal.signal(number, lambda *_: stop.set())
     ready_pin = None
     try:
-        config = load_config(config_name, source=source, port=port)
+        config = load_config(config_name, source=source, port=port, web=web)
         ready_pin = config.leds.ready
         with Bench(config, wait=wait, stop=stop, heartbeat=Watchdog().feed) as bench:
             notify("READY=1")

@@ -1,9 +1,17 @@
 """Where a device keeps what it has learned. Upgrades never touch this folder."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 _INSTALLED = Path("/var/lib/yomicam")  # made by deploy/install.sh, so that the service and a person share it
+_INSTALLED_CONFIG = Path("/etc/yomicam/config.toml")
+
+
+def installed_config() -> str | None:
+    """The service's config, on a device that has one."""
+    return str(_INSTALLED_CONFIG) if _INSTALLED_CONFIG.exists() else None
 
 
 def state_folder() -> Path:
@@ -15,5 +23,22 @@ def state_folder() -> Path:
     return Path(os.environ.get("XDG_DATA_HOME") or os.path.expanduser("~/.local/share"), "yomicam")  # noqa: PTH111
 
 
+@contextmanager
+def scratch_state() -> Iterator[None]:
+    """Meanwhile, this process is a new device, of which nothing is kept."""
+    from tempfile import TemporaryDirectory  # slow to import, and `--help` passes through here
+
+    before = os.environ.get("YOMICAM_STATE", "")
+    with TemporaryDirectory(prefix="yomicam-") as os.environ["YOMICAM_STATE"]:
+        try:
+            yield
+        finally:
+            os.environ["YOMICAM_STATE"] = before
+
+
 def taught_path() -> Path:
     return state_folder() / "taught.sqlite"
+
+
+def journal_path() -> Path:
+    return state_folder() / "journal.sqlite"

@@ -19,6 +19,7 @@ class Fault(IntEnum):
 
 _BLINK, _BETWEEN_BLINKS, _BETWEEN_CODES = 0.2, 0.3, 1.5  # seconds
 _POLL = 0.1
+_FLUTTER = [(False, 0.06), (True, 0.06)] * 10
 
 Pattern = list[tuple[bool, float]]  # lit or not, and for how long
 
@@ -35,9 +36,13 @@ class StatusLight:
 
     def __init__(self, led: LED, state: Callable[[], tuple[bool, Fault | None]]) -> None:
         self._led, self._state = led, state
-        self._closing = threading.Event()
+        self._closing, self._fluttering = threading.Event(), False
         self._thread = threading.Thread(target=self._play, name="ready LED", daemon=True)
         self._thread.start()
+
+    def flutter(self) -> None:
+        """Show that the LED works, in a way that no code resembles."""
+        self._fluttering = True
 
     def close(self) -> None:
         self._closing.set()
@@ -47,7 +52,8 @@ class StatusLight:
 
     def _play(self) -> None:
         while True:
-            for lit, seconds in pattern(*self._state()):
+            fluttering, self._fluttering = self._fluttering, False
+            for lit, seconds in _FLUTTER if fluttering else pattern(*self._state()):
                 self._led.value = lit
                 if self._closing.wait(seconds):
                     return

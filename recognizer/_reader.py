@@ -20,6 +20,7 @@ from recognizer.engines._protocol import Engine, Watched
 from recognizer.engines._table import load_engine
 from recognizer.image._decode import ImageLike, Picture, decode
 from recognizer.language._words import WordList
+from recognizer.layout._crowding import has_rival_cut
 
 _log = logging.getLogger(__name__)
 
@@ -93,7 +94,6 @@ class Reader:
         )
         self._store = Store(Path(taught)) if taught is not None and engine == "auto" else None
         self._stamp = self._store and self._store.stamp()
-        self._on_progress: Callable[[], None] = lambda: None
         self._word_file = _path(words) if mode != "postal" else None
         self._specialist: MailReader | SheetReader | None = None
         if mode == "postal":
@@ -103,15 +103,17 @@ class Reader:
         self._set_up()
 
     def read(self, image: ImageLike) -> Reading:
-        """Read a file, a Pillow image, or a grey, RGB or RGBA array. Raises ImageError if it is no picture."""
+        """Read a path, a binary file, a Pillow image, or a grey, RGB or RGBA array. Raises ImageError."""
         return self._trace(image)[0]
 
-    def _trace(self, image: ImageLike | Picture) -> tuple[Reading, Analysis]:
-        """`read`, and the stages behind it, for the rest of yomicam."""
+    def _trace(
+        self, image: ImageLike | Picture, on_progress: Callable[[], object] = lambda: None
+    ) -> tuple[Reading, Analysis]:
+        """`read`, and the stages behind it, for the rest of yomicam. `on_progress` is called for every glyph."""
         self._take_in_lessons()
         picture, source = decode(image), os.fspath(image) if isinstance(image, str | os.PathLike) else None
         engine, words, judge = self._parts  # at once: another thread may be taking in a lesson
-        engine = Watched(engine, self._on_progress)
+        engine = Watched(engine, on_progress)
         if self._specialist:
             reading, analysis = self._specialist.trace(picture, engine, judge)
             return replace(reading, source=source), analysis
@@ -119,7 +121,14 @@ class Reader:
             analysis = analyse(picture, engine, single=self._single)
         else:
             analysis = analyse_text(picture, engine, judge.charset, words)
-        return judge.verdict(analysis, source), analysis
+        reading = judge.verdict(analysis, source)
+        if (
+            reading.status == "ok"
+            and not words
+            and has_rival_cut(analysis.blots, analysis.layout, engine, judge.charset)
+        ):
+            reading = replace(reading, status="unsure", reason="crowded", confidence=reading.confidence / 2)
+        return reading, analysis
 
     @property
     def _engine(self) -> Engine:

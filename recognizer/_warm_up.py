@@ -3,10 +3,12 @@
 import cv2
 import numpy as np
 
+from recognizer._analysis import analyse
 from recognizer._charset import Charset
 from recognizer._reader import Reader
 from recognizer.engines._auto import SecondOpinion
 from recognizer.image._blots import find_blots
+from recognizer.image._decode import decode
 from recognizer.language._page_text import read_page
 
 _STROKE = 15 * np.eye(20, dtype=np.uint8)
@@ -24,5 +26,7 @@ def warm_up(reader: Reader) -> None:
             cv2.circle(picture, (x, 120), 35, (30,), 3)
         read_page(find_blots(_STROKE), reader._engine, Charset(None, reader._engine.classes), None)  # as for a total
     reader.read(picture)
+    if reader._mode in ("text", "postal"):  # as for a lesson
+        analyse(decode(picture), reader._engine, single=False)
     if isinstance(reader._engine, SecondOpinion):  # which that card may not have needed
         reader._engine.second.score(_STROKE)

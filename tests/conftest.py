@@ -17,7 +17,14 @@ from tests.support import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
-os.environ["YOMICAM_STATE"] = "/nonexistent"  # whatever this machine has been taught stays out of the tests
+
+
+@pytest.fixture(autouse=True)
+def state(tmp_path_factory, monkeypatch):
+    """Each test is a new device, and this machine's own lessons and journal stay out of it."""
+    folder = tmp_path_factory.mktemp("state")
+    monkeypatch.setenv("YOMICAM_STATE", str(folder))
+    return folder
 
 
 @pytest.hookimpl(wrapper=True)

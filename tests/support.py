@@ -1,5 +1,6 @@
 """Helpers that many tests share."""
 
+import os
 import shutil
 import time
 from pathlib import Path
@@ -38,9 +39,8 @@ def card_folder(folder, texts):
 def require(**packages):
     """Skip unless each tool, given with its Debian package, is installed."""
     for tool, package in packages.items():
-        if not shutil.which(tool.replace("_", "-")) and not shutil.which(
-            tool.replace("_", "."), path="/usr/sbin:/sbin"
-        ):
+        path = f"{os.environ['PATH']}:/usr/sbin:/sbin"
+        if not any(shutil.which(tool.replace("_", joint), path=path) for joint in "_-."):
             pytest.skip(f"needs Debian's {package}")
 
 
@@ -87,3 +87,12 @@ def graded(rows, total="", seed=1, *, size=(1280, 960), light=1.0, **pen):
     fit = min(1, 800 / sheet.shape[1], 600 / sheet.shape[0])
     sheet = cv2.resize(sheet, None, fx=fit, fy=fit, interpolation=cv2.INTER_AREA)
     return Stage(rng, size).shoot(Placed(sheet, turn=2), light=np.float32(light))
+
+
+def star_card(seed=1):
+    """A frame of a card with a symbol that nothing was trained on."""
+    rng = np.random.default_rng(seed)
+    card, angles = write_card("", rng), np.arange(5) * 0.8 * np.pi
+    points = np.array(card.shape[::-1]) / 2 + 50 * np.c_[np.sin(angles), -np.cos(angles)] + rng.normal(0, 2, (5, 2))
+    cv2.polylines(card, [points.astype(np.int32)], True, 40, 3, cv2.LINE_AA)
+    return Stage(rng).shoot(Placed(card, turn=seed))

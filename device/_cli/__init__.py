@@ -10,6 +10,7 @@ from device._cli.demo import demo
 from device._cli.doctor import doctor
 from device._cli.evaluate import evaluate
 from device._cli.explain import explain
+from device._cli.history import history
 from device._cli.read import read
 from device._cli.run import run
 from device._cli.service import pins_off, prepare
@@ -21,7 +22,7 @@ BAD_INPUT = 2
 
 
 @click.group(
-    commands=[read, run, demo, doctor, explain, evaluate, teach, train, prepare, pins_off],
+    commands=[read, run, demo, doctor, explain, evaluate, history, teach, train, prepare, pins_off],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="yomicam")

@@ -1,13 +1,11 @@
 """`yomicam doctor`."""
 
 import sys
-from pathlib import Path
 
 import click
 
 from device._cli.options import bench_options
-
-_INSTALLED_CONFIG = Path("/etc/yomicam/config.toml")
+from device._state import installed_config
 
 
 @click.command()
@@ -20,10 +18,8 @@ def doctor(config_name: str | None, source: str | None, port: str | None) -> Non
     """
     from device._doctor.examine import examine
 
-    if config_name is None and _INSTALLED_CONFIG.exists():
-        config_name = str(_INSTALLED_CONFIG)
     failed = False
-    for finding in examine(config_name, source=source, port=port):
+    for finding in examine(config_name or installed_config(), source=source, port=port):
         click.echo(f"{finding.result:5} {finding.subject:12} {finding.detail}")
         if finding.fix:
             click.echo(f"{'':18} Fix: {finding.fix}")

@@ -4,13 +4,15 @@ from contextlib import closing
 
 import click
 
+from device._errors import needing_extra
+
 
 @click.command(hidden=True)
 @click.argument("config_name")
 def prepare(config_name: str) -> None:
     """Check that a config can run, and compile the kernels it needs, without touching any hardware."""
-    from device._bench import build_reader
     from device._config.load import load_config
+    from device._eye import build_reader
     from device._sorting.rules import Rules
     from device._sources.names import PICAMERA
     from device._sources.picamera import import_picamera2
@@ -19,6 +21,14 @@ def prepare(config_name: str) -> None:
     config = load_config(config_name)
     if config.camera.source == PICAMERA:
         import_picamera2()
+    if config.web.enabled:
+        with needing_extra("web"):
+            from device._web.guard import load_token
+        load_token(config.web)
+    if config.mqtt.host:
+        with needing_extra("mqtt"):
+            from device._broker import make_client
+        make_client(config.mqtt, "")
     Rules(config)
     warm_up(build_reader(config.reader))
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from recognizer import YomicamError
+from device._errors import needing_extra
 
 _EXISTING = click.Path(exists=True, path_type=Path)
 _FOLDER = click.Path(file_okay=False, writable=True, path_type=Path)
@@ -51,12 +51,8 @@ def train(
     SAMPLES are .npz files, folders of classes, ETL files, or pen strokes in .jsonl. If interrupted, the same command
     goes on where it stopped. Read with the result through --dictionaries, or reader.dictionaries in the config.
     """
-    try:
+    with needing_extra("training"):
         from recognizer.training import _train
-    except ModuleNotFoundError as error:
-        raise YomicamError(
-            f"training needs {error.name}: run `pip install '.[training]'` in a clone of yomicam"
-        ) from error
     from recognizer.training._sources import gather
 
     chosen = _train.Plan(_PARTS if "all" in parts else parts, **plan)

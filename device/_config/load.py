@@ -10,13 +10,20 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
+from device._config.network import is_loopback
 from device._config.rules import PIN
 from device._config.schema import LISTS, VERSION, Config
 from device._errors import ConfigError
 from device._sources.names import is_camera
 from recognizer._typed import decode_text
 
-_READER_PATHS = ("dictionaries", "taught", "words", "addresses")
+_PATHS = {
+    "reader": ("dictionaries", "taught", "words", "addresses"),
+    "sorting": ("rules",),
+    "journal": ("path",),
+    "web": ("token_file",),
+    "mqtt": ("password_file", "ca_file"),
+}
 _UART_PINS = (14, 15)
 HEADER_UARTS = ("/dev/serial0", "/dev/ttyAMA0", "/dev/ttyS0")
 
@@ -27,7 +34,7 @@ def profile_path(name: str) -> Path | None:
     return path if name.isalnum() and path.is_file() else None
 
 
-def load_config(name: str | None, *, source: str | None = None, port: str | None = None) -> Config:
+def load_config(name: str | None, *, source: str | None = None, port: str | None = None, web: bool = False) -> Config:
     """The config in a file or a shipped profile, or the defaults, under what the command line says."""
     config = Config()
     if name is not None:
@@ -37,6 +44,8 @@ def load_config(name: str | None, *, source: str | None = None, port: str | None
         config = replace(config, camera=replace(config.camera, source=source))
     if port is not None:
         config = replace(config, serial=replace(config.serial, port=port))
+    if web:
+        config = replace(config, web=replace(config.web, enabled=True))
     _raise_any(_conflicts(config), name or "config")
     return config
 
@@ -119,6 +128,12 @@ def _conflicts(config: Config) -> Iterator[str]:
         if text.encode(encoding, "replace").decode(encoding) != text:
             yield f"{key}: expected text that {encoding} can hold, not {_spell(text)}"
     yield from _bin_conflicts(config)
+    if config.web.enabled and not (is_loopback(config.web.host) or config.web.token_file):
+        yield "web.host: beyond this computer the page needs a token; set web.token_file"
+    if config.mqtt.password_file and not config.mqtt.user:
+        yield "mqtt.password_file: a password needs mqtt.user"
+    if config.mqtt.ca_file and not config.mqtt.tls:
+        yield "mqtt.ca_file: has no effect without mqtt.tls = true"
 
 
 def _bin_conflicts(config: Config) -> Iterator[str]:
@@ -139,10 +154,10 @@ def _bin_conflicts(config: Config) -> Iterator[str]:
 
 def _beside(config: Config, folder: Path) -> Config:
     """Paths in a file are relative to that file, so that it means the same under systemd."""
-    paths: dict[str, Any] = {key: str(folder / path) for key in _READER_PATHS if (path := getattr(config.reader, key))}
-    config = replace(config, reader=replace(config.reader, **paths))
-    if config.sorting.rules:
-        config = replace(config, sorting=replace(config.sorting, rules=str(folder / config.sorting.rules)))
+    for name, keys in _PATHS.items():
+        section = getattr(config, name)
+        paths = {key: str(folder / path) for key in keys if (path := getattr(section, key))}
+        config = replace(config, **{name: replace(section, **paths)})
     if not is_camera(config.camera.source):
         config = replace(config, camera=replace(config.camera, source=str(folder / config.camera.source)))
     return config

@@ -1,5 +1,6 @@
 """What a setting may hold, and how to say so."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -46,6 +47,18 @@ def _is_region(value: Any) -> bool:
 
 TEXT = Rule("text in quotes", lambda value: isinstance(value, str) and "\0" not in value)
 WORD = Rule("printable text in quotes", lambda value: isinstance(value, str) and value.isprintable() and value != "")
+NAME = Rule(
+    "printable text in quotes, without + # or /",
+    lambda value: isinstance(value, str) and value.isprintable() and not set(value) & set("+#/"),
+)
+TOPIC = Rule('a topic such as "factory/yomicam", without + or #', lambda v: WORD.accepts(v) and not set(v) & set("+#"))
+HOST = Rule(
+    'a name or an address alone, such as "192.168.1.5"',
+    lambda value: (
+        isinstance(value, str)
+        and re.fullmatch(r"([\w-]{1,63}\.?)*+|[0-9a-fA-F.]*:[0-9a-fA-F:.]*:[0-9a-fA-F.]*", value, re.ASCII) is not None
+    ),
+)
 FLAG = Rule("true or false", lambda value: isinstance(value, bool))
 PIN = Rule("a BCM pin number from 2 to 27", whole_number(2, 27).accepts)
 OPTIONAL_PIN = PIN | Rule("false for none", lambda value: value is False)

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from device._config.rules import (
     BYTE,
     FLAG,
+    HOST,
+    NAME,
     OPTIONAL_PIN,
     PIN,
     POINTS,
     REGION,
     TEXT,
+    TOPIC,
     WORD,
     number,
     one_of,
@@ -106,6 +109,38 @@ class SortingConfig:
 
 
 @dataclass(frozen=True)
+class JournalConfig:
+    enabled: bool = setting(True, FLAG)
+    device: str = setting("", NAME)
+    path: str = setting("", TEXT)
+    max_rows: int = setting(100_000, whole_number(1, 100_000_000))
+    max_mb: float = setting(100, number(1, 1_000_000))
+    pictures: bool = setting(True, FLAG)
+    picture_days: float = setting(7, number(0.001, 3650))
+
+
+@dataclass(frozen=True)
+class WebConfig:
+    enabled: bool = setting(False, FLAG)
+    host: str = setting("127.0.0.1", HOST)
+    port: int = setting(8080, whole_number(0, 65535))
+    token_file: str = setting("", TEXT)
+    max_upload_mb: float = setting(20, number(0.1, 200))
+
+
+@dataclass(frozen=True)
+class MqttConfig:
+    host: str = setting("", HOST)
+    port: int = setting(0, whole_number(0, 65535))
+    topic: str = setting("yomicam", TOPIC)
+    user: str = setting("", TEXT)
+    password_file: str = setting("", TEXT)
+    tls: bool = setting(False, FLAG)
+    ca_file: str = setting("", TEXT)
+    health_s: float = setting(30, number(1, 3600))
+
+
+@dataclass(frozen=True)
 class BinConfig:
     name: str = setting("", WORD)
     servo: float = setting(False, number(0, 180))
@@ -140,6 +175,9 @@ class Config:
     serial: SerialConfig = SerialConfig()
     stdout: StdoutConfig = StdoutConfig()
     sorting: SortingConfig = SortingConfig()
+    journal: JournalConfig = JournalConfig()
+    web: WebConfig = WebConfig()
+    mqtt: MqttConfig = MqttConfig()
     bins: tuple[BinConfig, ...] = ()
     rules: tuple[RuleConfig, ...] = ()
 

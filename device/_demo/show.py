@@ -5,10 +5,10 @@ import pty
 import select
 import time
 import tty
-from collections.abc import Iterator
+from collections.abc import Generator, Iterable
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from itertools import count
+from itertools import count, cycle
 from pathlib import Path
 
 import numpy as np
@@ -17,22 +17,28 @@ from PIL import Image
 
 from device._bench import Bench
 from device._config.load import load_config
-from device._config.schema import CameraConfig, Config, SerialConfig, StdoutConfig
+from device._config.schema import CameraConfig, Config, JournalConfig, SerialConfig, StdoutConfig, WebConfig
 from device._demo.decks import DECKS, Card
 from device._demo.scenes import Placed, Stage
 from device._outputs.protocol import Answer
 from device._pins import simulated_pins
 from device._sources.frame import Frame, Frames
+from device._state import scratch_state
 from recognizer.image._decode import decode
 
 _FPS = 15
+_ANSWERED_BY, _WATCHED_SECONDS = 10, 4.0  # a frame, and how long it stays on the page
 
 
-def play(mode: str, seed: int, save: Path | None) -> Iterator[str]:
-    """The lines of the show. With `save`, a frame of each card at rest is written to that folder."""
+def play(mode: str, seed: int, save: Path | None, page_port: int | None = None) -> Generator[str, None, None]:
+    """The lines of the show. With `save`, a frame of each card at rest is written to that folder.
+
+    With `page_port`, the cards come round for ever at a person's pace. Nothing of them is kept.
+    """
     rng = np.random.default_rng(seed)
     cards, on_bench = DECKS[mode](rng), list[Card]()
     with ExitStack() as stack:
+        stack.enter_context(scratch_state())
         listener, port = pty.openpty()
         stack.callback(os.close, listener)
         stack.callback(os.close, port)
@@ -43,12 +49,16 @@ def play(mode: str, seed: int, save: Path | None) -> Iterator[str]:
             camera=CameraConfig(source="the simulated camera"),
             serial=SerialConfig(port=os.ttyname(port)),
             stdout=StdoutConfig(False),
+            journal=JournalConfig(device="demo"),
+            web=WebConfig() if page_port is None else WebConfig(enabled=True, port=page_port),
         )
         bench = stack.enter_context(Bench(config, pins=pins))
         answered = 0
-        for answer in bench.run(
-            lambda: _film(cards, on_bench, Stage(rng, (1100, 1400) if mode == "postal" else (960, 720)), save)
-        ):
+        stage = Stage(rng, (1100, 1400) if mode == "postal" else (960, 720))
+        if bench.page:
+            yield f"Open {bench.page} and stop with Ctrl-C."
+        deck = cycle(enumerate(cards, 1)) if bench.page else enumerate(cards, 1)
+        for answer in bench.run(lambda: _film(deck, on_bench, stage, save, _WATCHED_SECONDS if bench.page else 0)):
             bench.drain()
             answered += 1
             yield f"card {answer.sequence}: {on_bench[-1].caption}"
@@ -60,11 +70,13 @@ def play(mode: str, seed: int, save: Path | None) -> Iterator[str]:
     yield f"{len(cards)} cards, {answered} answers."
 
 
-def _film(cards: list[Card], on_bench: list[Card], stage: Stage, save: Path | None) -> Frames:
+def _film(
+    cards: Iterable[tuple[int, Card]], on_bench: list[Card], stage: Stage, save: Path | None, pause: float
+) -> Frames:
     """A hand slides each card in and leaves it. The light dims, and the card is taken away."""
     ticks = count()
-    for number, card in enumerate(cards, 1):
-        on_bench.append(card)
+    for number, card in cards:
+        on_bench[:] = [card]
         turn = 4.0 * (-1) ** number
         at_rest = Placed(card.picture, turn=turn)
         shots = [stage.shoot(Placed(card.picture, y=y, turn=turn), hand=(0.1, y + 0.1)) for y in (0.7, 0.4, 0.15, 0)]
@@ -72,8 +84,9 @@ def _film(cards: list[Card], on_bench: list[Card], stage: Stage, save: Path | No
         if save:
             Image.fromarray(shots[4]).save(save / f"card-{number}.png")
         shots += [stage.shoot(Placed(card.picture, x=x, turn=turn)) for x in (0.3, 0.7, 1.2)]
-        for picture in map(decode, shots):
+        for index, picture in enumerate(map(decode, shots)):
             yield Frame(picture.grey, next(ticks) / _FPS, "demo", colour=picture.colour)
+            time.sleep(pause if index == _ANSWERED_BY else pause / 60)
         time.sleep(0.2)  # lets a viewer follow
 
 

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from device._bench import build_reader
 from device._config.load import load_config
 from device._doctor.finding import Finding
 from device._doctor.picture import check_picture
 from device._doctor.system import check_numpy, check_permissions, check_power, check_storage
 from device._doctor.wiring import check_pins, check_serial
 from device._errors import ConfigError
+from device._eye import build_reader
+from device._region import with_saved_region
 from recognizer import DictionaryError, OptionError
 
 _ROOT = Path("/")
@@ -36,4 +37,4 @@ def examine(config_name: str | None, *, source: str | None, port: str | None) ->
     yield check_serial(config.serial, _ROOT)
     if reader:
         yield Finding("ok", "dictionary", "its checksum matches")
-        yield from check_picture(config.camera, reader)
+        yield from check_picture(with_saved_region(config.camera), reader)

@@ -13,10 +13,9 @@ from device._sources.frame import Frame
 from device._sources.table import is_folder, open_frames
 from recognizer import Reader, Reading, YomicamError
 from recognizer._analysis import Analysis
-from recognizer.image._quality import DARK_PAPER, is_blurred
+from recognizer.image._quality import BURNT_LEVEL, BURNT_SHARE, DARK_PAPER, is_blurred
 
 _FRAMES = 12
-_BURNT_LEVEL, _BURNT_SHARE = 252, 0.02
 _FLICKER = 0.04  # the usual change in a row's brightness from one frame to the next
 _COMFORTABLE_SIZE = 30  # pixels
 
@@ -49,7 +48,7 @@ def _light(frames: list[Frame], analysis: Analysis) -> Finding:
         return Finding(
             "FAIL", "light", f"too dark: paper is at {brightness:.0f} of 255", "Add a lamp; uncover the lens."
         )
-    if np.mean(analysis.sheet.grey >= _BURNT_LEVEL) > _BURNT_SHARE:
+    if np.mean(analysis.sheet.grey >= BURNT_LEVEL) > BURNT_SHARE:
         return Finding("warn", "light", "glare: part of the paper is burnt out", "Move the lamp aside, or diffuse it.")
     rows = np.array([frame.grey.mean(axis=1) for frame in frames])
     if len(frames) > 1 and np.median(np.abs(np.diff(rows, axis=0))) > _FLICKER * rows.mean():

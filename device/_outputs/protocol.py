@@ -1,9 +1,10 @@
 """What every output offers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
 
 from recognizer import Reading
+from recognizer.image._decode import Picture
 
 
 @dataclass(frozen=True)
@@ -11,12 +12,14 @@ class Answer:
     """The reading for one card. `sequence` counts the cards of a run from 1.
 
     `seen_at` is when its frame arrived, by time.monotonic. `bin` is None on a bench that does not sort.
+    `picture` is that of a no-read.
     """
 
     sequence: int
     reading: Reading
     seen_at: float = 0.0
     bin: str | None = None
+    picture: Picture | None = field(default=None, compare=False)
 
     @property
     def ok(self) -> bool:

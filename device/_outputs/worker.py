@@ -3,12 +3,14 @@
 import logging
 import threading
 from collections import deque
+from dataclasses import replace
 
 from device._outputs.protocol import Answer, Output
 
 _log = logging.getLogger(__name__)
 
 _PATIENCE_SECONDS = 3.0  # for one answer, when waiting for a backlog to clear
+_MOST_PICTURES = 8  # a megabyte or more each, in a queue that may be stuck
 
 
 class Worker:
@@ -28,6 +30,8 @@ class Worker:
         with self._changed:
             if len(self._waiting) == self.output.backlog > 1:  # a signal is meant to show only the latest
                 self._fail("too slow: dropping the oldest answers", 1)
+            if answer.picture and len(self._waiting) >= _MOST_PICTURES:
+                answer = replace(answer, picture=None)
             self._waiting.append(answer)
             self._changed.notify_all()
 

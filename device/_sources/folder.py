@@ -8,7 +8,8 @@ import numpy as np
 from device._errors import ConfigError
 from device._sources.frame import Frame, Frames
 from recognizer import ImageError
-from recognizer.image._decode import decode, list_pictures
+from recognizer.image._decode import decode
+from recognizer.image._files import list_pictures
 
 
 def folder_frames(folder: Path) -> Frames:

@@ -1,13 +1,12 @@
 """What every source hands on."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import cv2
 import numpy as np
 
-from device._config.schema import CameraConfig
 from recognizer._arrays import Grey
 from recognizer.image._decode import Picture
 
@@ -43,12 +42,12 @@ def from_bgr(pixels: Grey, time: float, source: str) -> Frame:
     return Frame(cv2.cvtColor(pixels, cv2.COLOR_BGR2GRAY), time, source, colour=colour)
 
 
-def aim(frame: Frame, camera: CameraConfig) -> Frame:
+def aim(frame: Frame, rotation: int, region: Sequence[float] = (0, 0, 1, 1)) -> Frame:
     """Turn a frame clockwise, then cut out the region of interest."""
 
     def aimed(pixels: Grey) -> Grey:
-        turned = np.rot90(pixels, -camera.rotation // 90)
-        left, top, width, height = np.array(camera.region) * np.tile(turned.shape[1::-1], 2)
+        turned = np.rot90(pixels, -rotation // 90)
+        left, top, width, height = np.array(region) * np.tile(turned.shape[1::-1], 2)
         x, y = int(left), int(top)
         return np.ascontiguousarray(turned[y : y + max(1, round(height)), x : x + max(1, round(width))])
 

@@ -20,12 +20,13 @@ def is_folder(source: str) -> bool:
 
 def open_frames(camera: CameraConfig, *, real_time: bool = False) -> Frames:
     """Frames, turned and cropped as configured. `real_time` slows a video to its own pace."""
-    with closing(_raw_frames(camera, real_time)) as frames:
+    with closing(whole_frames(camera, real_time=real_time)) as frames:
         for frame in frames:
-            yield aim(frame, camera)
+            yield aim(frame, camera.rotation, camera.region)
 
 
-def _raw_frames(camera: CameraConfig, real_time: bool) -> Frames:
+def whole_frames(camera: CameraConfig, *, real_time: bool) -> Frames:
+    """Frames as the source gives them."""
     if camera.source == PICAMERA:
         return picamera_frames(camera)
     if camera.source.startswith(USB_PREFIX):

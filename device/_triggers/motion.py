@@ -51,15 +51,16 @@ class Stillness:
             self._anchor, self._anchored_at, self._disturbed = small, time, True
         if time - self._anchored_at < self._settle_seconds - 1e-6:
             return False
-        if (
-            not self._disturbed
-            and self._last_rest is not None
-            and _changed_pixels(small, self._last_rest) < _CHANGED_PIXELS
-        ):
+        if not self._disturbed and self._last_rest is not None and is_same_scene(small, self._last_rest):
             return False
         self._anchor = self._last_rest = small
         self._anchored_at, self._disturbed = time, False
         return True
+
+
+def is_same_scene(now: Floats, before: Floats) -> bool:
+    """Whether two thumbnails differ by no more than noise and light."""
+    return _changed_pixels(now, before) < _CHANGED_PIXELS
 
 
 def _changed_pixels(now: Floats, before: Floats) -> int:

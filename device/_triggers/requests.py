@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable
 
 from device._sources.frame import Frame
-from device._triggers.protocol import Look
+from device._triggers.protocol import Look, Sight
 from recognizer import Reading
 
 _MOST_WAITING = 1000
@@ -37,8 +37,8 @@ class OnRequest:
     def __init__(self, look: Look, requests: Requests) -> None:
         self._look, self._requests = look, requests
 
-    def watch(self, frame: Frame) -> Reading | None:
-        return self._look(frame)[0] if self._requests.take() else None
+    def watch(self, frame: Frame) -> Sight | None:
+        return Sight(self._look(frame)[0], frame) if self._requests.take() else None
 
 
 class EachPicture:
@@ -49,11 +49,11 @@ class EachPicture:
     ) -> None:
         self._look, self._requests, self._stop, self._waiting = look, requests, stop, waiting
 
-    def watch(self, frame: Frame) -> Reading | None:
+    def watch(self, frame: Frame) -> Sight | None:
         while self._requests and not self._requests.take():
             self._waiting()
             if self._stop.wait(_POLL_SECONDS):
                 return None
         if frame.error:
-            return Reading(status="error", reason=frame.error, source=frame.source)
-        return self._look(frame)[0]
+            return Sight(Reading(status="error", reason=frame.error, source=frame.source), frame)
+        return Sight(self._look(frame)[0], frame)

@@ -4,7 +4,7 @@ import numpy as np
 
 from device._sources.frame import Frame
 from device._triggers.motion import Stillness, thumbnail
-from device._triggers.protocol import Look
+from device._triggers.protocol import Look, Sight
 from device._triggers.resting import RestingCard
 from recognizer import Reading
 from recognizer._analysis import Analysis
@@ -17,9 +17,9 @@ class OnSettle:
         self._look = look
         self._stillness = Stillness(settle_seconds)
         self._resting: RestingCard | None = None
-        self._owed: Reading | None = None  # the no-read for a card that was never seen uncovered
+        self._owed: Sight | None = None  # the no-read for a card that was never seen uncovered
 
-    def watch(self, frame: Frame) -> Reading | None:
+    def watch(self, frame: Frame) -> Sight | None:
         small = thumbnail(frame.grey)
         if self._resting and self._resting.is_unlit(small):
             return None
@@ -34,7 +34,7 @@ class OnSettle:
             return None
         if reading.status != "ok" and len(analysis.sheet.hidden):  # a hand is still in the way
             if self._resting is None and _has_writing(reading):
-                self._owed = reading
+                self._owed = Sight(reading, frame)
             return None
         owed, self._owed = self._owed, None
         if not (_has_writing(reading) or _is_whole_card(analysis)):
@@ -42,7 +42,7 @@ class OnSettle:
             return owed
         is_new = self._resting is None or self._resting.is_replaced_by(reading, analysis)
         self._resting = RestingCard(reading, analysis, small)
-        return reading if is_new else None
+        return Sight(reading, frame) if is_new else None
 
 
 def _has_writing(reading: Reading) -> bool:

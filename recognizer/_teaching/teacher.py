@@ -1,6 +1,7 @@
 """Turn a picture and its text into samples."""
 
 import unicodedata
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from recognizer._teaching.store import Taught
 from recognizer._typed import as_typed
 from recognizer.engines._large import LargeEngine
 from recognizer.engines._network.forward import load_network
-from recognizer.engines._protocol import Scores
+from recognizer.engines._protocol import Scores, Watched
 from recognizer.image._decode import ImageLike, Picture, decode
 from recognizer.image._quality import disqualifying_fault
 
@@ -38,9 +39,16 @@ class Teacher:
         self._network = load_network(dictionaries)
         self._engine = LargeEngine("network", self._network, kana_only=False)
 
-    def study(self, image: ImageLike | Picture, text: str, *, single: bool = False) -> list[Taught]:
+    def study(
+        self,
+        image: ImageLike | Picture,
+        text: str,
+        *,
+        single: bool = False,
+        on_progress: Callable[[], object] = lambda: None,
+    ) -> list[Taught]:
         """A sample of each character of `text`. Raises DataError if the picture does not seem to hold just those."""
-        analysis = analyse(decode(image), _Told(self._engine, text), single=single)
+        analysis = analyse(decode(image), Watched(_Told(self._engine, text), on_progress), single=single)
         glyphs = self._glyphs(analysis, text)
         if len(glyphs) != len(text):
             raise DataError(f"found {len(glyphs)} characters, and {text} has {len(text)}; leave gaps between them")

@@ -20,6 +20,7 @@ _EXPECTED = (
 )
 _TAUGHT_SYMBOL = 8.0
 _NOT_KANA = 0.1  # in kana mode, the share of its usual frequency that any other character keeps
+_RINGS, _RING_SAY = "0Oo〇。", 0.05  # fonts draw 0 and O apart, and few hands do: neighbours have to decide
 _STROKE = 5  # of 15 levels
 
 
@@ -46,10 +47,14 @@ class LargeEngine:
         self._outputs = np.array([*(outputs.get(shape_of(char), -1) for char in every), len(outputs)])
         shares = classifier.shares[self._outputs]
         self._weights = np.where((self._outputs >= 0) & (shares > 0), weights / shares.clip(1e-12), 0)
+        self._rings = np.array([every.index(char) for char in _RINGS])
+        self._ring_shares = expected_frequencies(_RINGS) / expected_frequencies(_RINGS).sum()
 
     def score(self, glyph: Levels) -> Scores:
         log_odds = self.classifier.log_odds(square_of(glyph)).astype(np.float64)
         odds = np.exp((log_odds - log_odds.max()).clip(-200))[self._outputs] * self._weights
+        rings = odds[self._rings]
+        odds[self._rings] = _RING_SAY * rings + (1 - _RING_SAY) * rings.sum() * self._ring_shares
         probabilities = odds[: len(self.classes)] / odds.sum()
         return Scores(probabilities, np.argpartition(-probabilities, SHORTLIST)[:SHORTLIST], self._name)
 

@@ -40,7 +40,7 @@ class Engine(Protocol):
 class Watched:
     """An engine that calls `on_score` for every glyph, as a sign of life."""
 
-    def __init__(self, engine: Engine, on_score: Callable[[], None]) -> None:
+    def __init__(self, engine: Engine, on_score: Callable[[], object]) -> None:
         self._engine, self._on_score, self.classes = engine, on_score, engine.classes
 
     def score(self, glyph: Levels) -> Scores:

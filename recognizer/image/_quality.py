@@ -9,9 +9,10 @@ from recognizer.image._ink import Ink
 from recognizer.image._sheet import Sheet
 
 DARK_PAPER = 45  # of 255
+BURNT_LEVEL, BURNT_SHARE = 252, 0.02  # more of a picture than this, at that level, is glare
 _TINY, _SMALL = 11, 20  # a character's size in pixels
 _REACH = 1.5  # character sizes: the next character, were it hidden, would lie within this
-_SATURATED, _UNSATURATED_PAPER = 252, 205
+_UNSATURATED_PAPER = 205
 _SOFT_EDGE = 0.065  # the width of a stroke's edge, as a share of the character's size
 
 
@@ -51,7 +52,9 @@ def _has_glare(sheet: Sheet, ink: Ink, blots: Blots, size: float) -> bool:
     x, y, width, height = blots.box(blots.writing)
     reach = round(_REACH * size)
     near = sheet.grey[max(0, y - reach) : y + height + reach, max(0, x - reach) : x + width + reach]
-    return bool(np.count_nonzero(near >= _SATURATED) > 0.1 * size**2 and np.median(near[::4, ::4]) < _UNSATURATED_PAPER)
+    return bool(
+        np.count_nonzero(near >= BURNT_LEVEL) > 0.1 * size**2 and np.median(near[::4, ::4]) < _UNSATURATED_PAPER
+    )
 
 
 def _is_cut_off(sheet: Sheet, blots: Blots, size: float) -> bool:

@@ -17,6 +17,7 @@ _CANDIDATES = 8  # a step
 # The prior only weighs candidates that the ink suggests, and within a limit, so it cannot write anything itself.
 _PRIOR_WEIGHT, _MOST_SAY, _USUAL_SAY = 0.75, 6.0, 0.8
 _SMALL_KANA_AMENDS = 3.3
+_SAME_PLACE = 0.75
 _DUST, _UNKNOWN = -1, -2  # the last two of a step's choices
 
 
@@ -74,20 +75,30 @@ def best_text(steps: list[Step], classes: str) -> BestText:
     total = np.logaddexp.reduce(-np.concatenate([forward[number] for number in last]))
     cost = min(float(best[number].min()) for number in last)
     earlier, place = last, int(np.concatenate([best[number] for number in last]).argmin())
+    shares = {number: np.exp(-forward[number] - backward[number] - total).clip(0, 1) for number in best}
     cells, certainty = [], 1.0
     while earlier:
         number, chosen = earlier[place // width], place % width
-        shares, step = np.exp(-forward[number] - backward[number] - total).clip(0, 1), steps[number]
+        step = steps[number]
         if chosen == width + _DUST:
-            certainty *= float(shares[_DUST])
+            certainty *= float(shares[number][_DUST])
         else:
             probabilities = np.zeros(len(classes))
-            probabilities[choices[number].classes[:_UNKNOWN]] = shares[:_UNKNOWN] + 1e-30 * (
-                np.arange(width - 2) == chosen
-            )
+            probabilities[choices[number].classes[chosen]] = 1e-30
+            for other in (n for n in shares if n == number or _is_same_character(step, steps[n])):
+                probabilities[choices[other].classes[:_UNKNOWN]] += shares[other][:_UNKNOWN]
             cells.append(Cell(step.members, probabilities, step.engine))
         earlier, place = links[number][0], int(came_from[number][chosen])
     return BestText(cells[::-1], cost, certainty)
+
+
+def _is_same_character(step: Step, other: Step) -> bool:
+    """Two cuts a little apart are no reason to doubt what lies between them, if it reads the same."""
+    if other.stop <= step.first or step.stop <= other.first:
+        return False
+    (start, end), (other_start, other_end) = step.span, other.span
+    shared, whole = min(end, other_end) - max(start, other_start), max(end, other_end) - min(start, other_start)
+    return shared > _SAME_PLACE * whole
 
 
 def _choices(step: Step) -> _Choices:

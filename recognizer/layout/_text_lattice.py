@@ -45,6 +45,7 @@ class Step:
     unknown: float
     dust: float
     engine: str
+    span: tuple[float, float] = (0, 0)  # along the line
 
     @cached_property
     def least(self) -> float:
@@ -107,7 +108,7 @@ class Lattice:
         dust = spacing + max(0.0, 30 * (extent - 0.09)) if extent < _DUST or abs(offset) > 0.9 else np.inf
         if glyph.max() < _FAINT:  # what is left of a ruling, or print showing through
             dust = min(dust, spacing)
-        return Step(first, stop, members, room, costs, unknown, float(dust), scores.engine)
+        return Step(first, stop, members, room, costs, unknown, float(dust), scores.engine, (along.min(), along.max()))
 
     def _with_turned(self, upright: Floats, glyph: Ints) -> Floats:
         """In a column, ー and brackets lie on their side."""

@@ -95,7 +95,7 @@ def bigram_payload(frequencies: dict[str, float]) -> bytes:
                 _PUNCTUATION_COUNTS.get(c, 1) if c in PUNCTUATION else 1 for c in np.array([*CLASSES])[mine]
             ]
         else:
-            starts[mine] += may_start[mine] * (0.3 * counts[mine] + 0.05 * counts[mine].mean())
+            starts[mine] += may_start[mine] * (0.3 * counts[mine] + 0.05 * (counts[mine].mean() or 1))
         starts[mine] /= starts[mine].sum()
     unlisted = 0.15 * counts + np.median(counts) / 3 + 1e-12
     totals = counts + unlisted

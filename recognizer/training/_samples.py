@@ -15,7 +15,8 @@ from recognizer._arrays import Grey
 from recognizer._classes import CLASSES
 from recognizer._errors import DataError, ImageError
 from recognizer._typed import as_typed
-from recognizer.image._decode import decode, list_pictures
+from recognizer.image._decode import decode
+from recognizer.image._files import list_pictures
 from recognizer.training._etl import is_etl, read_etl
 from recognizer.training._synthesis.strokes import Strokes
 

@@ -14,6 +14,7 @@ from tests.deploy.sd_image import CMDLINE, KEY, PATH, ROOT_FILES, ROOT_START, TR
 @pytest.fixture(autouse=True)
 def workshop(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "host"))
     make_image(tmp_path / "os.img")
     (tmp_path / "yomicam-1-py3-none-any.whl").write_text("a wheel")
     (tmp_path / "key.pub").write_text(KEY + "\r\n")
@@ -66,10 +67,25 @@ def test_provisioning_a_provisioned_image_adds_nothing(tmp_path):
     assert provisioned(tmp_path, "--country", "JP", image="card.img", target="twice.img") == once
 
 
-def test_cards_differ_only_by_hostname(tmp_path):
+def test_cards_differ_only_by_hostname_and_token(tmp_path):
     first, second = (provisioned(tmp_path, "--hostname", name, target=name) for name in ("bench-1", "bench-2"))
-    assert first != second
+    token, other_token = (files.pop("yomicam/web-token") for files in (first, second))
+    assert (token != other_token, len(token)) == (True, 33)
     assert {name: data.replace(b"bench-1", b"bench-2") for name, data in first.items()} == second
+    kept = tmp_path / "host/yomicam/bench-1.token"
+    assert (kept.read_bytes(), kept.stat().st_mode & 0o077) == (token, 0)
+
+
+@pytest.mark.parametrize("profile", ["kana", "postal"])
+def test_the_page_is_off_unless_asked_for_and_then_needs_the_token(tmp_path, profile):
+    assert not tomllib.loads(provisioned(tmp_path, "--profile", profile)["yomicam/config.toml"].decode())["web"][
+        "enabled"
+    ]
+    done = quick("--web", "--profile", profile, target="web.img")
+    files = boot_files(tmp_path / "web.img", tmp_path / "web")
+    web = tomllib.loads(files["yomicam/config.toml"].decode())["web"]
+    assert web == {"enabled": True, "host": "0.0.0.0", "token_file": "web-token"}
+    assert f"http://yomicam.local:8080/#token={files['yomicam/web-token'].decode()}" in done.stderr
 
 
 @pytest.mark.parametrize("board", ["zero2w", "pi3", "pi4", "pi5"])

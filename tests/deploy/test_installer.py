@@ -84,6 +84,8 @@ def test_a_first_boot_with_a_late_network_and_a_wrong_clock(pi):
     assert (pi.version(), pi.config.read_text()) == ("1", "# the profile")
     assert (pi.root / "opt/yomicam/current/constraints.txt").read_text().startswith(f"numpy=={numpy.__version__}\n")
     assert "include-system-site-packages = true" in (pi.root / "opt/yomicam/current/pyvenv.cfg").read_text()
+    token = pi.config.with_name("web-token")
+    assert (len(token.read_text()), token.stat().st_mode & 0o777) == (33, 0o640)
     log = pi.log()
     steps = ["date -s @1767225600", "python3-picamera2 python3-lgpio", "useradd", " prepare ", "systemctl restart"]
     assert [log.index(step) for step in steps] == sorted(log.index(step) for step in steps)

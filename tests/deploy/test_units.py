@@ -24,11 +24,13 @@ def test_systemd_knows_every_key(tmp_path, name):
     analyse("verify", "--recursive-errors=no", "--man=no", tmp_path / name)
 
 
-def test_hardening_leaves_what_the_camera_pins_and_numba_need():
+def test_hardening_leaves_what_the_camera_pins_page_and_numba_need():
     settings = {tuple(line.split("=", 1)) for line in UNIT.read_text().splitlines() if not line.startswith("#")}
     devices = ["video4linux", "media", "dma_heap", "gpiochip", "ttyAMA", "166", "188"]
     assert {("DeviceAllow", f"char-{device} rw") for device in devices} < settings
     assert {("RuntimeDirectory", "yomicam"), ("WorkingDirectory", "/run/yomicam")} < settings
     assert {("CacheDirectory", "yomicam"), ("Environment", "NUMBA_CACHE_DIR=/var/cache/yomicam")} < settings
-    assert ("RestrictAddressFamilies", "AF_UNIX AF_NETLINK") in settings
-    assert not {"PrivateDevices", "MemoryDenyWriteExecute", "ProcSubset"} & {setting[0] for setting in settings}
+    assert ("RestrictAddressFamilies", "AF_UNIX AF_NETLINK AF_INET AF_INET6") in settings
+    assert not {"PrivateDevices", "MemoryDenyWriteExecute", "ProcSubset", "IPAddressDeny"} & {
+        setting[0] for setting in settings
+    }

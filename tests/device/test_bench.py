@@ -1,5 +1,4 @@
 import sys
-import threading
 from dataclasses import replace
 
 import cv2
@@ -8,42 +7,13 @@ import pytest
 
 from device import _pins
 from device._bench import Bench
-from device._config.schema import CameraConfig, Config, SerialConfig, StdoutConfig, TriggerConfig
+from device._config.schema import CameraConfig, SerialConfig, TriggerConfig
 from device._errors import CameraError, PinError, SerialError
 from device._sources.frame import Frame
 from device._triggers.requests import Requests
+from tests.device.running import QUIET, Running
 from tests.device.soak import soak
 from tests.support import card_folder, eventually, photo
-
-QUIET = Config(stdout=StdoutConfig(json=False))
-
-
-class Running:
-    """A bench on its own thread, looking at one card for ever."""
-
-    def __init__(self, bench, frames=None):
-        self.bench, self.answers, self.frames_seen = bench, [], 0
-        self.thread = threading.Thread(target=lambda: self.answers.extend(bench.run(frames or self.frames)))
-
-    def frames(self):
-        grey = photo("さくら")
-        while not self.bench.stop.wait(0.005):
-            yield Frame(grey, self.frames_seen / 15, "test")
-            self.frames_seen += 1
-
-    def let_frames_pass(self):
-        seen = self.frames_seen
-        eventually(lambda: self.frames_seen > seen + 20)
-
-    def __enter__(self):
-        self.bench.__enter__()
-        self.thread.start()
-        return self
-
-    def __exit__(self, *_):
-        self.bench.stop.set()
-        self.thread.join()
-        self.bench.__exit__()
 
 
 @pytest.mark.parametrize("active_low", [True, False])

@@ -88,4 +88,4 @@ def test_any_value_loads_or_is_named(tmp_path_factory, place, value):
     except ConfigError as error:
         assert f"{section}.{key}" in str(error)
     else:
-        assert isinstance(getattr(getattr(config, section), key), str | int | float)
+        assert isinstance(getattr(getattr(config, section), key), str | int | float | list)

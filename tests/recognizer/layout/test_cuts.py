@@ -48,7 +48,18 @@ def test_no_part_is_left_much_longer_than_a_character(length, size, seed):
 
 @pytest.mark.parametrize("vertical", [False, True])
 def test_kana_that_touch_are_cut(reader, vertical):
-    inks = [1 - crop(char, margin=0, pen=3) / np.float32(228) for char in "あねはす"]
+    inks = [1 - crop(char, margin=0, pen=3) / np.float32(228) for char in "あねぬす"]
     plane = np.pad(column([ink if vertical else ink.T for ink in inks], [None] * 3)[0], 40) / 0.85
     assert cv2.connectedComponents((plane > 0.3).astype(np.uint8))[0] - 1 < 4
-    assert reader.read(on_paper(plane if vertical else plane.T)).text == "あねはす"
+    assert reader.read(on_paper(plane if vertical else plane.T)).text == "あねぬす"
+
+
+@pytest.mark.parametrize(("written", "seed", "vertical"), [("ぎね", 0, False), ("ぐぴ", 1, True), ("げう", 2, False)])
+def test_a_voicing_mark_that_strays_to_the_neighbour_is_never_a_wrong_read(reader, written, seed, vertical):
+    readings = []
+    for variant in range(seed, 18, 3):
+        inks = [1 - crop(char, variant, margin=0, pen=2) / np.float32(228) for char in written + "る"]
+        plane = np.pad(column([ink if vertical else ink.T for ink in inks], [None, 12])[0], 40) / 0.85
+        readings.append(reader.read(on_paper(plane if vertical else plane.T)))
+    assert {reading.text for reading in readings if reading.status == "ok"} <= {written + "る"}
+    assert "crowded" in {reading.reason for reading in readings}

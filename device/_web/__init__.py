@@ -1,0 +1,1 @@
+"""The page and the JSON API of a running bench. docs/web.md lists the routes."""

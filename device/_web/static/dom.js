@@ -1,0 +1,47 @@
+// Building the page. Text is only ever added as text, never as markup.
+
+import { Refused } from "./api.js";
+import { say } from "./words.js";
+
+export const $ = (id) => document.getElementById(id);
+
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children.filter((child) => child || child === 0));
+  return element;
+}
+
+export const tag = (name, attributes = {}, ...children) => filled(document.createElement(name), attributes, children);
+
+export const shape = (name, attributes = {}, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", name), attributes, children);
+
+export function tell(note, text, isBad = false) {
+  note.textContent = text;
+  note.classList.toggle("bad", isBad);
+}
+
+// Run what a button does, and show in `note` why if it fails.
+export async function attempt(button, note, work) {
+  button.disabled = true;
+  tell(note, "");
+  try {
+    await work();
+  } catch (error) {
+    tell(note, say(error instanceof Refused ? error.message : "The bench is not answering."), true);
+  }
+  button.disabled = false;
+}
+
+// A guess never stands where a read would.
+export function describe(reading) {
+  const scores = [["score", reading.score], ["written", reading.written_total]].filter(([, value]) => value != null);
+  const notes = scores.map(([name, value]) => `${say(name)} ${value}`);
+  if (reading.status !== "ok") {
+    notes.unshift(reading.reason && say(reading.reason), reading.text && `${say("best guess")}: ${reading.text}`);
+  }
+  const verdict = reading.status === "ok"
+    ? tag("span", { class: "good", lang: "ja" }, reading.text)
+    : tag("span", { class: "bad" }, say(reading.status === "empty" ? "Nothing to read" : "No read"));
+  return [verdict, " ", tag("small", {}, notes.filter(Boolean).join(" · ").replaceAll("\n", " "))];
+}

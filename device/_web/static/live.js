@@ -1,0 +1,48 @@
+// The live view, its meters, and the region of interest.
+
+import { call, repeat } from "./api.js";
+import { $, attempt, describe, tell } from "./dom.js";
+import { Picture, WHOLE } from "./picture.js";
+import { say } from "./words.js";
+
+const picture = new Picture($("live-picture"));
+
+async function refresh() {
+  const view = await call("live").catch((error) => {
+    $("live-reading").replaceChildren(error.status === 503 ? say(error.message) : "");
+    throw error;
+  });
+  picture.show(`data:image/jpeg;base64,${view.jpeg}`);
+  picture.draw(view.reading, view.size, view.outline, view.region);
+  if (!picture.choosing) picture.frame(view.region);
+  $("live-reading").replaceChildren(...(view.reading ? describe(view.reading) : []));
+  for (const name of ["focus", "light"]) {
+    const { value, verdict } = view[name];
+    $(name).value = value;
+    $(name).high = verdict === "ok" ? 1 : 0; // which turns the bar amber
+    $(name).optimum = 0;
+    tell($(`${name}-verdict`), say(verdict), verdict !== "ok");
+  }
+}
+
+function setChoosing(choosing) {
+  $("set-region").setAttribute("aria-pressed", choosing);
+  tell($("region-note"), choosing ? say("Drag across the part of the picture that is to be read.") : "");
+  if (!choosing) return picture.stopChoosing();
+  picture.frame(WHOLE);
+  picture.choose((region) => save($("set-region"), "PUT", { region }));
+}
+
+function save(button, method, body) {
+  setChoosing(false);
+  return attempt(button, $("region-note"), async () => {
+    const { region } = await call("region", method, body);
+    tell($("region-note"), `${say("Saved")}: region = [${region.join(", ")}]`);
+  });
+}
+
+export function startLiveView() {
+  $("set-region").onclick = () => setChoosing(!picture.choosing);
+  $("reset-region").onclick = () => save($("reset-region"), "DELETE");
+  repeat(0.25, refresh);
+}

@@ -1,0 +1,86 @@
+// A picture with a reading drawn on it, on which a rectangle can be dragged.
+
+import { shape, tag } from "./dom.js";
+
+export const WHOLE = [0, 0, 1, 1];
+const LEAST_SIDE = 0.05;
+
+export class Picture {
+  constructor(holder) {
+    this.image = tag("img", { alt: "", draggable: "false" });
+    this.marks = shape("svg", { preserveAspectRatio: "none" });
+    this.shade = shape("path", { class: "shade" });
+    const mask = shape("svg", { viewBox: "0 0 1 1", preserveAspectRatio: "none" }, this.shade);
+    this.element = tag("div", { class: "picture" }, this.image, mask, this.marks);
+    holder.append(this.element);
+  }
+
+  show(source) {
+    const old = this.image.src;
+    this.image.src = source instanceof Blob ? URL.createObjectURL(source) : source;
+    if (old.startsWith("blob:")) URL.revokeObjectURL(old);
+  }
+
+  // Darken all but a region, given as shares of the picture.
+  frame([left, top, width, height]) {
+    this.shade.setAttribute("d", `M0 0H1V1H0Z M${left} ${top}h${width}v${height}h${-width}Z`);
+  }
+
+  // The reading's boxes are in pixels of the region, which measures `size`.
+  draw(reading, size, outline = null, [left, top, width, height] = WHOLE) {
+    this.marks.replaceChildren();
+    if (!reading) return;
+    const [across, down] = [size[0] / width, size[1] / height];
+    this.marks.setAttribute("viewBox", `${-left * across} ${-top * down} ${across} ${down}`);
+    if (outline) this.marks.append(shape("polygon", { points: outline.join(" ") }));
+    const inColumns = isColumn(reading.characters.map((character) => character.box));
+    for (const { char, confidence, box: [x, y, w, h] } of reading.characters) {
+      const side = Math.max(0.5 * Math.max(w, h), across / 45);
+      const place = inColumns ? { x: x + w + 0.7 * side, y: y + (h + side) / 2 } : { x: x + w / 2, y: y - 0.25 * side };
+      const kind = reading.status === "ok" || confidence >= 0.95 ? "ok" : "doubted";
+      this.marks.append(
+        shape("rect", { x, y, width: w, height: h, class: kind }),
+        shape("text", { ...place, "font-size": side, "stroke-width": side / 6, lang: "ja" }, char),
+      );
+    }
+  }
+
+  get choosing() {
+    return this.element.classList.contains("choosing");
+  }
+
+  // Until this is called a finger scrolls the page, as it should.
+  choose(onChosen) {
+    const element = this.element;
+    element.classList.add("choosing");
+    element.onpointerdown = (down) => {
+      element.setPointerCapture(down.pointerId);
+      element.onpointermove = (move) => this.frame(this.between(down, move));
+      element.onpointerup = (up) => {
+        const region = this.between(down, up);
+        element.onpointermove = null;
+        if (Math.min(region[2], region[3]) < LEAST_SIDE) return this.frame(WHOLE);
+        this.stopChoosing();
+        onChosen(region);
+      };
+    };
+  }
+
+  stopChoosing() {
+    this.element.classList.remove("choosing");
+    this.element.onpointerdown = this.element.onpointermove = this.element.onpointerup = null;
+  }
+
+  between(...events) {
+    const { x, y, width, height } = this.element.getBoundingClientRect();
+    const thousandths = (share) => Math.round(1000 * Math.min(1, Math.max(0, share)));
+    const xs = events.map((event) => thousandths((event.clientX - x) / width));
+    const ys = events.map((event) => thousandths((event.clientY - y) / height));
+    return [Math.min(...xs), Math.min(...ys), Math.abs(xs[0] - xs[1]), Math.abs(ys[0] - ys[1])].map((n) => n / 1000);
+  }
+}
+
+function isColumn(boxes) {
+  const steps = boxes.slice(1).map((box, n) => Math.sign(Math.abs(box[1] - boxes[n][1]) - Math.abs(box[0] - boxes[n][0])));
+  return steps.reduce((sum, step) => sum + step, 0) > 0;
+}

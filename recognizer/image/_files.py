@@ -1,0 +1,126 @@
+"""Open a picture file, at no greater size than is needed."""
+
+import io
+import os
+import struct
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import BinaryIO
+
+import cv2
+import numpy as np
+from PIL import ExifTags, Image, UnidentifiedImageError
+
+from recognizer._arrays import Grey
+from recognizer._errors import ImageError
+from recognizer.image._pixels import from_pillow
+
+File = str | os.PathLike[str] | BinaryIO
+
+PIXEL_LIMIT = 80_000_000
+# Pillow knows many more, and would hand some of them to other programs.
+_NEVER_OPENED = {"EPS", "WMF"}
+_SUFFIXES = {".avif", ".bmp", ".gif", ".heic", ".heif", ".jfif", ".jpe", ".jpeg", ".jpg"}
+_SUFFIXES |= {".pbm", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
+_HEIF_BRANDS = {b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1"}
+_LARGE = 8_000_000  # pixels, at four bytes each in Pillow
+_STRIP = 128  # rows
+# By EXIF orientation: whether to mirror, and then how many quarter turns anticlockwise.
+_UPRIGHT = {2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7: (1, 3), 8: (0, 1)}
+
+
+def list_pictures(folder: Path) -> list[Path]:
+    """The picture files in a folder, in name order, without hidden ones such as macOS leaves on a USB stick."""
+    try:
+        return sorted(p for p in folder.iterdir() if p.suffix.lower() in _SUFFIXES and not p.name.startswith("."))
+    except OSError as error:
+        raise ImageError(f"cannot list the folder {folder}: {error.strerror}") from error
+
+
+def read_file(source: File, least_side: int, *, in_colour: bool) -> tuple[Grey, int]:
+    """Upright pixels, perhaps shrunk towards `least_side`, and the file's own longer side. Raises ImageError."""
+    with _named_faults(), _opened(source) as file, _identified(file) as image:
+        if image.width * image.height > PIXEL_LIMIT:
+            raise Image.DecompressionBombError
+        longest = max(image.size)
+        shrink = max(1, longest // least_side)
+        if not in_colour and (pixels := _large_png(image, file)) is not None:
+            orientation = Image.Image.getexif(image).get(ExifTags.Base.Orientation)  # PNG's own would decode it
+        else:
+            least_size = (max(1, image.width // shrink), max(1, image.height // shrink))
+            image.draft("RGB" if in_colour else "L", least_size)  # a JPEG then decodes no more than it must
+            image.load()
+            pixels = _in_strips(image, max(1, max(image.size) // least_side), in_colour)
+            orientation = image.getexif().get(ExifTags.Base.Orientation)
+        mirror, turns = _UPRIGHT.get(orientation or 1, (0, 0))
+        return np.ascontiguousarray(np.rot90(pixels[:, ::-1] if mirror else pixels, turns)), longest
+
+
+def _opened(source: File) -> BinaryIO | nullcontext[BinaryIO]:
+    if isinstance(source, str | os.PathLike):
+        return Path(source).open("rb")
+    source.seek(0)
+    return nullcontext(source)
+
+
+def _identified(file: BinaryIO) -> Image.Image:
+    if file.seekable():
+        head = file.read(12)
+        file.seek(0)
+        if not head:
+            raise ImageError("not a picture: the file is empty")
+        if head[4:8] == b"ftyp" and head[8:] in _HEIF_BRANDS:
+            _enable_heic()
+    image = Image.open(file)
+    if image.format in _NEVER_OPENED:
+        raise UnidentifiedImageError
+    return image
+
+
+def _enable_heic() -> None:
+    try:
+        from pillow_heif import register_heif_opener
+    except ModuleNotFoundError:
+        raise ImageError("HEIC needs `pip install pillow-heif` (yomicam's heic extra); or save it as JPEG") from None
+    register_heif_opener(thumbnails=False, decode_threads=1)
+
+
+def _large_png(image: Image.Image, file: BinaryIO) -> Grey | None:
+    """OpenCV decodes straight to grey, in a quarter of the memory. None leaves the file, or its fault, to Pillow."""
+    if image.format != "PNG" or image.mode != "RGB" or image.has_transparency_data:
+        return None
+    if image.width * image.height < _LARGE or not (file.seekable() and isinstance(file, io.BufferedReader)):
+        return None
+    return cv2.imread(f"/proc/self/fd/{file.fileno()}", cv2.IMREAD_GRAYSCALE | cv2.IMREAD_IGNORE_ORIENTATION)
+
+
+def _in_strips(image: Image.Image, shrink: int, in_colour: bool) -> Grey:
+    """A large picture is converted bit by bit, so that there is never a second copy of it."""
+    if image.width * image.height < _LARGE or image.mode.startswith(("I", "F")):
+        return from_pillow(image, in_colour)
+    strips = []
+    for top in range(0, image.height, _STRIP * shrink):
+        strip = from_pillow(image.crop((0, top, image.width, min(image.height, top + _STRIP * shrink))), in_colour)
+        size = [max(1, round(side / shrink)) for side in strip.shape[1::-1]]
+        strips.append(cv2.resize(strip, size, interpolation=cv2.INTER_AREA))
+    return np.concatenate(strips)
+
+
+@contextmanager
+def _named_faults() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except ImageError:
+        raise
+    except Image.DecompressionBombError as error:
+        raise ImageError(f"the picture has more than {PIXEL_LIMIT // 1_000_000} megapixels") from error
+    except UnidentifiedImageError as error:
+        raise ImageError("not a picture in a known format (JPEG, PNG, WebP, BMP, TIFF, HEIC)") from error
+    except MemoryError as error:
+        raise ImageError("there is not enough memory for this picture; save it as JPEG, or smaller") from error
+    except (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, IndexError, struct.error) as error:
+        cause = " ".join(str(error).split())
+        raise ImageError(getattr(error, "strerror", None) or f"the picture is damaged: {cause}") from error

@@ -1,0 +1,155 @@
+"""The page in real Chromium."""
+
+import re
+import shutil
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
+import cv2
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from device._config.schema import BinConfig, RuleConfig, WebConfig
+from tests.device.running import serving
+from tests.support import ROOT, eventually, photo, require, star_card
+
+PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
+QUIET_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    require(chromium="chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET_FLAGS)
+
+
+@pytest.fixture
+def visit(browser):
+    """Open a page. Any script error, or any request that leaves loopback, fails the test."""
+    contexts, faults = [], []
+
+    def open_page(address, **options):
+        contexts.append(browser.new_context(**options))
+        page = contexts[-1].new_page()
+        page.on("pageerror", faults.append)
+        page.on(
+            "request", lambda sent: re.match("(blob:)?http://127.0.0.1:|data:", sent.url) or faults.append(sent.url)
+        )
+        page.goto(address)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+def drag(page, picture, start, end):
+    picture.scroll_into_view_if_needed()
+    box = picture.bounding_box()
+    for (x, y), button in ((start, page.mouse.down), (end, page.mouse.up)):
+        page.mouse.move(box["x"] + x * box["width"], box["y"] + y * box["height"], steps=3)
+        button()
+
+
+def test_watching_aiming_and_testing(pins, visit):
+    name = "<img src=x onerror=alert(1)>"
+    with serving(pins, bins=(BinConfig(name, led=5),), rules=(RuleConfig(name, text="カメラ"),)) as running:
+        page = visit(running.bench.page)
+        expect(page.locator("#live-picture text")).to_have_text(["さ", "く", "ら"])
+        expect(page.locator("#live-picture polygon")).to_have_count(1)
+        expect(page.locator("#focus-verdict")).to_have_text("ok")
+        running.put_down(photo("カメラ"))
+        expect(page.locator("#answers li").first).to_contain_text(f"カメラ → {name}")
+        expect(page.locator("#counts")).to_contain_text("Read rate100%")
+
+        def first_box():
+            return page.evaluate("document.querySelector('#live-picture rect')?.getBoundingClientRect().x")
+
+        expect(page.locator("#live-picture text")).to_have_text(["カ", "メ", "ラ"])
+        before = first_box()
+        page.get_by_text("Set the region", exact=True).click()
+        drag(page, page.locator("#live-picture .picture"), (0.1, 0.1), (0.9, 0.95))
+        expect(page.locator("#region-note")).to_contain_text("Saved")
+        assert running.bench._eye.region == pytest.approx([0.1, 0.1, 0.8, 0.85], abs=0.01)
+        expect(page.locator("#live-picture svg").last).to_have_attribute("viewBox", re.compile("^-9"))
+        eventually(first_box)
+        assert first_box() == pytest.approx(before, abs=3)
+
+        pins.pin(22).clear_states()
+        page.get_by_role("button", name="No-read LED").click()
+        eventually(lambda: any(change.state for change in pins.pin(22).states))
+    expect(page.locator("#offline")).to_have_text("The bench is not answering.")
+
+
+def test_teaching_in_japanese_on_a_phone(pins, visit):
+    with serving(pins) as running:
+        running.put_down(star_card(1))
+        page = visit(running.bench.page, locale="ja-JP", **PHONE)
+        page.get_by_label("正しい文字").fill("さくら")
+        page.get_by_role("button", name="教える").tap()
+        expect(page.locator("#no-reads")).to_contain_text("「さくら」は 3 文字ですが")
+        page.get_by_role("button", name="一部を選ぶ").tap()
+        drag(page, page.locator("#no-reads .picture"), (0.35, 0.3), (0.65, 0.7))
+        page.get_by_label("正しい文字").fill("☆")
+        page.keyboard.press("Enter")
+        expect(page.locator("#no-reads")).to_contain_text("覚えました: ☆")
+        expect(page.locator("#live-reading")).to_have_text("☆")
+        assert page.evaluate("document.documentElement.scrollWidth") == PHONE["viewport"]["width"]
+        page.get_by_role("button", name="取り消す").tap()
+        expect(page.locator("#live-reading")).to_contain_text("読取不可")
+        page.get_by_role("button", name="English").tap()
+        expect(page.locator("#live h2")).to_have_text("Live view")
+
+
+def test_a_token_by_hand_or_by_link_and_a_dropped_photo(pins, visit, tmp_path):
+    (tmp_path / "token").write_text("0123456789abcdef")
+    with serving(pins, web=WebConfig(True, port=0, token_file=str(tmp_path / "token"), max_upload_mb=1)) as running:
+        page = visit(running.bench.page)
+        for token, shown in (("wrong", "That token is not"), ("0123456789abcdef", "Live view")):
+            page.locator("#token").fill(token)
+            page.keyboard.press("Enter")
+            expect(page.get_by_text(shown)).to_be_visible()
+
+        page = visit(running.bench.page + "#token=0123456789abcdef")
+        expect(page.locator("#live")).to_be_visible()
+        assert page.url == running.bench.page
+        drop = """bytes => {
+            const dataTransfer = new DataTransfer();
+            dataTransfer.items.add(new File([new Uint8Array(bytes)], "card.jpg"));
+            document.dispatchEvent(new DragEvent("drop", {dataTransfer}));
+        }"""
+        page.evaluate(drop, cv2.imencode(".jpg", photo("カメラ"), [cv2.IMWRITE_JPEG_QUALITY, 70])[1].tolist())
+        expect(page.locator("#photo-picture text")).to_have_text(["カ", "メ", "ラ"])
+        page.locator("#file").set_input_files({"name": "a.jpg", "mimeType": "image/jpeg", "buffer": bytes(1_100_000)})
+        expect(page.locator("#photo-reading")).to_have_text("the photo is larger than 1 MB")
+
+
+def test_another_site_cannot_sound_the_buzzer(pins, visit, tmp_path):
+    site = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path))
+    threading.Thread(target=site.serve_forever, daemon=True).start()
+    post = """url => fetch(url + "api/test", {method: "POST", mode: "no-cors", body: '{"part": "buzzer"}'})
+        .catch(() => {})"""
+    with site, serving(pins) as running:
+        for address, sounds in ((f"http://127.0.0.1:{site.server_port}/", False), (running.bench.page, True)):
+            pins.pin(23).clear_states()
+            visit(address).evaluate(post, running.bench.page)
+            running.bench.drain()
+            assert any(change.state for change in pins.pin(23).states) == sounds
+        site.shutdown()
+
+
+def test_every_word_of_the_page_and_every_reason_has_its_japanese():
+    static = ROOT / "device/_web/static"
+    page = "".join(file.read_text("utf-8") for file in static.iterdir() if file.name != "words.js")
+    said = set(re.findall(r'(?:data-say=|say\()"([^"]+)"', page))
+    tables = [
+        (ROOT / f"docs/{name}.md").read_text("utf-8").partition("| `reason` |")[2] for name in ("command-line", "marks")
+    ]
+    said |= {word for table in tables for word in re.findall(r"(?m)^\| `([a-z ]+)`", table.partition("\n\n")[0])}
+    words = (static / "words.js").read_text("utf-8")
+    assert len(said) > 45
+    assert [english for english in said if f'"{english}":' not in words] == []
