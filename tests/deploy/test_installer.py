@@ -112,7 +112,12 @@ def test_upgrades_keep_the_config_and_failed_ones_keep_the_old_release(pi, tmp_p
     assert "date -s" not in pi.log()
 
     assert pi.install("--uninstall").returncode == 0
-    assert {path.name for path in pi.root.rglob("*") if not path.is_dir()} == {"config.toml", "log", "offline"}
+    assert {path.name for path in pi.root.rglob("*") if not path.is_dir()} == {
+        "config.toml",
+        "web-token",
+        "log",
+        "offline",
+    }
     assert pi.install("--uninstall", "--purge").returncode == 0
     assert not pi.config.exists()
 
