@@ -7,7 +7,7 @@ TORCH ?= torch==2.13.0
 SAMPLES ?= $(addprefix ../shared/data/train/,hiragana-learners.npz kana-omniglot.npz kana-kanjicanvas.npz \
 	digits.npz marks.npz kanji-kanjicanvas.strokes.jsonl.gz)
 
-.PHONY: demo test lint platform benchmark dictionaries
+.PHONY: demo test lint fuzz platform benchmark profile dictionaries
 
 # `make demo WEB=1` also serves the page, until Ctrl-C.
 demo: $(VENV)/$(if $(WEB),web,base).stamp
@@ -22,11 +22,18 @@ lint: $(VENV)/dev.stamp
 	$(BIN)/mypy
 	$(BIN)/shellcheck -x .ci/run recognizer/training/*.sh deploy/*.sh
 
+fuzz: $(VENV)/dev.stamp
+	$(BIN)/pytest --hypothesis-profile=long tests/fuzz
+
 platform: $(VENV)/dev.stamp
 	$(BIN)/pytest --capture=no tests/platform
 
-benchmark: $(VENV)/base.stamp
+benchmark: $(VENV)/web.stamp
 	$(BIN)/python -m tests.benchmarks.speed
+
+# `make profile PICTURES='--mode postal a.jpg'` for your own.
+profile: $(VENV)/base.stamp
+	$(BIN)/python -m tests.benchmarks.stages $(PICTURES)
 
 dictionaries: $(VENV)/dev.stamp
 	recognizer/training/fetch-fonts.sh .fonts

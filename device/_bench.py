@@ -22,12 +22,13 @@ from device._outputs.table import open_outputs
 from device._outputs.worker import Worker
 from device._pins import claim, open_pins
 from device._serial_link import SerialLink
-from device._sorting.rules import Rules
+from device._sorting import Rules
 from device._sources.frame import Frames
 from device._sources.table import is_folder, whole_frames
 from device._state import journal_path
 from device._status import StatusLight
 from device._trials import Trials
+from device._triggers.motion import warm_up_motion
 from device._triggers.protocol import Trigger
 from device._triggers.requests import EachPicture, OnRequest, Requests
 from device._triggers.settle import OnSettle
@@ -70,6 +71,7 @@ class Bench:
                 self._open_broker(parts)
             self._open_hardware(parts)
             warm_up(self._eye.reader)
+            warm_up_motion()
             if config.web.enabled:
                 self._open_page(parts)
             self._parts = parts.pop_all()

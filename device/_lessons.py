@@ -16,8 +16,8 @@ from device._triggers.settle import OnSettle
 from recognizer import ImageError, Reading
 from recognizer._analysis import Analysis
 from recognizer._errors import DataError
-from recognizer._teaching.store import Taught
-from recognizer._teaching.teacher import Teacher, lesson_text
+from recognizer._taught import Taught
+from recognizer._teacher import Teacher, lesson_text
 from recognizer.image._decode import Picture
 from recognizer.image._files import list_pictures
 from recognizer.training._samples import load_samples

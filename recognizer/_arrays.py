@@ -1,7 +1,9 @@
 """Names for kinds of array."""
 
+from functools import lru_cache
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 # OpenCV's stubs return arrays of any element type, so these names document rather than enforce.
@@ -12,3 +14,9 @@ Floats = NDArray[Any]
 Ints = NDArray[Any]
 
 FULL_INK = 15
+
+
+@lru_cache(maxsize=32)
+def square(side: int) -> Mask:
+    """A window for OpenCV's morphology. It is shared, so it must not be changed."""
+    return np.ones((side, side), np.uint8)

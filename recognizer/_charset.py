@@ -23,6 +23,7 @@ class Charset:
         chars = set(classes) if spec is None else _parse(spec, classes)
         self.classes = classes
         self.allowed = np.array([char in chars for char in classes])
+        self._is_everything = bool(self.allowed.all())
         self._heirs = [
             (heirs, [index for index in group if index not in heirs])
             for group in look_alikes(classes)
@@ -31,6 +32,8 @@ class Charset:
 
     def narrow(self, probabilities: Floats) -> Floats:
         """Probabilities given the set: zero outside it, and low if the character clearly is outside it."""
+        if self._is_everything:
+            return probabilities.copy()
         inside = probabilities * self.allowed
         for heirs, look_alike in self._heirs:  # among digits, an O is a 0
             if (theirs := probabilities[look_alike].sum()) > 1e-9:

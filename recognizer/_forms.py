@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from recognizer._arrays import Floats
-from recognizer.dictionaries._container import Format
+from recognizer.dictionaries._container import Format, Payload
 from recognizer.dictionaries._tables import pack_arrays, table_text, text_table, unpack_arrays
 
 FORMS_FORMAT = Format("text-forms.ymd", kind=6, version=1)
@@ -14,7 +14,7 @@ FORMS_FORMAT = Format("text-forms.ymd", kind=6, version=1)
 class Forms:
     """Strokes as x and y in a square of side 1, placed as in a row of print."""
 
-    def __init__(self, payload: bytes) -> None:
+    def __init__(self, payload: Payload) -> None:
         tables = unpack_arrays(payload)
         self._places = {char: place for place, char in enumerate(table_text(tables["chars"]))}
         self._first_strokes, self._first_points = (

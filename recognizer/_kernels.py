@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 
 _log = logging.getLogger(__name__)
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -20,7 +21,16 @@ def kernel(function: _Function) -> _Function:
 
     A kernel may call only kernels of its own file: numba's cache misses edits to any other.
     """
-    compiled: Any = numba.njit(nogil=True)(function)
+    return _cached(function, numba.njit(nogil=True)(function))
+
+
+def vector_kernel(function: _Function) -> _Function:
+    """A kernel whose sums LLVM may reorder and fuse, so as to vectorise them. It must meet no NaN or division by 0."""
+    liberties = {"arcp", "contract", "nnan", "nsz", "reassoc"}
+    return _cached(function, numba.njit(nogil=True, fastmath=liberties, error_model="numpy")(function))
+
+
+def _cached(function: _Function, compiled: Any) -> _Function:
     try:
         compiled._cache = _ForgivingCache(function)  # what cache=True does, with our class
     except RuntimeError:
@@ -52,7 +62,9 @@ class _ForgivingCache(caching.FunctionCache):
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(signature, target_context)
+            # numba would first import its whole compiler, and SciPy if that is there. Cached code needs only this.
+            rtsys.initialize(target_context)
+            return self._load_overload(signature, target_context)
         except Exception:  # unpickling damaged bytes can raise anything
             _warn_once("the kernel cache is damaged: compiling afresh")
             with suppress(OSError):

@@ -14,7 +14,7 @@ from recognizer._grading import SheetReader
 from recognizer._mail import MailReader
 from recognizer._options import MIN_CONFIDENCE, MIN_LEAD, MODES
 from recognizer._reading import Reading
-from recognizer._teaching.store import Store
+from recognizer._taught import Store
 from recognizer._verdict import Judge
 from recognizer.engines._protocol import Engine, Watched
 from recognizer.engines._table import load_engine

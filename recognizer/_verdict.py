@@ -7,18 +7,19 @@ from itertools import islice
 import numpy as np
 
 from recognizer._analysis import Analysis
-from recognizer._arrays import Floats
+from recognizer._arrays import Floats, Ints, Mask
 from recognizer._charset import Charset
 from recognizer._classes import CLASSES
 from recognizer._context import settle_scripts
 from recognizer._kana import HAVE_SMALL_FORM, KANA, fold_twins
+from recognizer._kernels import kernel
 from recognizer._reading import Box, Character, Reading, Status
 from recognizer.image._quality import DARK_PAPER, disqualifying_fault, likely_fault
 from recognizer.layout._lattice import Cell
 
 _CANDIDATES = 5
 _SMALL_FORM = 0.7  # of the other characters' size
-_TWIN_PAIRS = [(KANA.index(fold_twins(char)), index) for index, char in enumerate(KANA) if fold_twins(char) != char]
+_TWIN_PAIRS = np.array([(KANA.index(fold_twins(c)), index) for index, c in enumerate(KANA) if fold_twins(c) != c])
 
 
 @dataclass(frozen=True)
@@ -64,17 +65,8 @@ class Judge:
 
     def character(self, probabilities: Floats, engine: str, box: Box) -> Character:
         """A character with its likeliest readings within the charset."""
-        for pair in _TWIN_PAIRS:  # one shape: the likelier script takes both shares
-            winner, loser = pair if probabilities[pair[0]] >= 0.999 * probabilities[pair[1]] else pair[::-1]
-            probabilities[winner], probabilities[loser] = probabilities[winner] + probabilities[loser], 0
-        classes, allowed = self.charset.classes, self.charset.allowed
-        order = np.where(allowed, -probabilities, 1)
-        ranked = sorted(np.argpartition(order, _CANDIDATES)[:_CANDIDATES].tolist(), key=lambda i: (order[i], i))
-        candidates = tuple(
-            (classes[i], min(1.0, float(probabilities[i])))
-            for i in ranked
-            if allowed[i] and (probabilities[i] or i == ranked[0])
-        )
+        ranked = _likeliest(probabilities, self.charset.allowed, _TWIN_PAIRS)
+        candidates = tuple((self.charset.classes[index], share) for index, share in ranked if index >= 0)
         char, confidence = candidates[0]
         return Character(char=char, confidence=confidence, box=box, engine=engine, candidates=candidates)
 
@@ -95,12 +87,30 @@ class Judge:
             return "small kana"  # っ and ゃ are not among the 142, and きつて is not きって
         if confidence >= self.min_confidence and all(_lead(character) >= self.min_lead for character in characters):
             return None
-        worst = cells[int(np.argmin([character.confidence for character in characters]))]
+        worst = min(zip(cells, characters, strict=True), key=lambda pair: pair[1].confidence)[0]
         if fault := likely_fault(analysis.ink, analysis.blots.glyph(worst.members), size):
             return fault
         if self.listed or worst.probabilities.sum() < 0.5:
             return self._no_character
         return "not in the charset" if self.charset.narrow(worst.probabilities).sum() < 0.5 else "unclear"
+
+
+@kernel
+def _likeliest(probabilities: Floats, allowed: Mask, twins: Ints) -> list[tuple[int, float]]:
+    """The best classes with their probabilities, and then -1. The first is there however unlikely it is."""
+    shares = probabilities.astype(np.float64)
+    for one, other in twins:  # one shape: the likelier script takes both shares
+        winner, loser = (one, other) if shares[one] >= 0.999 * shares[other] else (other, one)
+        shares[winner], shares[loser] = shares[winner] + shares[loser], 0
+    ranked = []
+    for place in range(_CANDIDATES):
+        best, most = -1, 0.0 if place else -1.0
+        for index in range(len(shares)):
+            if shares[index] > most and allowed[index]:
+                best, most = index, shares[index]
+        ranked.append((best, min(1.0, most)))
+        shares[best] = -1 if best >= 0 else shares[best]
+    return ranked
 
 
 def _lead(character: Character) -> float:

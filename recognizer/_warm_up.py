@@ -7,11 +7,11 @@ from recognizer._analysis import analyse
 from recognizer._charset import Charset
 from recognizer._reader import Reader
 from recognizer.engines._auto import SecondOpinion
-from recognizer.image._blots import find_blots
+from recognizer.engines._trial import STROKE
+from recognizer.image._blots import find_blots, weighted_quantile
 from recognizer.image._decode import decode
+from recognizer.image._quality import is_blurred
 from recognizer.language._page_text import read_page
-
-_STROKE = 15 * np.eye(20, dtype=np.uint8)
 
 
 def warm_up(reader: Reader) -> None:
@@ -24,9 +24,12 @@ def warm_up(reader: Reader) -> None:
         picture[40:200, 40:280] = 220
         for x in (140, 175):
             cv2.circle(picture, (x, 120), 35, (30,), 3)
-        read_page(find_blots(_STROKE), reader._engine, Charset(None, reader._engine.classes), None)  # as for a total
+        read_page(find_blots(STROKE), reader._engine, Charset(None, reader._engine.classes), None)  # as for a total
     reader.read(picture)
+    # What only a doubtful card would call for.
+    is_blurred(STROKE, len(STROKE))
+    weighted_quantile(np.ones(1), np.ones(1), 0.5)
     if reader._mode in ("text", "postal"):  # as for a lesson
-        analyse(decode(picture), reader._engine, single=False)
+        reader._parts[2].verdict(analyse(decode(picture), reader._engine, single=False), None)
     if isinstance(reader._engine, SecondOpinion):  # which that card may not have needed
-        reader._engine.second.score(_STROKE)
+        reader._engine.second.score(STROKE)

@@ -16,6 +16,7 @@ from recognizer import Reader
 from tests.support import ROOT
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.register_profile("long", deadline=None, max_examples=3000, database=None)  # `make fuzz`
 settings.load_profile("seeded")
 
 

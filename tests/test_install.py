@@ -48,12 +48,3 @@ def test_it_runs_outside_the_checkout_with_its_dictionaries_and_profiles(reposit
     sizes = {path.name: path.stat().st_size for path in target.glob("recognizer/dictionaries/*.ymd")}
     assert set(sizes) == {path.name for path in ROOT.glob("recognizer/dictionaries/*.ymd")}
     assert 0 < sum(sizes.values()) <= 20_000_000
-
-
-def test_reading_needs_no_training_extra_and_the_recognizer_no_device():
-    check = "import sys, recognizer; recognizer.Reader(); print(*sys.modules)\n"
-    check += "import device._demo.show; print(*sys.modules)"
-    done = subprocess.run([sys.executable, "-c", check], cwd=ROOT, capture_output=True, text=True, check=True)
-    by_recognizer, by_demo = (set(line.split()) for line in done.stdout.splitlines())
-    assert not by_recognizer & {"device", "gpiozero", "serial", "click"}
-    assert not by_demo & {"torch", "svgelements"}

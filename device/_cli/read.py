@@ -1,13 +1,15 @@
 """`yomicam read`."""
 
+import os
 import sys
+from contextlib import closing
 from typing import Any
 
 import click
 
 from device._cli.options import reader_options, single_option
 from device._outputs.json_lines import json_line
-from recognizer import ImageError, Reading
+from recognizer import Reading
 
 _EXIT_STATUS = {"ok": 0, "unsure": 1, "empty": 1, "error": 2}
 
@@ -16,28 +18,39 @@ _EXIT_STATUS = {"ok": 0, "unsure": 1, "empty": 1, "error": 2}
 @reader_options
 @single_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON line for each image.")
+@click.option(
+    "-j", "--jobs", type=click.IntRange(0), default=1, metavar="N", help="Use N cores, or with 0 all of them."
+)
 @click.argument("images", metavar="IMAGE...", nargs=-1, required=True)
-def read(images: tuple[str, ...], as_json: bool, **options: Any) -> None:
-    """Read pictures of handwriting.
+def read(images: tuple[str, ...], as_json: bool, jobs: int, **options: Any) -> None:
+    """Read pictures of handwriting: files, folders of them, or - for standard input.
 
     The exit status is 0 if all were read, 1 if any was unsure or empty, and 2 if any could not be opened.
     """
     from tqdm import tqdm
 
+    from device._batch import expand, read_all
     from recognizer import Reader
 
-    reader, worst = Reader(**options), 0
-    for image in tqdm(images, unit="image", delay=2, leave=False, disable=True if sys.stdout.isatty() else None):
-        try:
-            reading = reader.read(image)
-        except ImageError as error:
-            reading = Reading(status="error", reason=str(error), source=image)
-            tqdm.write(f"yomicam: {image}: {error}", sys.stderr)
-        if as_json:
-            click.echo(json_line(reading.to_dict()), nl=False)
-        elif reading.status != "error":
-            click.echo(describe(reading, named=len(images) > 1))
-        worst = max(worst, _EXIT_STATUS[reading.status])
+    if images.count("-") > 1:
+        raise click.UsageError("standard input holds one picture; give - once")
+    reader, names, worst = Reader(**options), expand(images), 0
+    named, on_screen = len(names) > 1 or names != list(images), sys.stdout.isatty()
+    tqdm.monitor_interval = 0  # its thread is not to be forked
+    progress = tqdm(total=len(names), unit="image", delay=1, leave=False, disable=None if named else True)
+    with progress, closing(read_all(reader, names, jobs or len(os.sched_getaffinity(0)))) as readings:
+        for reading in readings:
+            if on_screen or reading.status == "error":
+                progress.clear()
+            if reading.status == "error":
+                click.echo(f"yomicam: {reading.source}: {reading.reason}", err=True)
+            if as_json:
+                sys.stdout.buffer.write(json_line(reading.to_dict()))
+                sys.stdout.buffer.flush()
+            elif reading.status != "error":
+                click.echo(describe(reading, named=named))
+            worst = max(worst, _EXIT_STATUS[reading.status])
+            progress.update()
     sys.exit(worst)
 
 

@@ -12,10 +12,11 @@ from device._errors import needing_extra
 def prepare(config_name: str) -> None:
     """Check that a config can run, and compile the kernels it needs, without touching any hardware."""
     from device._config.load import load_config
+    from device._config.sources import PICAMERA
     from device._eye import build_reader
-    from device._sorting.rules import Rules
-    from device._sources.names import PICAMERA
+    from device._sorting import Rules
     from device._sources.picamera import import_picamera2
+    from device._triggers.motion import warm_up_motion
     from recognizer._warm_up import warm_up
 
     config = load_config(config_name)
@@ -31,6 +32,7 @@ def prepare(config_name: str) -> None:
         make_client(config.mqtt, "")
     Rules(config)
     warm_up(build_reader(config.reader))
+    warm_up_motion()
 
 
 @click.command("pins-off", hidden=True)

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING
 import click
 
 from device._cli.options import single_option
-from device._config.load import load_config
 from device._state import taught_path
 
 if TYPE_CHECKING:
-    from recognizer._teaching.store import Lesson, Store
+    from recognizer._taught import Lesson, Store
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _SHOWN = 40  # characters of a lesson
@@ -52,7 +51,8 @@ def teach(
     yomicam teach --text ☆ --cards 5          cards shown to the camera
     yomicam teach samples/                    a subfolder for each character
     """
-    from recognizer._teaching.store import Store
+    from device._config.load import load_config
+    from recognizer._taught import Store
     from recognizer._typed import as_typed
 
     if sum(map(bool, (files or text is not None, listing, undo, remove, forget, export, other))) != 1:

@@ -13,8 +13,8 @@ from typing import Any
 from device._config.network import is_loopback
 from device._config.rules import PIN
 from device._config.schema import LISTS, VERSION, Config
+from device._config.sources import is_camera
 from device._errors import ConfigError
-from device._sources.names import is_camera
 from recognizer._typed import decode_text
 
 _PATHS = {
@@ -24,6 +24,7 @@ _PATHS = {
     "web": ("token_file",),
     "mqtt": ("password_file", "ca_file"),
 }
+_NOT_ASCII = re.compile("(?m)^[^#\n]*[\u00a0\u3000“”‘’！-～]")  # look-alikes, outside comments
 _UART_PINS = (14, 15)
 HEADER_UARTS = ("/dev/serial0", "/dev/ttyAMA0", "/dev/ttyS0")
 
@@ -63,27 +64,27 @@ def ready_pin_in(name: str | None) -> int:
 
 def _parse(path: Path) -> dict[str, Any]:
     try:
-        text = decode_text(path.read_bytes())
-        if not text.strip():  # as a power cut leaves it; the defaults might drive the wrong pins
-            raise ConfigError(f"{path} is empty; expected at least: version = {VERSION}")
-        return tomllib.loads(text)
+        text = re.sub("\r\n?", "\n", decode_text(path.read_bytes()))
     except OSError as error:
         raise ConfigError(f"cannot open the config {path}: {error.strerror}") from error
     except UnicodeDecodeError as error:
         raise ConfigError(f"{path}: not text in UTF-8, UTF-16 or Shift_JIS; save it as UTF-8") from error
+    if not text.strip():  # as a power cut leaves it; the defaults might drive the wrong pins
+        raise ConfigError(f"{path} is empty; expected at least: version = {VERSION}")
+    try:
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        lines = [line.partition("#")[0] for line in text.splitlines()]
-        wide = any(char in "\u3000“”" or "！" <= char <= "～" for line in lines for char in line)
-        hint = "; it has full-width characters or curly quotes where TOML may need plain ASCII" if wide else ""
-        raise ConfigError(f"{path}: not valid TOML: {error}{hint}") from error
+        hint = "; it has full-width characters, no-break spaces or curly quotes where TOML may need plain ASCII"
+        raise ConfigError(f"{path}: not valid TOML: {error}{hint if _NOT_ASCII.search(text) else ''}") from error
+    except (RecursionError, ValueError) as error:
+        raise ConfigError(f"{path}: not valid TOML: a value is too long or too deeply nested") from error
 
 
 def _build(document: dict[str, Any], path: Path) -> Config:
     version = document.pop("version", VERSION)
     if type(version) is not int or version != VERSION:
-        raise ConfigError(
-            f"{path}: version: expected {VERSION}, not {_spell(version)}; a later one needs a newer yomicam"
-        )
+        hint = "a later one needs a newer yomicam" if type(version) is int else "write a bare whole number"
+        raise ConfigError(f"{path}: version: expected {VERSION}, not {_spell(version)}; {hint}")
     _raise_any(_problems(document), path)
     lists: dict[str, Any] = {
         name: tuple(kind(**values) for values in document.pop(name, ())) for name, kind in LISTS.items()

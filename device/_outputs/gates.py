@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 
 from device._outputs.protocol import Answer
-from device._sorting.timetable import Timetable
+from device._outputs.timetable import Timetable
 
 _log = logging.getLogger(__name__)
 

@@ -6,10 +6,12 @@ from typing import Any
 
 from device._outputs.protocol import Answer
 
+_ENCODER = json.JSONEncoder(ensure_ascii=False, check_circular=False)
+
 
 def json_line(fields: dict[str, Any]) -> bytes:
     """One line of UTF-8, whatever the locale. Bytes of a file name that are not UTF-8 become JSON escapes."""
-    return json.dumps(fields, ensure_ascii=False).encode("utf-8", "backslashreplace") + b"\n"
+    return _ENCODER.encode(fields).encode("utf-8", "backslashreplace") + b"\n"
 
 
 class JsonLines:

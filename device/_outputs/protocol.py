@@ -1,10 +1,12 @@
 """What every output offers."""
 
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from recognizer import Reading
-from recognizer.image._decode import Picture
+
+if TYPE_CHECKING:  # it brings in OpenCV, and `--help` passes through here
+    from recognizer.image._decode import Picture
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Answer:
     reading: Reading
     seen_at: float = 0.0
     bin: str | None = None
-    picture: Picture | None = field(default=None, compare=False)
+    picture: "Picture | None" = field(default=None, compare=False)
 
     @property
     def ok(self) -> bool:

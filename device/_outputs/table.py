@@ -13,8 +13,8 @@ from device._outputs.leds import AnswerLeds
 from device._outputs.protocol import Output
 from device._outputs.recorder import Recorder
 from device._outputs.serial_line import SerialOutput
+from device._outputs.timetable import Timetable
 from device._serial_link import SerialLink
-from device._sorting.timetable import Timetable
 
 
 def open_outputs(config: Config, pins: Factory | None, link: SerialLink | None, journal: Journal) -> Iterator[Output]:

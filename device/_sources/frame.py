@@ -10,6 +10,8 @@ import numpy as np
 from recognizer._arrays import Grey
 from recognizer.image._decode import Picture
 
+_TURNS = {90: cv2.ROTATE_90_CLOCKWISE, 180: cv2.ROTATE_180, 270: cv2.ROTATE_90_COUNTERCLOCKWISE}
+
 
 @dataclass(frozen=True)
 class Frame:
@@ -46,8 +48,8 @@ def aim(frame: Frame, rotation: int, region: Sequence[float] = (0, 0, 1, 1)) -> 
     """Turn a frame clockwise, then cut out the region of interest."""
 
     def aimed(pixels: Grey) -> Grey:
-        turned = np.rot90(pixels, -rotation // 90)
-        left, top, width, height = np.array(region) * np.tile(turned.shape[1::-1], 2)
+        turned = pixels if rotation == 0 else cv2.rotate(pixels, _TURNS[rotation])
+        left, top, width, height = (share * side for share, side in zip(region, turned.shape[1::-1] * 2, strict=True))
         x, y = int(left), int(top)
         return np.ascontiguousarray(turned[y : y + max(1, round(height)), x : x + max(1, round(width))])
 

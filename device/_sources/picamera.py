@@ -8,11 +8,11 @@ import cv2
 import numpy as np
 
 from device._config.schema import CameraConfig
+from device._config.sources import PICAMERA
 from device._errors import CameraError, ConfigError
 from device._sources.deadline import Deadline
 from device._sources.exposure import Exposure
 from device._sources.frame import Frame, Frames
-from device._sources.names import PICAMERA
 from recognizer._arrays import Grey
 
 _START_SECONDS = 15.0

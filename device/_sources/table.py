@@ -4,10 +4,10 @@ from contextlib import closing
 from pathlib import Path
 
 from device._config.schema import CameraConfig
+from device._config.sources import PICAMERA, USB_PREFIX, is_camera
 from device._errors import ConfigError
 from device._sources.folder import folder_frames
 from device._sources.frame import Frames, aim
-from device._sources.names import PICAMERA, USB_PREFIX, is_camera
 from device._sources.picamera import picamera_frames
 from device._sources.usb import usb_frames
 from device._sources.video import video_frames

@@ -7,10 +7,10 @@ from typing import Any
 import cv2
 
 from device._config.schema import CameraConfig
+from device._config.sources import USB_PREFIX
 from device._errors import CameraError, ConfigError
 from device._sources.deadline import Deadline
 from device._sources.frame import Frames, from_bgr
-from device._sources.names import USB_PREFIX
 
 
 def usb_frames(camera: CameraConfig, open_capture: Callable[..., Any] = cv2.VideoCapture) -> Frames:

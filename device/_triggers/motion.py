@@ -4,6 +4,8 @@ import cv2
 import numpy as np
 
 from recognizer._arrays import Floats, Grey
+from recognizer._kernels import vector_kernel
+from recognizer.image._shrink import shrink
 
 _THUMBNAIL_SIDE = 160
 _LOG = np.log(np.arange(256, dtype=np.float32) + 32)  # the offset keeps noise in the shadows small
@@ -15,10 +17,7 @@ _MOVING_PIXELS, _CHANGED_PIXELS = 24, 3
 
 def thumbnail(grey: Grey) -> Floats:
     """A small copy in log brightness, where a change of light adds the same to paper and ink."""
-    shrink = max(1, round(max(grey.shape) / _THUMBNAIL_SIDE))
-    height, width = max(1, grey.shape[0] // shrink), max(1, grey.shape[1] // shrink)
-    whole_blocks = grey[: height * shrink, : width * shrink]  # OpenCV averages these several times faster
-    return cv2.LUT(cv2.resize(whole_blocks, (width, height), interpolation=cv2.INTER_AREA), _LOG)
+    return cv2.LUT(shrink(grey, max(1, round(max(grey.shape) / _THUMBNAIL_SIDE))), _LOG)
 
 
 def brightness_level(grey_value: int) -> float:
@@ -63,13 +62,36 @@ def is_same_scene(now: Floats, before: Floats) -> bool:
     return _changed_pixels(now, before) < _CHANGED_PIXELS
 
 
+def warm_up_motion() -> None:
+    """Compile or load the kernels."""
+    is_same_scene(*[thumbnail(np.zeros((2 * _THUMBNAIL_SIDE,) * 2, np.uint8))] * 2)
+
+
 def _changed_pixels(now: Floats, before: Floats) -> int:
     if now.shape != before.shape:
         return now.size
-    change = fine_detail(now - before)
+    return _count_changes(fine_detail(now - before), now, before)
+
+
+@vector_kernel
+def _count_changes(change: Floats, now: Floats, before: Floats) -> int:
     # Under a flickering lamp, a rolling shutter draws bands along the sensor's rows.
-    change -= change.mean(axis=1, keepdims=True)
-    change -= change.mean(axis=0, keepdims=True)
-    size = np.abs(change)
-    least = max(_LEAST_CHANGE, _NOISE_MARGIN * float(np.median(size[::3, ::3])))
-    return int(np.count_nonzero((size > least) & (size * np.exp(np.maximum(now, before)) > _LEAST_GREY_CHANGE)))
+    height, width = change.shape
+    columns, largest = np.zeros(width, np.float32), np.float32(0)
+    for y in range(height):
+        level = change[y].sum() / np.float32(width)
+        for x in range(width):
+            change[y, x] -= level
+            columns[x] += change[y, x] / np.float32(height)
+    for y in range(height):
+        for x in range(width):
+            change[y, x] = abs(change[y, x] - columns[x])
+            largest = max(largest, change[y, x])
+    if largest <= _LEAST_CHANGE:  # as on nearly every frame of an idle bench
+        return 0
+    least, count = max(_LEAST_CHANGE, _NOISE_MARGIN * np.median(change[::3, ::3])), 0
+    for y in range(height):
+        for x in range(width):
+            if change[y, x] > least:
+                count += change[y, x] * np.exp(max(now[y, x], before[y, x])) > _LEAST_GREY_CHANGE
+    return count

@@ -12,8 +12,8 @@ from device._journal.journal import Journal
 from device._sources.frame import Frame, aim
 from device._state import taught_path
 from recognizer._errors import DataError
-from recognizer._teaching.store import Store
-from recognizer._teaching.teacher import Teacher, lesson_text
+from recognizer._taught import Store
+from recognizer._teacher import Teacher, lesson_text
 from recognizer.image._decode import decode
 
 _LONGEST_TEXT = 200

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from recognizer._arrays import Floats, Ints
+from recognizer.dictionaries._container import Payload
 
 _LENGTH = struct.Struct("<I")
 _ALIGNMENT = 64
@@ -25,17 +26,21 @@ def pack_arrays(tables: Mapping[str, Floats]) -> bytes:
     return bytes(payload)
 
 
-def unpack_arrays(payload: bytes) -> Tables:
-    """Read-only views of a payload's arrays. Raises ValueError if it is not one."""
+def unpack_arrays(payload: Payload) -> Tables:
+    """A payload's arrays, read-only and where possible not copied. Raises ValueError if it is not one."""
     try:
         offset = _LENGTH.size + _LENGTH.unpack_from(payload)[0]
         tables = {}
-        for name, kind, shape in json.loads(payload[_LENGTH.size : offset]):
+        for name, kind, shape in json.loads(bytes(payload[_LENGTH.size : offset])):
             if kind not in _TYPES or min(shape, default=0) < 0:
                 raise ValueError(f"{name} is of an unknown type or shape")
             offset += -offset % _ALIGNMENT
-            tables[name] = np.frombuffer(payload, kind, math.prod(shape), offset).reshape(shape)
-            offset += tables[name].nbytes
+            # In a mapped file the header puts wide types out of line, which kernels cannot take.
+            table = np.require(np.frombuffer(payload, kind, math.prod(shape), offset).reshape(shape), requirements="A")
+            if table.dtype.kind == "f" and not np.isfinite(table).all():
+                raise ValueError(f"{name} holds what is not a number")
+            table.flags.writeable = False
+            tables[name], offset = table, offset + table.nbytes
     except (struct.error, TypeError, OverflowError) as error:
         raise ValueError(str(error)) from error
     return tables

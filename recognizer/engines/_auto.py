@@ -7,9 +7,9 @@ import numpy as np
 
 from recognizer._arrays import Levels, Mask
 from recognizer._kana import fold_twins
-from recognizer._teaching.adapted import AdaptedNetwork
-from recognizer._teaching.store import Taught
+from recognizer._taught import Taught
 from recognizer.engines._large import LargeEngine
+from recognizer.engines._network.adapted import AdaptedNetwork
 from recognizer.engines._network.dictionary import NETWORK_FORMAT
 from recognizer.engines._network.forward import load_network
 from recognizer.engines._protocol import Engine, Scores
@@ -17,7 +17,7 @@ from recognizer.engines._structural.engine import StructuralEngine
 
 _log = logging.getLogger(__name__)
 
-_SURE, _SURELY_NO_KANA = 0.999, 1e-4
+_SURE, _SURELY_NO_KANA = 0.99, 1e-4
 _FIRST_OPINION = 0.4  # its weight in the geometric mean of the two
 _LEAST = 1e-4  # however sure it is, `structural` can only tip the network's choice
 # In a stranger's hand, the runner-up is right more often than on synthetic faults, and "no kana" less often.

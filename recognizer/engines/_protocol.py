@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from recognizer._arrays import Floats, Ints, Levels, Mask
+from recognizer._kernels import kernel
 
 SHORTLIST = 20
 CLUTTER_ODDS = 380.0  # how much more often clutter is expected than any one kanji
@@ -63,11 +64,20 @@ class ShapeClassifier(Protocol):
 
 def two_stage_scores(engine: str, first: Floats, shortlist: Ints, final: Floats, rejection: float) -> Scores:
     """Scores from log odds: `first` for every class, `final` for the shortlist, `rejection` for "no kana"."""
-    odds = np.exp(np.append(final, rejection) - max(final.max(), rejection))
+    return Scores(_two_stage_probabilities(first, shortlist, final, rejection), shortlist, engine)
+
+
+@kernel
+def _two_stage_probabilities(first: Floats, shortlist: Ints, final: Floats, rejection: float) -> Floats:
     # The rest keep the first stage's order, so that a narrow character set still has a best guess.
-    probabilities = 1e-12 * np.exp((first - first.max()).astype(np.float64).clip(-200))
-    probabilities[shortlist] += odds[:-1] / odds.sum()
-    return Scores(probabilities / max(1.0, probabilities.sum()), shortlist, engine)
+    probabilities, best, top = np.empty(len(first)), first.max(), max(final.max(), rejection)
+    for k in range(len(first)):
+        probabilities[k] = 1e-12 * np.exp(max(float(first[k] - best), -200.0))
+    odds = np.exp(final - top)
+    total = odds.sum() + np.exp(rejection - top)
+    for place in range(len(shortlist)):
+        probabilities[shortlist[place]] += odds[place] / total
+    return probabilities / max(1.0, probabilities.sum())
 
 
 def even_shares(shapes: str) -> Floats:

@@ -18,61 +18,67 @@ def skeleton(shape: Mask) -> Mask:
     """
     if shape.ndim != 2:
         raise ValueError(f"a shape has two dimensions, not {shape.ndim}")
-    padded = np.zeros((shape.shape[0] + 2, shape.shape[1] + 2), np.uint8)
-    padded[1:-1, 1:-1] = shape != 0
-    _thin(padded)
-    return _classify(padded)
+    return _skeleton(np.ascontiguousarray(shape))
+
+
+def _is_removable(bits: int) -> bool:
+    """Yokoi's 8-connectivity number is 1, and the pixel is not the tip of a line. Bit k is neighbour k."""
+    blank = ~(bits | bits << 8)
+    connectivity = sum((blank >> k & 1) - (blank >> k & blank >> (k + 1) & blank >> (k + 2) & 1) for k in (0, 2, 4, 6))
+    return connectivity == 1 and bits & (bits - 1) != 0
+
+
+def _kind(bits: int) -> int:
+    ring = bits | bits << 8
+    changes = sum((ring >> k ^ ring >> (k + 1)) & 1 for k in range(8))
+    # Two diagonals can cross in a 2x2 block, where equation (1) sees no node.
+    in_block = any(ring >> k & 7 == 7 for k in (0, 2, 4, 6))
+    return NODE if changes >= 6 or in_block else END if changes == 2 else LINE
+
+
+_STAYS = np.array([not _is_removable(bits) for bits in range(256)], np.uint8)
+_KINDS = np.array([_kind(bits) for bits in range(256)], np.uint8)
 
 
 @kernel
-def _neighbours(image: Mask, y: int, x: int) -> int:
-    """Bit k is set where neighbour k is ink."""
+def _skeleton(shape: Mask) -> Mask:
+    height, width = shape.shape[0] + 2, shape.shape[1] + 2
+    image, inked, count = np.zeros(height * width, np.uint8), np.empty(shape.size + 1, np.uint32), 0
+    for y in range(shape.shape[0]):
+        for x in range(shape.shape[1]):
+            inked[count] = (y + 1) * width + x + 1
+            image[inked[count]] = shape[y, x] != 0
+            count += shape[y, x] != 0
+    kinds = np.zeros(height * width, np.uint8)
+    for place in _thin(image, inked[:count], width):
+        kinds[place] = _KINDS[_neighbours(image, place, width)]
+    return kinds.reshape(height, width)
+
+
+@kernel
+def _neighbours(image: Mask, place: int, width: int) -> int:
+    """Bit k is set where neighbour k is ink. An unsigned index spares numba's test for a negative one."""
     bits = 0
     for k in range(8):
-        bits |= int(image[y + STEP_Y[k], x + STEP_X[k]]) << k
+        bits |= int(image[np.uint32(place + STEP_Y[k] * width + STEP_X[k])]) << k
     return bits
 
 
 @kernel
-def _removable(bits: int) -> bool:
-    """Yokoi's 8-connectivity number is 1, and the pixel is not the tip of a line."""
-    blank = ~(bits | bits << 8)
-    connectivity = 0
-    for k in range(0, 8, 2):
-        connectivity += (blank >> k & 1) - (blank >> k & blank >> (k + 1) & blank >> (k + 2) & 1)
-    return connectivity == 1 and bits & (bits - 1) != 0
-
-
-@kernel
-def _thin(image: Mask) -> None:
-    ys, xs = np.nonzero(image)
-    exposed: Ints = np.empty(len(ys), np.int64)
-    changed = True
-    while changed:
-        changed = False
-        for side in (2, 6, 0, 4):  # opposite sides in turn keep the line central
+def _thin(image: Mask, inked: Ints, width: int) -> Ints:
+    """Peel a flat image, and return the places that are left. It has no branches for a processor to guess at."""
+    exposed, left, before = np.empty(len(inked) + 1, np.uint32), len(inked), len(inked) + 1
+    while left < before:
+        before = left
+        for side in (-width, width, 1, -1):  # opposite sides in turn keep the line central
             count = 0
-            for i in range(len(ys)):
-                if image[ys[i], xs[i]] and not image[ys[i] + STEP_Y[side], xs[i] + STEP_X[side]]:
-                    exposed[count] = i
-                    count += 1
-            for i in exposed[:count]:
-                if _removable(_neighbours(image, ys[i], xs[i])):
-                    image[ys[i], xs[i]] = 0
-                    changed = True
-
-
-@kernel
-def _classify(image: Mask) -> Mask:
-    kinds = np.zeros_like(image)
-    ys, xs = np.nonzero(image)
-    for i in range(len(ys)):
-        bits = _neighbours(image, ys[i], xs[i])
-        ring = bits | bits << 8
-        changes, in_block = 0, False
-        for k in range(8):
-            changes += (ring >> k ^ ring >> (k + 1)) & 1
-            # Two diagonals can cross in a 2x2 block, where equation (1) sees no node.
-            in_block |= k % 2 == 0 and ring >> k & 7 == 7
-        kinds[ys[i], xs[i]] = NODE if changes >= 6 or in_block else END if changes == 2 else LINE
-    return kinds
+            for place in inked[:left]:
+                exposed[count] = place
+                count += image[place] > image[np.uint32(place + side)]
+            for place in exposed[:count]:
+                image[place] = _STAYS[_neighbours(image, place, width)]
+        left = 0
+        for place in inked[:before]:
+            inked[left] = place
+            left += image[place]
+    return inked[:left]

@@ -1,5 +1,6 @@
 """The engines on offer. Each is imported when first used, so a config can be checked without numba."""
 
+from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from recognizer._errors import OptionError
 
 if TYPE_CHECKING:
-    from recognizer._teaching.store import Taught
+    from recognizer._taught import Taught
     from recognizer.engines._protocol import Engine
 
 # Each makes an Engine from a folder of dictionaries.
@@ -38,8 +39,15 @@ def load_engine(
     taught: "list[Taught] | None" = None,
 ) -> "Engine":
     """The named engine, with its dictionary from a folder or else the shipped one. Only `auto` uses the last two."""
+    load = partial(_load, name, dictionaries, kana_only, second_opinion, taught or [])
+    return load() if dictionaries is None else _resolve("_trial:tried")(load, name, dictionaries)
+
+
+def _load(
+    name: str, dictionaries: Path | None, kana_only: bool, second_opinion: bool, taught: "list[Taught]"
+) -> "Engine":
     if name == "auto":
-        return _resolve("_auto:auto_engine")(dictionaries, kana_only, second_opinion, taught or [])
+        return _resolve("_auto:auto_engine")(dictionaries, kana_only, second_opinion, taught)
     if name in _LARGE_ENGINES:
         return _resolve("_large:LargeEngine")(name, _resolve(_LARGE_ENGINES[name])(dictionaries), kana_only=kana_only)
     if name not in _KANA_ENGINES:

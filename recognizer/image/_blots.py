@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import cv2
 import numpy as np
 
 from recognizer._arrays import FULL_INK, Floats, Ints, Levels
 from recognizer._kernels import kernel
 from recognizer._reading import Box
 from recognizer.image._ink import pen_width
+from recognizer.image._labels import label
 
 _FIRM_LEVEL = 6  # a blot that never gets this dark is paper grain, unless it is large
 _SPECK = 0.05  # of a character's size: smaller than the smallest voicing mark
@@ -32,15 +32,11 @@ class Blots:
 
     def box(self, members: Sequence[int] | Ints) -> Box:
         """The box around some blots."""
-        lefts, tops, rights, bottoms = self.edges[np.asarray(members)].T.tolist()
-        return Box(min(lefts), min(tops), max(rights) - min(lefts), max(bottoms) - min(tops))
+        return Box(*_box(self.edges, np.asarray(members)))
 
     def glyph(self, members: Sequence[int] | Ints) -> Levels:
         """The ink of some blots alone, cropped to their box."""
-        x, y, width, height = self.box(members)
-        wanted = np.zeros(len(self.edges), np.uint8)
-        wanted[np.asarray(members)] = 1
-        return _cut_out(self.levels, self.labels, wanted, x, y, width, height)
+        return _cut_out(self.levels, self.labels, self.edges, np.asarray(members))
 
     @cached_property
     def line_lengths(self) -> Floats:
@@ -55,19 +51,19 @@ class Blots:
 
     def character_size(self) -> float:
         """A first estimate in pixels: nearly every kana has one stroke about as long as itself."""
-        return _typical_extent(self.edges[self.writing], self.mass[self.writing])
+        return _typical_extent(self.edges, self.mass, self.writing)
 
 
 def find_blots(levels: Levels) -> Blots:
     """Label the ink of a 16-level plane, and pick out what may be writing."""
-    count, labels = cv2.connectedComponents(levels, connectivity=8)
-    edges, mass, firm = _measure(levels, labels, count)
+    labels, runs = label(levels)
+    edges, mass, firm = _measure(levels, labels, runs, 0)
     return Blots(levels, labels, edges, mass, firm, _without_specks(firm, edges, mass))
 
 
 def relabelled(blots: Blots, labels: Ints, count: int) -> Blots:
     """The same ink under `count` labels, of which the new ones are parts of the writing."""
-    edges, mass, _ = _measure(blots.levels, labels, count)
+    edges, mass, _ = _measure(blots.levels, labels, label(blots.levels)[1], count)
     added = np.arange(len(blots.edges), count)
     return Blots(blots.levels, labels, edges, mass, np.append(blots.firm, added), np.append(blots.writing, added))
 
@@ -84,55 +80,77 @@ def extents_of(edges: Ints) -> Ints:
     return np.maximum(edges[:, 2] - edges[:, 0], edges[:, 3] - edges[:, 1])
 
 
+@kernel
 def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
     """The least value at or below which `share` of the weight lies."""
     order = np.argsort(values)
     running = weights[order].cumsum()
-    return float(values[order[running.searchsorted(share * running[-1])]])
-
-
-def _typical_extent(edges: Ints, mass: Floats) -> float:
-    return weighted_quantile(extents_of(edges), mass, 0.65)
-
-
-def _without_specks(firm: Ints, edges: Ints, mass: Floats) -> Ints:
-    extents = extents_of(edges[firm]).tolist()
-    if len(firm) < 2 or min(extents) >= _STRAY * max(extents):
-        return firm
-    size = _typical_extent(edges[firm], mass[firm])
-    firm = firm[extents_of(edges[firm]) >= _SPECK * size]
-    small = extents_of(edges[firm]) < _STRAY * size
-    if not small.any() or len(firm) > _MOST_STRAYS_CHECKED:
-        return firm
-    keep = ~small
-    keep[small] = gaps_between(edges[firm[small]], edges[firm[~small]]).min(axis=1) < _STRAY_DISTANCE * size
-    return firm[keep]
+    return float(values[order[(running < share * running[-1]).sum()]])
 
 
 @kernel
-def _measure(levels: Levels, labels: Ints, count: int) -> tuple[Ints, Floats, Ints]:
-    """Each blot's edges and total ink, and the labels of those dark or large enough to count."""
+def _typical_extent(edges: Ints, mass: Floats, members: Ints) -> float:
+    return weighted_quantile(extents_of(edges)[members], mass[members], 0.65)
+
+
+@kernel
+def _without_specks(firm: Ints, edges: Ints, mass: Floats) -> Ints:
+    if len(firm) < 2:
+        return firm
+    extents = extents_of(edges)
+    size = _typical_extent(edges, mass, firm)
+    firm = firm[extents[firm] >= _SPECK * size]
+    if len(firm) > _MOST_STRAYS_CHECKED:
+        return firm
+    kept, strokes = extents[firm] >= _STRAY * size, firm[extents[firm] >= _STRAY * size]
+    for place in np.flatnonzero(~kept):
+        left, top, right, bottom = edges[firm[place]]
+        for stroke in strokes:
+            across = max(left - edges[stroke, 2], edges[stroke, 0] - right, 0)
+            down = max(top - edges[stroke, 3], edges[stroke, 1] - bottom, 0)
+            kept[place] |= across**2 + down**2 < (_STRAY_DISTANCE * size) ** 2
+    return firm[kept]
+
+
+@kernel
+def _measure(levels: Levels, labels: Ints, runs: Ints, count: int) -> tuple[Ints, Floats, Ints]:
+    """Each of at least `count` blots' edges and total ink, and the labels of those dark or large enough to count."""
+    count = max(count, runs[:, 3].max() + 1 if len(runs) else 1)
     edges, area = np.zeros((count, 4), np.int64), np.zeros(count, np.int64)
     mass, peak = np.zeros(count), np.zeros(count, np.uint8)
-    for y in range(levels.shape[0]):
-        for x in range(levels.shape[1]):
-            if levels[y, x]:
-                label = labels[y, x]
-                if not area[label]:
-                    edges[label, 0], edges[label, 1] = x, y
-                edges[label, 0], edges[label, 2] = min(edges[label, 0], x), max(edges[label, 2], x + 1)
-                edges[label, 3] = y + 1
-                area[label] += 1
-                mass[label] += levels[y, x]
-                peak[label] = max(peak[label], levels[y, x])
+    for run in range(len(runs)):
+        y, x, stop = runs[run, 0], runs[run, 1], runs[run, 2]
+        while x < stop:  # a run is in several blots once it has been cut
+            blot, start, total, darkest = labels[y, x], x, 0, 0
+            while x < stop and labels[y, x] == blot:
+                total, darkest, x = total + levels[y, x], max(darkest, levels[y, x]), x + 1
+            if not area[blot]:
+                edges[blot, 0], edges[blot, 1] = start, y
+            edges[blot, 0], edges[blot, 2], edges[blot, 3] = min(edges[blot, 0], start), max(edges[blot, 2], x), y + 1
+            area[blot], mass[blot], peak[blot] = area[blot] + x - start, mass[blot] + total, max(peak[blot], darkest)
     firm = (peak >= _FIRM_LEVEL) | ((peak >= _FIRM_LEVEL - 2) & (area >= 0.25 * area.max()))
     return edges, mass, np.flatnonzero(firm)
 
 
 @kernel
-def _cut_out(levels: Levels, labels: Ints, wanted: Ints, left: int, top: int, width: int, height: int) -> Levels:
-    glyph = np.empty((height, width), np.uint8)
-    for y in range(height):
-        for x in range(width):
-            glyph[y, x] = levels[top + y, left + x] * wanted[labels[top + y, left + x]]
+def _box(edges: Ints, members: Ints) -> tuple[int, int, int, int]:
+    if not len(members):
+        raise ValueError("no blots have no box")
+    left, top, right, bottom = edges[members[0]]
+    for blot in members:
+        left, top = min(left, edges[blot, 0]), min(top, edges[blot, 1])
+        right, bottom = max(right, edges[blot, 2]), max(bottom, edges[blot, 3])
+    return left, top, right - left, bottom - top
+
+
+@kernel
+def _cut_out(levels: Levels, labels: Ints, edges: Ints, members: Ints) -> Levels:
+    left, top, width, height = _box(edges, members)
+    glyph = np.zeros((height, width), np.uint8)
+    for blot in members:
+        start, stop, wanted = edges[blot, 0], edges[blot, 2], np.int32(blot)
+        for y in range(edges[blot, 1], edges[blot, 3]):
+            ink, owners, target = levels[y, start:stop], labels[y, start:stop], glyph[y - top, start - left :]
+            for x in range(len(ink)):
+                target[x] |= ink[x] if owners[x] == wanted else np.uint8(0)
     return glyph

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from recognizer._arrays import Floats, Grey, Ints, Mask
+from recognizer._arrays import Floats, Grey, Ints, Mask, square
+from recognizer.image._shrink import shrink
 
 _SEARCH_SIDE = 320  # pixels of the copy that is searched
 _EDGE = 9  # a step of about 10% in brightness, on the logarithmic scale below
@@ -24,30 +25,24 @@ class Card:
 
 def find_card(grey: Grey) -> Card | None:
     """The largest bright shape with a sharp outline, or None if the paper fills the picture."""
-    shrink = max(1, round(max(grey.shape) / _SEARCH_SIDE))
-    height, width = grey.shape[0] // shrink, grey.shape[1] // shrink
-    if min(height, width) < 48:
+    small = shrink(grey, max(1, round(max(grey.shape) / _SEARCH_SIDE)))
+    if min(small.shape) < 48:
         return None
-    small = cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA)
-    unwritten = cv2.medianBlur(cv2.morphologyEx(small, cv2.MORPH_CLOSE, _square(9)), 3)
-    steps = cv2.morphologyEx(cv2.LUT(unwritten, _LOG), cv2.MORPH_GRADIENT, _square(3))
+    unwritten = cv2.medianBlur(cv2.morphologyEx(small, cv2.MORPH_CLOSE, square(9)), 3)
+    steps = cv2.morphologyEx(cv2.LUT(unwritten, _LOG), cv2.MORPH_GRADIENT, square(3))
     edges = (steps > _EDGE).astype(np.uint8)
     _, bright = cv2.threshold(unwritten, 0, 1, cv2.THRESH_BINARY | cv2.THRESH_OTSU)
     for shapes in (_enclosed(edges), bright):
-        if card := _as_card(cv2.morphologyEx(shapes, cv2.MORPH_OPEN, _square(7)), unwritten, edges):
+        if card := _as_card(cv2.morphologyEx(shapes, cv2.MORPH_OPEN, square(7)), unwritten, edges):
             return card
     return None
-
-
-def _square(side: int) -> Mask:
-    return np.ones((side, side), np.uint8)
 
 
 def _enclosed(edges: Mask) -> Mask:
     """All that edges wall off from the picture's border. Unlike a threshold, this holds under any shadow."""
     open_ground = cv2.copyMakeBorder(edges, 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=(0,))
     cv2.floodFill(open_ground, None, (0, 0), (2,))  # type: ignore[call-overload]
-    return cv2.erode((open_ground[1:-1, 1:-1] != 2).astype(np.uint8), _square(3))
+    return cv2.erode((open_ground[1:-1, 1:-1] != 2).astype(np.uint8), square(3))
 
 
 def _as_card(shapes: Mask, unwritten: Grey, edges: Mask) -> Card | None:
@@ -58,9 +53,9 @@ def _as_card(shapes: Mask, unwritten: Grey, edges: Mask) -> Card | None:
     parts = [outline, *(other for other in outlines if other is not outline and _are_one_card(outline, other))]
     hull = cv2.convexHull(np.vstack(parts))
     paper = cv2.drawContours(np.zeros_like(shapes), parts, -1, (1,), cv2.FILLED)
-    inside = cv2.erode(paper, _square(5))
-    rim, surround = (paper > inside), (cv2.dilate(paper, _square(9)) > paper)
-    if not rim.any() or not surround.any() or cv2.dilate(edges, _square(5))[rim].mean() < 0.6:
+    inside = cv2.erode(paper, square(5))
+    rim, surround = (paper > inside), (cv2.dilate(paper, square(9)) > paper)
+    if not rim.any() or not surround.any() or cv2.dilate(edges, square(5))[rim].mean() < 0.6:
         return None
     white = max(float(np.median(unwritten[rim])), 1)
     bench = max(np.median(unwritten[surround]), np.median(unwritten[paper == 0])) / white

@@ -4,8 +4,7 @@ import io
 import os
 import struct
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from pathlib import Path
 from typing import BinaryIO
 
@@ -26,6 +25,8 @@ _SUFFIXES = {".avif", ".bmp", ".gif", ".heic", ".heif", ".jfif", ".jpe", ".jpeg"
 _SUFFIXES |= {".pbm", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
 _HEIF_BRANDS = {b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1"}
 _LARGE = 8_000_000  # pixels, at four bytes each in Pillow
+_SMALL_FILE = 1 << 16
+_PNG_START, _PNG_END = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", b"IEND\xaeB`\x82"
 _STRIP = 128  # rows
 # By EXIF orientation: whether to mirror, and then how many quarter turns anticlockwise.
 _UPRIGHT = {2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7: (1, 3), 8: (0, 1)}
@@ -41,7 +42,40 @@ def list_pictures(folder: Path) -> list[Path]:
 
 def read_file(source: File, least_side: int, *, in_colour: bool) -> tuple[Grey, int]:
     """Upright pixels, perhaps shrunk towards `least_side`, and the file's own longer side. Raises ImageError."""
-    with _named_faults(), _opened(source) as file, _identified(file) as image:
+    try:
+        with _opened(source) as file:
+            if not in_colour and (pixels := _plain_png(file)) is not None:
+                return pixels, max(pixels.shape)
+            return _through_pillow(file, least_side, in_colour)
+    except ImageError:
+        raise
+    except Image.DecompressionBombError as error:
+        raise ImageError(f"the picture has more than {PIXEL_LIMIT // 1_000_000} megapixels") from error
+    except UnidentifiedImageError as error:
+        raise ImageError("not a picture in a known format (JPEG, PNG, WebP, BMP, TIFF, HEIC)") from error
+    except MemoryError as error:
+        raise ImageError("there is not enough memory for this picture; save it as JPEG, or smaller") from error
+    except (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, IndexError, struct.error) as error:
+        cause = " ".join(str(error).split())
+        raise ImageError(getattr(error, "strerror", None) or f"the picture is damaged: {cause}") from error
+
+
+def _plain_png(file: BinaryIO) -> Grey | None:
+    """A small, whole PNG of nothing but 8-bit grey, which OpenCV decodes in the time that Pillow takes to open it."""
+    head = file.read(41)
+    if len(head) == 41 and head[:16] == _PNG_START and head[24:26] == b"\x08\x00" and head[37:] == b"IDAT":
+        width, height = struct.unpack_from(">II", head, 16)
+        if (
+            width * height < _LARGE
+            and (data := head + file.read(_SMALL_FILE)).endswith(_PNG_END)
+            and b"eXIf" not in data
+        ):
+            return cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
+    return None
+
+
+def _through_pillow(file: BinaryIO, least_side: int, in_colour: bool) -> tuple[Grey, int]:
+    with warnings.catch_warnings(action="ignore"), _identified(file) as image:
         if image.width * image.height > PIXEL_LIMIT:
             raise Image.DecompressionBombError
         longest = max(image.size)
@@ -59,20 +93,22 @@ def read_file(source: File, least_side: int, *, in_colour: bool) -> tuple[Grey, 
 
 
 def _opened(source: File) -> BinaryIO | nullcontext[BinaryIO]:
-    if isinstance(source, str | os.PathLike):
-        return Path(source).open("rb")
-    source.seek(0)
-    return nullcontext(source)
+    if not isinstance(source, str | os.PathLike):
+        source.seek(0)
+        return nullcontext(source)
+    file = open(source, "rb", _SMALL_FILE)  # noqa: PTH123, SIM115 (making a Path takes as long as opening the file)
+    if file.seekable():
+        return file
+    with file:  # a pipe
+        return io.BytesIO(file.read())
 
 
 def _identified(file: BinaryIO) -> Image.Image:
-    if file.seekable():
-        head = file.read(12)
-        file.seek(0)
-        if not head:
-            raise ImageError("not a picture: the file is empty")
-        if head[4:8] == b"ftyp" and head[8:] in _HEIF_BRANDS:
-            _enable_heic()
+    file.seek(0)
+    if not (head := file.read(12)):
+        raise ImageError("not a picture: the file is empty")
+    if head[4:8] == b"ftyp" and head[8:] in _HEIF_BRANDS:
+        _enable_heic()
     image = Image.open(file)
     if image.format in _NEVER_OPENED:
         raise UnidentifiedImageError
@@ -91,7 +127,7 @@ def _large_png(image: Image.Image, file: BinaryIO) -> Grey | None:
     """OpenCV decodes straight to grey, in a quarter of the memory. None leaves the file, or its fault, to Pillow."""
     if image.format != "PNG" or image.mode != "RGB" or image.has_transparency_data:
         return None
-    if image.width * image.height < _LARGE or not (file.seekable() and isinstance(file, io.BufferedReader)):
+    if image.width * image.height < _LARGE or not isinstance(file, io.BufferedReader):
         return None
     return cv2.imread(f"/proc/self/fd/{file.fileno()}", cv2.IMREAD_GRAYSCALE | cv2.IMREAD_IGNORE_ORIENTATION)
 
@@ -106,21 +142,3 @@ def _in_strips(image: Image.Image, shrink: int, in_colour: bool) -> Grey:
         size = [max(1, round(side / shrink)) for side in strip.shape[1::-1]]
         strips.append(cv2.resize(strip, size, interpolation=cv2.INTER_AREA))
     return np.concatenate(strips)
-
-
-@contextmanager
-def _named_faults() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except ImageError:
-        raise
-    except Image.DecompressionBombError as error:
-        raise ImageError(f"the picture has more than {PIXEL_LIMIT // 1_000_000} megapixels") from error
-    except UnidentifiedImageError as error:
-        raise ImageError("not a picture in a known format (JPEG, PNG, WebP, BMP, TIFF, HEIC)") from error
-    except MemoryError as error:
-        raise ImageError("there is not enough memory for this picture; save it as JPEG, or smaller") from error
-    except (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, IndexError, struct.error) as error:
-        cause = " ".join(str(error).split())
-        raise ImageError(getattr(error, "strerror", None) or f"the picture is damaged: {cause}") from error

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from recognizer._arrays import FULL_INK, Floats, Grey, Levels, Mask
-from recognizer._kernels import kernel
+from recognizer._arrays import FULL_INK, Floats, Grey, Levels, Mask, square
+from recognizer._kernels import kernel, vector_kernel
+from recognizer.image._shrink import shrink
 
 _FAINTEST_LEVEL = 3  # below this, a pixel is paper
 _FAINTEST_INK = 0.07  # as a share of the paper's brightness
 _NOISE_MARGIN = 3.5  # standard deviations
 _PAPER = 220  # the value that flattened paper gets, leaving room for noise to either side
 _BACKGROUND_SIDE = 13  # the closing that finds the paper runs on a copy shrunk towards a window this small
+_LANES = 4
+_ALL_PAPER = np.empty((0, 0), np.uint8)  # in place of None, for which numba would compile a second kernel
 _CORE_LEVEL, _MOST_HAZE = 8, 2.0  # a stroke's core, and how many fainter pixels to each core pixel its edges explain
 
 
@@ -44,9 +47,9 @@ def separate_fine_ink(grey: Grey, paper: Mask | None) -> Ink:
     window = max(15, round(6 * pen)) | 1
     fine = _separate(grey, paper, window, may_smooth=pen >= 3)
     # The rim of a solid patch is as sharp as a stroke, and has to go with it.
-    solid = cv2.erode((broad >= _CORE_LEVEL).astype(np.uint8), np.ones((window, window), np.uint8), borderValue=(0,))
+    solid = cv2.erode((broad >= _CORE_LEVEL).astype(np.uint8), square(window), borderValue=(0,))
     if cv2.countNonZero(solid):
-        fine.levels[cv2.dilate(solid, np.ones((2 * window + 1,) * 2, np.uint8)) != 0] = 0
+        fine.levels[cv2.dilate(solid, square(2 * window + 1)) != 0] = 0
     return fine
 
 
@@ -54,7 +57,7 @@ def pen_width(levels: Levels) -> float:
     """The width of the strokes in pixels, from their area and their outline."""
     core = (levels >= _CORE_LEVEL).astype(np.uint8)
     area = cv2.countNonZero(core)
-    return 2 * area / max(area - cv2.countNonZero(cv2.erode(core, np.ones((3, 3), np.uint8))), 1)
+    return 2 * area / max(area - cv2.countNonZero(cv2.erode(core, square(3))), 1)
 
 
 def _page_window(grey: Grey) -> float:
@@ -64,7 +67,7 @@ def _page_window(grey: Grey) -> float:
 def _separate(grey: Grey, paper: Mask | None, window: float, shaded_rim: bool = True, may_smooth: bool = True) -> Ink:
     """Anything dark and wider than `window` is taken for shadow. With `shaded_rim`, so is a darkening along an edge."""
     background = _background(grey, window, shaded_rim)
-    darkness = cv2.bitwise_not(cv2.divide(grey, cv2.max(background, np.ones_like(background)), scale=_PAPER))
+    darkness = _darkness(np.ascontiguousarray(grey), background)
     blank, noise, strength = _measure(darkness, paper)
     if may_smooth and noise > 3 and min(grey.shape) >= 64:
         darkness = cv2.GaussianBlur(darkness, (0, 0), 0.8)
@@ -80,29 +83,59 @@ def _separate(grey: Grey, paper: Mask | None, window: float, shaded_rim: bool = 
 def _background(grey: Grey, window: float, shaded_rim: bool) -> Grey:
     """The paper as it would look unwritten. A closing fills strokes yet keeps the edges of shadows in place."""
     height, width = grey.shape
-    shrink = int(min(max(window // _BACKGROUND_SIDE, 1), 4))
-    small = cv2.resize(grey, (max(1, width // shrink), max(1, height // shrink)), interpolation=cv2.INTER_AREA)
-    side = int(window / shrink) | 1
+    factor = int(min(max(window // _BACKGROUND_SIDE, 1), 4))
+    small, side = shrink(grey, factor), int(window / factor) | 1
     padded = cv2.copyMakeBorder(small, side, side, side, side, cv2.BORDER_REPLICATE) if shaded_rim else small
-    closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
+    closed = cv2.morphologyEx(padded, cv2.MORPH_CLOSE, square(side))
     if shaded_rim:
         closed = closed[side:-side, side:-side]
-    if shrink > 1:  # enlarging smears a shadow's edge, and its dark side must not pass for a stroke
-        closed = cv2.erode(closed, np.ones((3, 3), np.uint8))
+    if factor > 1:  # enlarging smears a shadow's edge, and its dark side must not pass for a stroke
+        closed = cv2.erode(closed, square(3))
     return cv2.resize(closed, (width, height), interpolation=cv2.INTER_LINEAR)
 
 
 def _measure(darkness: Grey, paper: Mask | None) -> tuple[float, float, float]:
     """The paper's mean and standard deviation, and how much darker than it the core of a stroke is."""
-    counts = plain_counts = _histogram(darkness, paper)
-    if paper is not None:  # a card's rim is not typical of it
-        inner = tuple(slice(side // 12, side - side // 12) for side in paper.shape)
-        plain_counts = _histogram(darkness[inner], paper[inner])
-    return _statistics(counts, plain_counts)
+    return _statistics(*_histograms(darkness, _ALL_PAPER if paper is None else np.ascontiguousarray(paper)))
 
 
-def _histogram(darkness: Grey, paper: Mask | None) -> Floats:
-    return cv2.calcHist([darkness], [0], paper, [256], [0, 256]).ravel().astype(np.float64)
+@vector_kernel
+def _darkness(grey: Grey, background: Grey) -> Grey:
+    """255 less the grey that the paper would have under an even light."""
+    darkness = np.empty_like(background)
+    for y in range(len(grey)):
+        for x in range(grey.shape[1]):
+            flat = np.float32(grey[y, x]) * np.float32(_PAPER) / max(np.float32(background[y, x]), np.float32(1))
+            darkness[y, x] = np.uint8(np.float32(255) - min(np.rint(flat), np.float32(255)))
+    return darkness
+
+
+@kernel
+def _histograms(darkness: Grey, paper: Mask) -> tuple[Floats, Floats]:
+    """Of all the paper, and of a card without its rim, which is not typical of it."""
+    height, width = darkness.shape
+    tallies = np.zeros((2, _LANES, 256), np.uint32)  # neighbours are alike, and would queue for one counter
+    if paper.size:
+        top, left = height // 12, width // 12
+        for y in range(height):
+            spans = (0, left, 0), (left, width - left, int(top <= y < height - top)), (width - left, width, 0)
+            for start, stop, plain in spans:
+                lanes, values, counted = tallies[plain], darkness[y, start:stop], paper[y, start:stop]
+                for x in range(len(values)):
+                    lanes[np.uint32(x % _LANES), values[x]] += counted[x]
+    else:
+        values = darkness.reshape(-1)
+        for group in range(len(values) // _LANES):
+            for lane in range(_LANES):
+                tallies[1, lane, values[np.uint32(group * _LANES + lane)]] += 1
+        for value in values[len(values) // _LANES * _LANES :]:
+            tallies[1, 0, value] += 1
+    counts = np.zeros((2, 256))
+    for lane in range(_LANES):
+        for value in range(256):
+            counts[0, value] += tallies[0, lane, value] + tallies[1, lane, value]
+            counts[1, value] += tallies[1, lane, value]
+    return counts[0], counts[1]
 
 
 @kernel

@@ -19,7 +19,8 @@ def from_pillow(image: Image.Image, in_colour: bool) -> Grey:
         return from_array(np.asarray(image), in_colour)
     if image.has_transparency_data:
         return from_array(np.asarray(image.convert("RGBA")), in_colour)
-    return np.array(image.convert("RGB" if in_colour else "L"))
+    mode = "RGB" if in_colour else "L"
+    return np.array(image if image.mode == mode else image.convert(mode))
 
 
 def from_array(array: object, in_colour: bool) -> Grey:

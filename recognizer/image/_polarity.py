@@ -6,6 +6,7 @@ import numpy as np
 from recognizer._arrays import Grey
 from recognizer.image._decode import Picture
 from recognizer.image._sheet import Sheet, find_sheet
+from recognizer.image._shrink import shrink
 
 _SEARCH_SIDE, _WINDOW = 640, 21  # pixels
 _CLEARLY = 2.0
@@ -20,8 +21,7 @@ def find_dark_on_light(picture: Picture) -> Sheet:
 
 
 def _is_light_on_dark(grey: Grey) -> bool:
-    shrink = max(1, round(max(grey.shape) / _SEARCH_SIDE))
-    small = cv2.resize(grey, [max(1, side // shrink) for side in grey.shape[::-1]], interpolation=cv2.INTER_AREA)
+    small = shrink(grey, max(1, round(max(grey.shape) / _SEARCH_SIDE)))
     usual, window = cv2.medianBlur(small, _WINDOW), np.ones((_WINDOW, _WINDOW), np.uint8)
     # A stroke both differs from what is usual around it, which a gap between strokes does not, and is thin.
     light = cv2.min(cv2.subtract(small, usual), cv2.morphologyEx(small, cv2.MORPH_TOPHAT, window))

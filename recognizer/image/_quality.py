@@ -4,6 +4,7 @@ import cv2
 import numpy as np
 
 from recognizer._arrays import FULL_INK, Levels
+from recognizer._kernels import kernel
 from recognizer.image._blots import Blots, gaps_between
 from recognizer.image._ink import Ink
 from recognizer.image._sheet import Sheet
@@ -40,9 +41,27 @@ def likely_fault(ink: Ink, glyph: Levels, size: float) -> str | None:
 
 def is_blurred(glyph: Levels, size: float) -> bool:
     """Whether the edges of the strokes are too soft for characters of `size` pixels."""
-    steps = cv2.morphologyEx(np.pad(glyph, 1), cv2.MORPH_GRADIENT, cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3)))
-    edge_width = 2 * min(int(glyph.max()), FULL_INK) / max(float(np.percentile(steps[steps > 0], 85)), 1)
-    return bool(edge_width > np.clip(_SOFT_EDGE * size, 4, 7))
+    return _edge_width(glyph) > min(max(_SOFT_EDGE * size, 4), 7)
+
+
+@kernel
+def _edge_width(glyph: Levels) -> float:
+    """In pixels, from the 85th percentile of the steps across each pixel that has any."""
+    height, width = glyph.shape
+    padded, counts = np.zeros((height + 4, width + 4), np.uint8), np.zeros(FULL_INK + 1, np.int64)
+    for y in range(height):
+        for x in range(width):
+            padded[y + 2, x + 2] = glyph[y, x]
+    steps = np.empty(width + 2, np.uint8)
+    for y in range(height + 2):
+        above, level, below = padded[y], padded[y + 1], padded[y + 2]
+        for x in range(width + 2):
+            a, b, c, d, e = above[x + 1], level[x], level[x + 1], level[x + 2], below[x + 1]
+            steps[x] = max(a, b, c, d, e) - min(a, b, c, d, e)
+        for step in steps:
+            if step:
+                counts[min(int(step), FULL_INK)] += 1
+    return 2 * min(glyph.max(), FULL_INK) / max((counts.cumsum() < 0.85 * counts.sum()).sum(), 1)
 
 
 def _has_glare(sheet: Sheet, ink: Ink, blots: Blots, size: float) -> bool:

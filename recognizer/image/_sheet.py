@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from recognizer._arrays import Floats, Grey, Ints, Mask
+from recognizer._kernels import kernel
 from recognizer._reading import Box
 from recognizer.image._card import Card, find_card
 from recognizer.image._decode import Picture
@@ -49,8 +50,7 @@ class Sheet:
 
     def source_box(self, box: Box) -> Box:
         """The upright box in the source picture around a box on the sheet."""
-        xs, ys = np.rint(self.source_outline(box)).clip(0, self.source_size).astype(int).T.tolist()
-        return Box(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys))
+        return Box(*_projected_box(self.to_source, *box, *self.source_size))
 
     def source_outline(self, box: Box) -> Floats:
         """The four corners of a box on the sheet, in the source picture."""
@@ -84,6 +84,19 @@ def find_sheet(picture: Picture) -> Sheet:
     paper = cv2.warpPerspective(inside, straighten @ enlarge, size, flags=cv2.INTER_NEAREST)
     hidden = _dents(card, card.corners, straighten @ enlarge)
     return Sheet(grey, paper, hidden, page.to_source @ np.linalg.inv(straighten), page.source_size)
+
+
+@kernel
+def _projected_box(
+    matrix: Floats, x: int, y: int, width: int, height: int, most_x: int, most_y: int
+) -> tuple[int, int, int, int]:
+    left, top, right, bottom = most_x, most_y, 0, 0
+    for u, v in ((x, y), (x + width, y), (x, y + height), (x + width, y + height)):
+        depth = matrix[2, 0] * u + matrix[2, 1] * v + matrix[2, 2]
+        across = min(max(round((matrix[0, 0] * u + matrix[0, 1] * v + matrix[0, 2]) / depth), 0), most_x)
+        down = min(max(round((matrix[1, 0] * u + matrix[1, 1] * v + matrix[1, 2]) / depth), 0), most_y)
+        left, top, right, bottom = min(left, across), min(top, down), max(right, across), max(bottom, down)
+    return left, top, right - left, bottom - top
 
 
 def _source_size(picture: Picture) -> tuple[int, int]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from recognizer._arrays import Floats, Ints
 from recognizer._classes import CLASSES, DIGITS, FURTHER_KANJI, KANJI, LATIN, PUNCTUATION
-from recognizer.dictionaries._container import Format
+from recognizer.dictionaries._container import Format, Payload
 from recognizer.dictionaries._tables import table_text, unpack_arrays
 
 BIGRAM_FORMAT = Format("text-bigrams.ymd", kind=7, version=1)
@@ -41,7 +41,7 @@ def script_of(char: str) -> int:
 class Bigrams:
     """P(next | previous) is that the word goes on so, plus that it ends and another starts so."""
 
-    def __init__(self, payload: bytes) -> None:
+    def __init__(self, payload: Payload) -> None:
         tables = unpack_arrays(payload)
         if table_text(tables["classes"]) != CLASSES:
             raise ValueError("they are for another list of classes")

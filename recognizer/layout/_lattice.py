@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recognizer._arrays import Floats
+from recognizer._kernels import kernel
 from recognizer.engines._protocol import Scores
 from recognizer.layout._lazy import read_within
 from recognizer.layout._lines import Line, pieces_of
@@ -43,24 +44,11 @@ class CutLine:
 def cut_line(line: Line, size: float, classify: Classify) -> CutLine:
     """The cheapest path through the lattice of merged pieces."""
     pieces = pieces_of(line)
-    count = len(pieces)
-    starts = np.array([line.along[piece, 0].min() for piece in pieces])
-    ends = np.array([line.along[piece, 1].max() for piece in pieces])
+    rows, firsts = np.concatenate(pieces), np.cumsum([0, *map(len, pieces[:-1])])
+    starts, lows = (np.minimum.reduceat(spans[rows, 0], firsts) for spans in (line.along, line.across))
+    ends, highs = (np.maximum.reduceat(spans[rows, 1], firsts) for spans in (line.along, line.across))
     gaps = starts[1:] - np.maximum.accumulate(ends)[:-1]
-    # In a widely spaced line, the gap inside ル is too small to lie between two characters.
-    least_gap = float(np.clip(0.8 * np.quantile(gaps, 0.75) / size, *_LEAST_GAP)) if count > 2 else _LEAST_GAP[0]
-
-    costs = np.full((count, _MOST_PIECES + 1), np.inf)  # by first piece and number of pieces
-    cells = {}
-    for first in range(count):
-        for stop in range(first + 1, min(count, first + _MOST_PIECES) + 1):
-            length = (ends[first:stop].max() - starts[first:stop].min()) / size
-            inner_gap = gaps[first : stop - 1].max(initial=0) / size
-            if stop - first > 1 and (length > _LONGEST or inner_gap > _WIDEST_GAP):
-                break
-            rows = np.concatenate(pieces[first:stop])
-            crowding = least_gap - gaps[stop - 1] / size if stop < count else 0.0
-            costs[first, stop - first] = _shape_cost(length, np.ptp(line.across[rows]) / size, inner_gap, crowding)
+    costs, cells = _shape_costs(starts / size, ends / size, lows / size, highs / size, gaps / size), {}
 
     def read(first: int, stop: int) -> float:
         members = tuple(sorted(line.members[np.concatenate(pieces[first:stop])].tolist()))
@@ -75,6 +63,29 @@ def cut_line(line: Line, size: float, classify: Classify) -> CutLine:
     return CutLine(chosen, cost, [float(gaps[stop - 1]) for _, stop in path[:-1]])
 
 
+@kernel
+def _shape_costs(starts: Floats, ends: Floats, lows: Floats, highs: Floats, gaps: Floats) -> Floats:
+    """By first piece and number of pieces, from where the pieces lie along the line and across it."""
+    count, least_gap = len(starts), _LEAST_GAP[0]
+    if count > 2:  # in a widely spaced line, the gap inside ル is too small to lie between two characters
+        ordered, place = np.sort(gaps), 0.75 * (len(gaps) - 1)
+        quartile = ordered[int(place)] + place % 1 * (ordered[int(place) + 1] - ordered[int(place)])
+        least_gap = min(max(0.8 * quartile, _LEAST_GAP[0]), _LEAST_GAP[1])
+    costs = np.full((count, _MOST_PIECES + 1), np.inf)
+    for first in range(count):
+        end, low, high, inner_gap = ends[first], lows[first], highs[first], 0.0
+        for last in range(first, min(count, first + _MOST_PIECES)):
+            end, low, high = max(end, ends[last]), min(low, lows[last]), max(high, highs[last])
+            if last > first:
+                inner_gap = max(inner_gap, gaps[last - 1])
+                if end - starts[first] > _LONGEST or inner_gap > _WIDEST_GAP:
+                    break
+            crowding = least_gap - gaps[last] if last + 1 < count else 0.0
+            costs[first, last + 1 - first] = _shape_cost(end - starts[first], high - low, inner_gap, crowding)
+    return costs
+
+
+@kernel
 def _shape_cost(length: float, breadth: float, inner_gap: float, crowding: float) -> float:
     """Kana are roughly square, alike in size, and further from each other than from their own parts."""
     too_large = 9 * max(0.0, length - 1.05) + 20 * max(0.0, breadth - 1.15)
@@ -91,25 +102,24 @@ def _doubt_cost(probabilities: Floats) -> float:
     return -float(np.log(max(any_kana * clarity**3, _LEAST_PROBABILITY)))
 
 
+@kernel
 def _best_path(costs: Floats) -> tuple[list[tuple[int, int]], float, list[float]]:
     """Viterbi for the path, and forward-backward for the share of all paths that take each of its steps."""
     count = len(costs)
     best, forward, backward = np.full(count + 1, np.inf), np.full(count + 1, -np.inf), np.full(count + 1, -np.inf)
     best[0] = forward[0] = backward[count] = 0
-    came_from = np.zeros(count + 1, int)
+    came_from = np.zeros(count + 1, np.int64)
     for stop in range(1, count + 1):
-        firsts = np.arange(max(0, stop - _MOST_PIECES), stop)
-        steps = costs[firsts, stop - firsts]
-        came_from[stop] = firsts[np.argmin(best[firsts] + steps)]
-        best[stop] = np.min(best[firsts] + steps)
-        forward[stop] = np.logaddexp.reduce(forward[firsts] - steps)
-    for first in reversed(range(count)):
-        stops = np.arange(first + 1, min(count, first + _MOST_PIECES) + 1)
-        backward[first] = np.logaddexp.reduce(backward[stops] - costs[first, stops - first])
+        for first in range(max(0, stop - _MOST_PIECES), stop):
+            if best[first] + costs[first, stop - first] < best[stop]:
+                best[stop], came_from[stop] = best[first] + costs[first, stop - first], first
+            forward[stop] = np.logaddexp(forward[stop], forward[first] - costs[first, stop - first])
+    for first in range(count - 1, -1, -1):
+        for stop in range(first + 1, min(count, first + _MOST_PIECES) + 1):
+            backward[first] = np.logaddexp(backward[first], backward[stop] - costs[first, stop - first])
 
-    path = [(int(came_from[count]), count)]
+    path = [(came_from[count], count)]
     while path[-1][0]:
-        path.append((int(came_from[path[-1][0]]), path[-1][0]))
+        path.append((came_from[path[-1][0]], path[-1][0]))
     path.reverse()
-    shares = [float(np.exp(forward[a] - costs[a, b - a] + backward[b] - forward[count])) for a, b in path]
-    return path, float(best[count]), shares
+    return path, best[count], [np.exp(forward[a] - costs[a, b - a] + backward[b] - forward[count]) for a, b in path]

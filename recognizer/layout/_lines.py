@@ -1,10 +1,12 @@
 """Group blots into rows or columns."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from recognizer._arrays import Floats, Ints
+from recognizer._kernels import kernel
 from recognizer.image._blots import Blots
 
 _SLOPES = sorted(np.linspace(-0.15, 0.15, 13), key=abs)
@@ -19,7 +21,7 @@ class Line:
     along: Floats
     across: Floats
 
-    @property
+    @cached_property
     def thickness(self) -> float:
         return float(np.ptp(self.across))
 
@@ -30,9 +32,9 @@ def find_lines(blots: Blots, *, vertical: bool, thickest: float) -> list[Line]:
     size = blots.character_size()
     major = np.maximum(np.ptp(along, axis=1), np.ptp(across, axis=1)) >= 0.35 * size
     if np.ptp(along) > 4 * size:
-        shifts = [slope * along.mean(axis=1, keepdims=True) for slope in _SLOPES]
-        across = min((across - shift for shift in shifts), key=lambda level: _covered(level[major]))
-    bands = _joined(_strips(across[major]), thickest)
+        levelled = across - np.array(_SLOPES)[:, None, None] * along.mean(axis=1, keepdims=True)
+        across = levelled[np.argmin([_covered(spans) for spans in np.ascontiguousarray(levelled[:, major])])]
+    bands = _joined(_strips(np.ascontiguousarray(across[major])), thickest)
     middles = across.mean(axis=1, keepdims=True)
     nearest = np.maximum(bands[:, 0] - middles, middles - bands[:, 1]).argmin(axis=1)
     return [Line(blots.writing[nearest == n], along[nearest == n], across[nearest == n]) for n in np.unique(nearest)]
@@ -59,16 +61,22 @@ def pieces_of(line: Line) -> list[Ints]:
     return [np.array(piece) for piece in pieces]
 
 
+@kernel
 def _strips(spans: Floats) -> Floats:
     """The spans, merged where their cores overlap."""
-    cores = spans.mean(axis=1, keepdims=True) + np.ptp(spans, axis=1, keepdims=True) * [-_CORE / 2, _CORE / 2]
-    order = np.argsort(cores[:, 0])
-    starts = np.flatnonzero(np.r_[True, cores[order[1:], 0] > np.maximum.accumulate(cores[order, 1])[:-1]])
-    return np.column_stack([np.minimum.reduceat(spans[order, 0], starts), np.maximum.reduceat(spans[order, 1], starts)])
+    middles, reaches = (spans[:, 0] + spans[:, 1]) / 2, np.abs(spans[:, 1] - spans[:, 0]) * (_CORE / 2)
+    strips, count, reached = np.empty(spans.shape), 0, -np.inf
+    for row in np.argsort(middles - reaches):
+        if middles[row] - reaches[row] > reached:
+            strips[count, 0], strips[count, 1], count = np.inf, -np.inf, count + 1
+        strips[count - 1, 0] = min(strips[count - 1, 0], spans[row, 0])
+        strips[count - 1, 1] = max(strips[count - 1, 1], spans[row, 1])
+        reached = max(reached, middles[row] + reaches[row])
+    return strips[:count]
 
 
 def _covered(spans: Floats) -> float:
-    return float(np.ptp(_strips(spans), axis=1).sum())
+    return sum(end - start for start, end in _strips(spans).tolist())
 
 
 def _joined(strips: Floats, thickest: float) -> Floats:

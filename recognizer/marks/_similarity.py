@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from recognizer._arrays import Floats
-from recognizer.dictionaries._container import Format
+from recognizer.dictionaries._container import Format, Payload
 from recognizer.dictionaries._tables import unpack_arrays
 from recognizer.marks._features import SIDE, contributivity, pattern_of
 
@@ -27,10 +27,11 @@ def describe(points: Floats) -> Floats:
 class Similarity:
     """Layers fitted to tell the four marks from each other, and from halves of marks, tangles and digits."""
 
-    def __init__(self, payload: bytes) -> None:
+    def __init__(self, payload: Payload) -> None:
         tables = unpack_arrays(payload)
         self._layers = [(tables[f"weights{n}"].astype(np.float32), tables[f"offsets{n}"]) for n in range(3)]
-        self.of(np.zeros((1, FEATURES), np.float32)).reshape(len(MARKS))
+        with np.errstate(over="raise", invalid="raise"):
+            self.of(np.ones((1, FEATURES), np.float32)).reshape(len(MARKS))
 
     def of(self, described: Floats) -> Floats:
         """For each row from `describe`, the probability of each mark."""

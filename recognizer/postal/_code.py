@@ -47,7 +47,8 @@ def code_in_boxes(sheet: Sheet, boxes: _boxes.CodeBoxes, engine: Engine) -> Code
     for place in range(_boxes.DIGITS):
         glyph = _boxes.digit_in(sheet.grey, boxes, place)
         corners = boxes.corners(place, place)
-        places.append(None if glyph is None else sheet.source_box(Box(*corners.min(axis=0), *np.ptp(corners, axis=0))))
+        box = Box(*map(round, (*corners.min(axis=0), *np.ptp(corners, axis=0))))
+        places.append(None if glyph is None else sheet.source_box(box))
         if glyph is not None:
             scores = engine.score(glyph)
             digits, name = (

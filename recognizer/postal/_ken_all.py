@@ -22,7 +22,7 @@ def read_addresses(path: Path) -> Iterator[Entry]:
             # The Shift_JIS edition goes on to the next row in the middle of a long bracket.
             unfinished = town if town.count("(") > town.count(")") else ""
             if not unfinished:
-                yield from entries_of(code, row[6], row[7], town)
+                yield from entries_of(code, "".join(row[6].split()), "".join(row[7].split()), town)
         elif (code := as_code(row[0])) and 1 < len(row) < _KEN_ALL_FIELDS and not row[1].isascii():
             yield _own_entry(code, "".join("".join(row[1:]).split()))
         elif found:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.dictionaries._container import Format
+from recognizer.dictionaries._container import Format, Payload
 from recognizer.dictionaries._tables import pack_arrays, unpack_arrays
 
 POSTAL_FORMAT = Format("postal-list.ymd", kind=8, version=1)
@@ -30,7 +30,7 @@ class Entry(NamedTuple):
 class PostalList:
     """Entries by city. A city's are decoded only when asked for. `codes` holds every code as a number, sorted."""
 
-    def __init__(self, payload: bytes) -> None:
+    def __init__(self, payload: Payload) -> None:
         tables = unpack_arrays(payload)
         try:
             cities, *self._towns = zlib.decompress(tables["text"].tobytes()).split(b"\f")

@@ -10,9 +10,9 @@ from recognizer._errors import DataError
 from recognizer._kana import KANA
 from recognizer.marks._similarity import MARKS
 from recognizer.training._corpus import glyph_of
-from recognizer.training._fonts import FONTS, find_fonts, load_fonts
 from recognizer.training._kanjivg import load_strokes
 from recognizer.training._samples import Sample, load_samples, load_traces
+from recognizer.training._synthesis.fonts import FONTS, find_fonts, load_fonts
 from recognizer.training._synthesis.strokes import Strokes
 from recognizer.training._synthesis.writer import Pictures, Writer, as_model
 

@@ -10,11 +10,11 @@ import numpy as np
 from recognizer._classes import SHAPES, shape_of
 from recognizer._kana import KANA
 from recognizer.training._corpus import glyph_of
-from recognizer.training._fonts import FURTHER_FONTS, KANA_VARIANTS, Typeface, find_fonts
 from recognizer.training._samples import Sample
 from recognizer.training._sources import Sources, kana_writer
 from recognizer.training._squares import Squares, squares_of, synthesise_squares
 from recognizer.training._stroke_models import stroke_models
+from recognizer.training._synthesis.fonts import FURTHER_FONTS, KANA_VARIANTS, Typeface, find_fonts
 from recognizer.training._synthesis.text_writer import TextWriter
 from recognizer.training._synthesis.writer import Pictures
 

@@ -11,10 +11,10 @@ from recognizer.engines._structural.dictionary import STRUCTURAL_FORMAT
 from recognizer.training._corpus import Corpus, join, kept, measure_pictures, synthesise
 from recognizer.training._fit_classic import fit_classic
 from recognizer.training._fit_structural import fit_structural
-from recognizer.training._fonts import load_fonts
 from recognizer.training._kanjivg import load_strokes
 from recognizer.training._samples import Sample
 from recognizer.training._sources import Sources, kana_models, kana_writer
+from recognizer.training._synthesis.fonts import load_fonts
 from recognizer.training._synthesis.strokes import STROKES_FORMAT, Strokes, pack_strokes
 from recognizer.training._synthesis.writer import Writer
 

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from recognizer.postal._list import POSTAL_FORMAT, PostalList
-from recognizer.training._fonts import FONTS, Typeface, find_fonts
+from recognizer.training._synthesis.fonts import FONTS, Typeface, find_fonts
 from recognizer.training._synthesis.shapes import crop
 
 

@@ -15,8 +15,8 @@ import numpy as np
 from recognizer import Reader
 from recognizer._errors import DataError
 from recognizer._kana import fold_twins
-from recognizer._teaching.store import Store
-from recognizer._teaching.teacher import Teacher
+from recognizer._taught import Store
+from recognizer._teacher import Teacher
 from recognizer.training._samples import load_samples
 
 

@@ -12,8 +12,8 @@ from recognizer import Reader
 from recognizer._classes import KANJI
 from recognizer._kana import KANA
 from recognizer.training._evaluate import measure
-from recognizer.training._fonts import load_fonts
 from recognizer.training._samples import Sample
+from recognizer.training._synthesis.fonts import load_fonts
 from recognizer.training._synthesis.text_writer import TextWriter
 from recognizer.training._synthesis.writer import Writer
 from tests.benchmarks.hands import check_fonts

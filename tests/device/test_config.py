@@ -41,6 +41,8 @@ def test_the_profile_shows_every_key_at_its_default():
         ('[trigger]\nkind = "serial"', "needs a port"),
         ('[serial]\nencoding = "shift_jis"\nno_read = "✗"', "serial.no_read: expected text that shift_jis can hold"),
         ("", "is empty"),
+        ('version = "1"', "bare whole number"),
+        ("version\u00a0= 1", "no-break"),
         ("version = 2", "needs a newer yomicam"),
         ("[serial]\nbaud = ９６００", "line 2.*full-width"),
         ("[leds]\nread = 99\nready = 99", "(?s)leds.read: .*leds.ready: "),

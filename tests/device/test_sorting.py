@@ -14,9 +14,9 @@ from device._config.schema import BinConfig, Config, ReaderConfig, SortingConfig
 from device._errors import ConfigError
 from device._outputs.gates import Gates
 from device._outputs.protocol import Answer
-from device._sorting.rules import Rules
-from device._sorting.servo import Servo
-from device._sorting.timetable import Timetable
+from device._outputs.servo import Servo
+from device._outputs.timetable import Timetable
+from device._sorting import Rules
 from recognizer import Reading
 from tests.support import card_folder, mail
 

@@ -60,22 +60,31 @@ def test_a_full_disk(tmp_path):
     assert (result, "cannot write the kernel cache" in log) == ("compiled", True)
 
 
-@pytest.mark.parametrize("engine", ["structural", "structural-classic"])
-def test_the_warm_up_leaves_nothing_to_compile(engine):
+@pytest.mark.parametrize(
+    ("options", "own_picture"),
+    [
+        ("", 'photo("あねぬす", size=30)'),
+        ('engine="structural-classic"', 'photo("あ")'),
+        ('mode="text"', 'photo("部品の検査")'),
+        ('mode="postal"', 'mail("1000014", "東京都千代田区永田町")'),
+        ('mode="marks"', 'graded([["○", "△2", "○×"]], "85")'),
+    ],
+)
+def test_the_warm_up_leaves_nothing_to_compile(options, own_picture):
     program = f"""
 import gc
 from numba.core.registry import CPUDispatcher
 from recognizer import Reader
 from recognizer._warm_up import warm_up
-from tests.support import crop, photo
+from tests.support import crop, graded, mail, photo
 
 def compiled():
     return sum(len(thing.signatures) for thing in gc.get_objects() if type(thing) is CPUDispatcher)
 
-reader = Reader(engine="{engine}")
+reader = Reader({options})
 warm_up(reader)
 warm = compiled()
-for picture in (photo("ぱいへト"), photo("くうり", vertical=True), crop("へ")[::-1], photo("")):
+for picture in (photo("ぱいへト"), photo("くうり", vertical=True), crop("へ")[::-1], photo(""), {own_picture}):
     reader.read(picture)
 assert 0 < warm == compiled()
 """

@@ -44,6 +44,8 @@ class Tree:
     def __init__(self, patterns: Floats, forks: Ints) -> None:
         sums = np.vstack([np.zeros(patterns.shape[1]), unit(patterns).cumsum(axis=0)])
         starts, middles, stops = forks.T
+        if not ((starts < middles) & (middles < stops)).all():  # a search would never end
+            raise ValueError("a fork of its tree has an empty branch")
         self._leanings = (unit(sums[middles] - sums[starts]) - unit(sums[stops] - sums[middles])).astype(np.float32)
         self._forks = {(start, stop): (number, middle) for number, (start, middle, stop) in enumerate(forks.tolist())}
         self._count = len(patterns)

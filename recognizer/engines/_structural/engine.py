@@ -6,7 +6,7 @@ import numpy as np
 
 from recognizer._arrays import Floats, Ints, Levels, Mask
 from recognizer._kana import KANA, fold_twins
-from recognizer._kernels import kernel
+from recognizer._kernels import vector_kernel
 from recognizer.engines._protocol import SHORTLIST, Scores, two_stage_scores
 from recognizer.engines._resample import normalise
 from recognizer.engines._skeleton import skeleton
@@ -31,24 +31,21 @@ class Matcher:
 
     def __init__(self, payload: bytes) -> None:
         tables = unpack_tables(payload)
-        strokes = tables["stroke_filters"].ravel()[turning_index()].transpose(1, 2, 3, 0)
-        self._strokes = np.ascontiguousarray(strokes * np.tile(tables["stroke_gains"], TURNS))
+        strokes = tables["stroke_filters"].ravel()[turning_index()].transpose(0, 3, 1, 2)
+        self._strokes = np.ascontiguousarray(strokes * np.tile(tables["stroke_gains"], TURNS)[:, None, None, None])
         self._stroke_offsets = np.tile(tables["stroke_offsets"], TURNS)
         self._levels = [
             (
                 np.ascontiguousarray(tables[f"{level.name}_places"].transpose(1, 2, 0)),
-                np.ascontiguousarray(tables[f"{level.name}_mixes"].T * tables[f"{level.name}_gains"]),
+                np.ascontiguousarray(tables[f"{level.name}_mixes"] * tables[f"{level.name}_gains"][:, None]),
                 tables[f"{level.name}_offsets"],
                 level.stride,
             )
             for level in LEVELS[1:]
         ]
-        self._zones = np.concatenate([np.ones((COUNTED_PARTS, 3, 3), np.float32), tables["part_zones"]]).transpose(
-            1, 2, 0
-        )
-        self._means = tables["part_means"]
-        weights = ROWS_OF_CLASS @ tables["rows"]
-        self._count_weights, self._zone_weights = weights[:, :COUNTED_PARTS].copy(), weights[:, COUNTED_PARTS:].copy()
+        zones = np.concatenate([np.ones((COUNTED_PARTS, 3, 3), np.float32), tables["part_zones"]])
+        self._zones, self._means = np.ascontiguousarray(zones.transpose(1, 2, 0)), tables["part_means"]
+        self._weights = np.ascontiguousarray((ROWS_OF_CLASS @ tables["rows"]).T)
         self._offsets = ROWS_OF_CLASS @ tables["row_offsets"] + TWIN_SHARES
 
     def match(self, features: Floats) -> tuple[Floats, Ints, Floats]:
@@ -58,12 +55,7 @@ class Matcher:
         found = _find_strokes(np.ascontiguousarray(features, np.float32), self._strokes, self._stroke_offsets)
         for level in self._levels:
             found = _combine(found, *level)
-        evidence = (found * self._zones).sum(axis=(0, 1)) - self._means
-        whole = self._count_weights @ evidence[:COUNTED_PARTS] + self._offsets
-        shortlist = np.argsort(-whole[:NOT_A_CHARACTER], kind="stable")[:SHORTLIST]
-        finalists = np.append(shortlist, NOT_A_CHARACTER)
-        placed = self._zone_weights[finalists] @ evidence[COUNTED_PARTS:]
-        return whole[:NOT_A_CHARACTER], shortlist, whole[finalists] + placed
+        return _rank(found, self._zones, self._means, self._weights, self._offsets)
 
 
 class StructuralEngine:
@@ -82,43 +74,71 @@ class StructuralEngine:
         return skeleton(stroke_shape(normalise(glyph, SIDE)))
 
 
-@kernel
-def _add_mix(total: Floats, amounts: Floats, weights: Floats) -> None:
-    for i in range(len(amounts)):
-        if amounts[i] != 0:
-            for k in range(len(total)):
-                total[k] += amounts[i] * weights[i, k]
-
-
-@kernel
+@vector_kernel
 def _find_strokes(zones: Floats, filters: Floats, offsets: Floats) -> Floats:
-    """How strongly each filter answers around each zone, or 0."""
+    """How strongly each filter answers around each zone, or 0. A plane is one flat row, for long inner loops."""
+    wide, count = ZONES + 1, 160  # one blank column serves both sides; and ZONES rows of that, in whole vectors
+    planes, total = np.zeros((PLANES, count + 2 * wide + 2), np.float32), np.empty(count, np.float32)
+    for y in range(ZONES):
+        for x in range(ZONES):
+            for plane in range(PLANES):
+                planes[plane, (y + 1) * wide + x + 1] = zones[y, x, plane]
     found = np.empty((ZONES, ZONES, len(offsets)), np.float32)
-    for row in range(ZONES):
-        for column in range(ZONES):
-            total = offsets.copy()
-            for y in range(max(0, row - 1), min(ZONES, row + 2)):
-                for x in range(max(0, column - 1), min(ZONES, column + 2)):
-                    _add_mix(total, zones[y, x], filters[y - row + 1, x - column + 1])
-            for k in range(len(total)):
-                found[row, column, k] = max(total[k], np.float32(0))
+    for k in range(len(offsets)):
+        total.fill(offsets[k])
+        for plane in range(PLANES):
+            p, w = planes[plane], filters[k, plane]
+            a, b, c, d, e, f, g, h, j = w[0, 0], w[0, 1], w[0, 2], w[1, 0], w[1, 1], w[1, 2], w[2, 0], w[2, 1], w[2, 2]
+            for i in range(count):
+                above = a * p[i] + b * p[i + 1] + c * p[i + 2]
+                level = d * p[i + wide] + e * p[i + wide + 1] + f * p[i + wide + 2]
+                total[i] += above + level + g * p[i + 2 * wide] + h * p[i + 2 * wide + 1] + j * p[i + 2 * wide + 2]
+        for y in range(ZONES):
+            for x in range(ZONES):
+                found[y, x, k] = max(total[y * wide + x], np.float32(0))
     return found
 
 
-@kernel
+@vector_kernel
 def _combine(below: Floats, places: Floats, mixes: Floats, offsets: Floats, stride: int) -> Floats:
     """Gather each input from its 3 x 3 places, and mix them into the next level's answers."""
-    side = len(below)
+    side, gathered = len(below), np.empty(below.shape[2], np.float32)
     found = np.empty((side // stride, side // stride, len(offsets)), np.float32)
     for row in range(len(found)):
         for column in range(len(found)):
             top, left = row * stride - 1, column * stride - 1
-            gathered, total = np.zeros(len(mixes), np.float32), offsets.copy()
+            gathered.fill(0)
             for y in range(max(0, top), min(side, top + 3)):
                 for x in range(max(0, left), min(side, left + 3)):
                     for i in range(len(gathered)):
                         gathered[i] += below[y, x, i] * places[y - top, x - left, i]
-            _add_mix(total, gathered, mixes)
-            for k in range(len(total)):
-                found[row, column, k] = max(total[k], np.float32(0))
+            for k in range(len(offsets)):
+                total = offsets[k]
+                for i in range(len(gathered)):
+                    total += gathered[i] * mixes[k, i]
+                found[row, column, k] = max(total, np.float32(0))
     return found
+
+
+@vector_kernel
+def _rank(parts: Floats, zones: Floats, means: Floats, weights: Floats, offsets: Floats) -> tuple[Floats, Ints, Floats]:
+    evidence, whole = -means, offsets.copy()
+    for y in range(3):
+        for x in range(3):
+            for part in range(len(evidence)):
+                evidence[part] += parts[y, x, part] * zones[y, x, part]
+    for part in range(COUNTED_PARTS):
+        for k in range(len(whole)):
+            whole[k] += evidence[part] * weights[part, k]
+    finalists = np.full(SHORTLIST + 1, NOT_A_CHARACTER)
+    for k in range(NOT_A_CHARACTER):
+        place = 0
+        for other in range(NOT_A_CHARACTER):
+            place += (whole[other] > whole[k]) | ((whole[other] == whole[k]) & (other < k))
+        if place < SHORTLIST:
+            finalists[place] = k
+    total = whole[finalists]
+    for part in range(COUNTED_PARTS, len(evidence)):
+        for place in range(len(total)):
+            total[place] += evidence[part] * weights[part, finalists[place]]
+    return whole[:NOT_A_CHARACTER], finalists[:SHORTLIST], total

@@ -1,12 +1,12 @@
 """What `structural` measures in each zone of a character. Nothing here is learned."""
 
-import cv2
 import numpy as np
 
 from recognizer._arrays import Floats, Ints, Levels, Mask
-from recognizer._kernels import kernel
+from recognizer._kernels import vector_kernel
 from recognizer.engines._resample import normalise
 from recognizer.engines._skeleton import END, NODE, skeleton
+from recognizer.image._labels import label
 
 SIDE, ZONES = 48, 12
 DIRECTIONS = 8
@@ -15,94 +15,102 @@ PLANES = DIRECTIONS + 4
 
 _STROKE = 0.3  # of the darkest ink
 _RING_REACH = 5  # pixels: the radius of a large handakuten
+_WIDE, _ZONE = SIDE + 2 * _RING_REACH, SIDE // ZONES
+_TENT = (1 - np.abs(np.arange(2 * _ZONE) + 0.5 - _ZONE) / _ZONE).astype(np.float32)
+_ROOT_2 = np.float32(np.sqrt(2))
 
 
 def zone_features(glyph: Levels) -> Floats:
     """ZONES x ZONES x PLANES values: eight edge directions, then end points, nodes, rings and separate pieces."""
     square = normalise(glyph, SIDE)
     shape = stroke_shape(square)
-    _, pieces = cv2.connectedComponents(shape)
-    return _measure(square, skeleton(shape), pieces)
+    return _measure(square, skeleton(shape), label(shape)[0])
 
 
+@vector_kernel
 def stroke_shape(square: Floats) -> Mask:
     """The pixels of a normalised glyph that are thinned."""
-    return (square > _STROKE).astype(np.uint8)
+    return (square > np.float32(_STROKE)).astype(np.uint8)
 
 
-@kernel
-def _spread(zones: Floats, y: int, x: int, plane: int, amount: float) -> None:
-    """Share an amount between the four nearest zones. `zones` has a spare border."""
-    at_y, at_x = (y + 0.5) * ZONES / SIDE + 0.5, (x + 0.5) * ZONES / SIDE + 0.5
-    row, column = int(at_y), int(at_x)
-    down, right = at_y - row, at_x - column
-    zones[row, column, plane] += amount * (1 - down) * (1 - right)
-    zones[row, column + 1, plane] += amount * (1 - down) * right
-    zones[row + 1, column, plane] += amount * down * (1 - right)
-    zones[row + 1, column + 1, plane] += amount * down * right
-
-
-@kernel
-def _padded(square: Floats, border: int) -> Floats:
-    plane = np.zeros((SIDE + 2 * border, SIDE + 2 * border), np.float32)
-    plane[border:-border, border:-border] = square
-    return plane
-
-
-@kernel
-def _add_edges(zones: Floats, square: Floats) -> None:
-    """Split each Sobel gradient between the two of the eight directions that enclose it."""
-    plane = _padded(square, 1)
-    for y in range(SIDE):
-        for x in range(SIDE):
-            falling, rising = plane[y + 2, x + 2] - plane[y, x], plane[y, x + 2] - plane[y + 2, x]
-            dx = falling + rising + 2 * (plane[y + 1, x + 2] - plane[y + 1, x])
-            dy = falling - rising + 2 * (plane[y + 2, x + 1] - plane[y, x + 1])
-            if dx == 0 and dy == 0:
-                continue
-            axis = (0 if dx > 0 else 4) if abs(dx) > abs(dy) else (2 if dy > 0 else 6)
-            diagonal = (1 if dx > 0 else 3) if dy > 0 else (7 if dx > 0 else 5)
-            _spread(zones, y, x, axis, abs(abs(dx) - abs(dy)))
-            _spread(zones, y, x, diagonal, 1.41421356 * min(abs(dx), abs(dy)))
-
-
-@kernel
-def _add_rings(zones: Floats, square: Floats) -> None:
-    """How much darker it gets nearby in all directions but one. Unlike a hole, this finds an open or blurred ring."""
-    plane = _padded(square, _RING_REACH)
-    walls = np.empty((3, SIDE), np.float32)
-    wall, lowest, next_lowest = walls[0], walls[1], walls[2]
-    for y in range(SIDE):
-        walls[:] = 1
-        for down, right in ((0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)):
-            wall[:] = 0
-            for step in range(1, _RING_REACH + (0 if down and right else 1)):
-                ray = plane[y + _RING_REACH + step * down, _RING_REACH + step * right :]
-                for x in range(SIDE):
-                    wall[x] = max(wall[x], ray[x])
-            for x in range(SIDE):
-                next_lowest[x] = min(next_lowest[x], max(lowest[x], wall[x]))
-                lowest[x] = min(lowest[x], wall[x])
-        for x in range(SIDE):
-            depth = max(lowest[x] - square[y, x], 0) + max(next_lowest[x] - square[y, x], 0)
-            if depth > 0:
-                _spread(zones, y, x, _RINGS, depth / 12)
-
-
-@kernel
+@vector_kernel
 def _measure(square: Floats, kinds: Mask, pieces: Ints) -> Floats:
-    zones = np.zeros((ZONES + 2, ZONES + 2, PLANES), np.float32)
-    _add_edges(zones, square)
-    _add_rings(zones, square)
-    area = np.bincount(pieces.ravel())
+    padded = np.zeros((_WIDE + 1, _WIDE), np.float32)
     for y in range(SIDE):
         for x in range(SIDE):
-            kind, piece = kinds[y + 1, x + 1], pieces[y, x]
-            if kind in (END, NODE):
-                _spread(zones, y, x, _ENDS if kind == END else _NODES, 1.0)
-            if piece:  # every piece weighs alike, so a detached tick stands out from a long stroke
-                _spread(zones, y, x, _PIECES, 3 / (area[piece] + 6))
-    features = zones[1:-1, 1:-1].copy()
-    # Dividing by the total takes out the ink's darkness.
-    features[:, :, :DIRECTIONS] *= 60 / (features[:, :, :DIRECTIONS].sum() + 1e-6)
-    return np.sqrt(features)
+            padded[y + _RING_REACH, x + _RING_REACH] = square[y, x]
+    area = np.zeros(SIDE * SIDE // 4 + 1, np.float32)
+    for piece in pieces.reshape(-1):
+        if piece:
+            area[piece] += 1
+    weights = np.float32(3) / (area + np.float32(6))  # every piece weighs alike, so a detached tick stands out
+    weights[0] = 0
+
+    rings = _rings(padded.reshape(-1))
+    row, bands = np.empty((PLANES, SIDE), np.float32), np.zeros((ZONES + 2, PLANES * SIDE), np.float32)
+    for y in range(SIDE):
+        _edges(row, padded, y)
+        for x in range(SIDE):
+            row[_ENDS, x], row[_NODES, x] = kinds[y + 1, x + 1] == END, kinds[y + 1, x + 1] == NODE
+            row[_RINGS, x] = rings[y * _WIDE + x]
+        for x in range(SIDE):
+            row[_PIECES, x] = weights[np.uint32(pieces[y, x])]
+        band, lower, values = (y + _ZONE // 2) // _ZONE, _TENT[(y + _ZONE // 2) % _ZONE], row.reshape(-1)
+        for i in range(PLANES * SIDE):  # each pixel is shared between the nearest zones
+            bands[band, i] += (np.float32(1) - lower) * values[i]
+            bands[band + 1, i] += lower * values[i]
+    return _zones(bands[1:-1])
+
+
+@vector_kernel
+def _zones(bands: Floats) -> Floats:
+    zones, edges = np.zeros((ZONES, ZONES, PLANES), np.float32), np.float32(1e-6)
+    line = np.zeros(SIDE + _ZONE, np.float32)
+    for band in range(ZONES):
+        for plane in range(PLANES):
+            for x in range(SIDE):
+                line[x + _ZONE // 2] = bands[band, plane * SIDE + x]
+            for zone in range(ZONES):
+                total = np.float32(0)
+                for step in range(2 * _ZONE):
+                    total += _TENT[step] * line[zone * _ZONE + step]
+                zones[band, zone, plane] = total
+                edges += total if plane < DIRECTIONS else np.float32(0)
+    for band in range(ZONES):
+        for zone in range(ZONES):
+            for plane in range(DIRECTIONS):  # dividing by the total takes out the ink's darkness
+                zones[band, zone, plane] *= np.float32(60) / edges
+    return np.sqrt(zones)
+
+
+@vector_kernel
+def _edges(row: Floats, padded: Floats, y: int) -> None:
+    """Split each Sobel gradient of a row between the two of the eight directions that enclose it."""
+    corner, zero = _RING_REACH - 1, np.float32(0)
+    above, level, below = padded[y + corner, corner:], padded[y + corner + 1, corner:], padded[y + corner + 2, corner:]
+    for x in range(SIDE):
+        falling, rising = below[x + 2] - above[x], above[x + 2] - below[x]
+        dx = falling + rising + np.float32(2) * (level[x + 2] - level[x])
+        dy = falling - rising + np.float32(2) * (below[x + 1] - above[x + 1])
+        row[0, x], row[4, x] = max(dx - abs(dy), zero), max(-dx - abs(dy), zero)
+        row[2, x], row[6, x] = max(dy - abs(dx), zero), max(-dy - abs(dx), zero)
+        row[1, x], row[3, x] = _ROOT_2 * max(min(dx, dy), zero), _ROOT_2 * max(min(-dx, dy), zero)
+        row[5, x], row[7, x] = _ROOT_2 * max(min(-dx, -dy), zero), _ROOT_2 * max(min(dx, -dy), zero)
+
+
+@vector_kernel
+def _rings(padded: Floats) -> Floats:
+    """How much darker it gets nearby in all directions but one. Unlike a hole, this finds an open or blurred ring."""
+    start, count, zero = _RING_REACH * (_WIDE + 1), SIDE * _WIDE, np.float32(0)
+    lowest, next_lowest = np.ones(count, np.float32), np.ones(count, np.float32)
+    for down, right in ((0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)):
+        step, reach = down * _WIDE + right, _RING_REACH - (down * right != 0)
+        a, b, c = padded[start + step :], padded[start + 2 * step :], padded[start + 3 * step :]
+        d, e = padded[start + 4 * step :], padded[start + reach * step :]
+        for i in range(count):
+            wall = max(a[i], b[i], c[i], d[i], e[i])
+            next_lowest[i], lowest[i] = min(next_lowest[i], max(lowest[i], wall)), min(lowest[i], wall)
+    here = padded[start:]
+    for i in range(count):
+        lowest[i] = (max(lowest[i] - here[i], zero) + max(next_lowest[i] - here[i], zero)) / np.float32(12)
+    return lowest

@@ -9,11 +9,11 @@ from numpy.random import Generator
 from recognizer._arrays import Floats, Grey
 from recognizer._classes import DIGITS, LATIN, PUNCTUATION
 from recognizer._kana import KANA, split_mark
-from recognizer.training._fonts import Typeface
 from recognizer.training._synthesis import clutter
 from recognizer.training._synthesis.copied import copy_from_print
 from recognizer.training._synthesis.crowding import crowd, straddle
 from recognizer.training._synthesis.faults import photograph
+from recognizer.training._synthesis.fonts import Typeface
 from recognizer.training._synthesis.pen import EM
 from recognizer.training._synthesis.quick_pen import Model, write_quickly
 from recognizer.training._synthesis.shapes import change_pen, crop, on_canvas, shift_pieces, warp

@@ -14,10 +14,10 @@ from recognizer.engines._structural.dictionary import pack_tables
 from recognizer.engines._structural.engine import TWIN_SHARES, Matcher
 from recognizer.engines._structural.features import zone_features
 from recognizer.training._corpus import glyph_of
-from recognizer.training._fonts import find_fonts, load_fonts
 from recognizer.training._samples import Sample
 from recognizer.training._sources import split_writers
 from recognizer.training._structural_model import StructuralModel
+from recognizer.training._synthesis.fonts import find_fonts, load_fonts
 from recognizer.training._synthesis.strokes import shipped_strokes
 from recognizer.training._synthesis.writer import Writer, as_model
 from tests.support import crop

@@ -6,7 +6,7 @@ import numpy as np
 
 from recognizer._arrays import Floats, Levels
 from recognizer._classes import shape_of
-from recognizer._teaching.store import Taught
+from recognizer._taught import Taught
 from recognizer.engines._network.dictionary import EMBEDDING
 from recognizer.engines._network.forward import Network
 from recognizer.engines._square import square_of

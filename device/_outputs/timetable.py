@@ -12,8 +12,8 @@ from gpiozero.pins import Factory
 
 from device._config.schema import BinConfig, Config
 from device._outputs.protocol import Answer
+from device._outputs.servo import Servo
 from device._pins import claim
-from device._sorting.servo import Servo
 
 _log = logging.getLogger(__name__)
 

@@ -10,10 +10,10 @@ from recognizer._analysis import Analysis, analyse
 from recognizer._arrays import Levels, Mask
 from recognizer._classes import CLASSES, shape_of
 from recognizer._errors import DataError
-from recognizer._teaching.adapted import with_embeddings
-from recognizer._teaching.store import Taught
+from recognizer._taught import Taught
 from recognizer._typed import as_typed
 from recognizer.engines._large import LargeEngine
+from recognizer.engines._network.adapted import with_embeddings
 from recognizer.engines._network.forward import load_network
 from recognizer.engines._protocol import Scores, Watched
 from recognizer.image._decode import ImageLike, Picture, decode

@@ -1,0 +1,103 @@
+"""Whatever is in a user's file or arrives on the wire is used or refused by name."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from device._bench import Bench
+from device._config.load import load_config, profile_path
+from device._config.schema import BinConfig, Config, ReaderConfig, SerialConfig, SortingConfig, TriggerConfig
+from device._errors import ConfigError
+from device._sorting import Rules
+from recognizer import DictionaryError, Reading
+from recognizer._classes import CLASSES
+from recognizer._errors import DataError
+from recognizer.language._words import WordList
+from recognizer.postal._ken_all import read_addresses
+from recognizer.postal._list import PostalList, pack_list
+from recognizer.training._etl import read_etl
+from tests.device.running import QUIET
+from tests.support import eventually
+
+RULES = "codes,prefecture,text,prefix,bin\n100-0000..199-9999,,,,near\n,東京,,,near\n,,さくら,さ,near\n"
+KEN_ALL = '13101,"100  ","1000014","ﾄｳｷｮｳﾄ","ﾁﾖﾀﾞｸ","ﾅｶﾞﾀﾁｮｳ","東京都","千代田区","永田町（１丁目）",0,0,1,0,0,0\r\n'
+ADDRESSES = "郵便番号,住所\n100-0014,東京都千代田区永田町\n"
+PIECES = st.text(',;\t"\r\n\f\0\\=[]{}#*()（）、-〜.0９²٣ 　ｶﾞ゛\ufeff\u2028東𠮷', max_size=4) | st.text(max_size=2)
+ETL_RECORDS = {"ETL1C_01": 2052, "ETL8B2C1": 512, "ETL8G_01": 8199, "ETL9B_1": 576, "ETL9G_01": 8199}
+
+
+@st.composite
+def mistyped(draw, text):
+    """The bytes of a sound file after a few slips, in any encoding, and perhaps cut short."""
+    for place, length, piece in draw(st.lists(st.tuples(st.integers(0, len(text)), st.integers(0, 6), PIECES))):
+        text = text[:place] + piece + text[place + length :]
+    data = text.encode(draw(st.sampled_from(["utf-8", "utf-8-sig", "cp932", "utf-16", "utf-16-be"])), "replace")
+    return data[: draw(st.none() | st.integers(0, len(data)))]
+
+
+@pytest.fixture(scope="module")
+def attempt(tmp_path_factory):
+    """What `use` makes of a file, or None if it refuses the file by name."""
+    folder = tmp_path_factory.mktemp("fuzz")
+
+    def attempt(data, use, name="typed"):
+        (folder / name).write_bytes(data)
+        try:
+            return use(folder / name)
+        except (ConfigError, DataError, DictionaryError) as error:
+            assert name in str(error)
+
+    return attempt
+
+
+@given(mistyped(RULES))
+def test_rules(attempt, data):
+    def load(path):
+        return Rules(Config(ReaderConfig("postal"), sorting=SortingConfig(str(path)), bins=(BinConfig("near"),)))
+
+    if rules := attempt(data, load):
+        letter = Reading(status="ok", text="1000014", postal_code="1000014", address="東京都")
+        assert rules.bin_for(letter) in ("near", "reject")
+
+
+@given(mistyped(profile_path("postal").read_text(encoding="utf-8")))
+@example(b"a = " + b"[" * 2000)
+@example(b"version = " + b"1" * 5000)
+def test_configs(attempt, data):
+    attempt(data, lambda path: load_config(str(path)))
+
+
+@given(mistyped("さくら\n東京\n"))
+def test_word_lists(attempt, data):
+    attempt(data, lambda path: WordList(path, CLASSES))
+
+
+@given(mistyped(KEN_ALL * 2) | mistyped(ADDRESSES))
+@example(KEN_ALL.replace("千代田区", "千代\t田区").encode())
+@example(KEN_ALL.replace("永田町（１丁目）", "第1地割").encode())
+def test_address_lists(attempt, data):
+    if entries := attempt(data, lambda path: list(read_addresses(path))):
+        packed = PostalList(pack_list(entries))
+        assert all(entry in packed.look_up(entry.code) for entry in entries)
+
+
+@given(st.sampled_from(list(ETL_RECORDS)), st.lists(st.binary(min_size=8, max_size=8), max_size=3), st.integers(0, 1))
+def test_etl_files(attempt, name, heads, short):
+    data = b"".join(head.ljust(ETL_RECORDS[name], b"\x5a") for head in heads)
+    samples = attempt(data[: len(data) - short], lambda path: list(read_etl(path)), name)
+    assert (samples is None) == bool(heads and short)
+    assert all(len(char) == 1 and grey.ndim == 2 for grey, char, _ in samples or [])
+
+
+@pytest.mark.parametrize("byte", [0x00, 0x03, 0x0A, 0x0D, 0x11, 0x13, 0xFF])
+def test_line_noise_gives_one_request_for_each_trigger_byte(pins, wire, rng, byte):
+    """These are the bytes that a terminal driver would swallow or translate."""
+    config = replace(QUIET, trigger=TriggerConfig("serial", byte=byte), serial=SerialConfig(str(wire.port)))
+    noise, taken = rng.bytes(3000) + bytes([byte]), []
+    with Bench(config, pins=pins) as bench:
+        for piece in range(0, len(noise), 97):
+            wire.send(noise[piece : piece + 97])
+        eventually(lambda: taken.append(bench._requests.take()) or sum(taken) == noise.count(byte))
+    assert not bench._requests.take()

@@ -1,0 +1,134 @@
+"""Pictures as people save them read as the clean one does."""
+
+import io
+import sys
+import tracemalloc
+
+import numpy as np
+import pillow_heif
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import ExifTags, Image
+
+from recognizer import ImageError
+from recognizer.image._decode import WORKING_SIDE, decode
+from tests.support import crop, photo
+
+TEXT = "さくら"
+# What a camera stores for each EXIF orientation.
+STORED = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_90,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_270,
+}
+
+
+@pytest.fixture(scope="module")
+def clean():
+    return Image.fromarray(photo(TEXT))
+
+
+def saved(image, kind, **options):
+    file = io.BytesIO()
+    image.save(file, kind, **options)
+    return file
+
+
+def turned(image, orientation):
+    exif = Image.Exif()
+    exif[ExifTags.Base.Orientation] = orientation
+    return image.transpose(STORED[orientation]), exif
+
+
+def assert_same(reading, expected, scale=1):
+    assert (reading.status, reading.text) == ("ok", TEXT)
+    boxes = [np.array([character.box for character in each.characters]) for each in (reading, expected)]
+    assert np.abs(boxes[0] / scale - boxes[1]).max() < 5
+
+
+@pytest.mark.parametrize("kind", ["JPEG", "PNG", "WEBP", "TIFF"])
+def test_every_exif_orientation(reader, clean, kind):
+    for orientation in STORED:
+        image, exif = turned(clean, orientation)
+        assert_same(reader.read(saved(image, kind, exif=exif)), reader.read(clean))
+
+
+@pytest.mark.parametrize(
+    ("kind", "mode", "options"),
+    [
+        ("JPEG", "RGB", {"progressive": True}),
+        ("JPEG", "CMYK", {}),
+        ("PNG", "L", {}),
+        ("PNG", "LA", {}),
+        ("PNG", "P", {}),
+        ("PNG", "RGBA", {}),
+        ("WEBP", "RGB", {}),
+        ("WEBP", "RGBA", {"lossless": True}),
+        ("BMP", "RGB", {}),
+        ("BMP", "P", {}),
+        ("GIF", "P", {}),
+        ("TIFF", "RGB", {"compression": "tiff_lzw"}),
+        ("TIFF", "CMYK", {}),
+    ],
+)
+def test_formats_and_colour_modes(reader, clean, kind, mode, options):
+    file = saved(clean.convert(mode), kind, **options)
+    assert_same(reader.read(file), reader.read(clean))
+    assert np.abs(decode(file).colour().astype(int) - np.array(clean.convert("RGB"))).mean() < 4
+
+
+@pytest.mark.parametrize("kind", ["PNG", "TIFF"])
+def test_one_bit_and_sixteen(reader, kind):
+    grey = crop(TEXT)
+    for pixels in (grey > 150, grey.astype(np.uint16) * 257):
+        assert_same(reader.read(saved(Image.fromarray(pixels), kind)), reader.read(grey))
+
+
+def test_ink_on_nothing(reader):
+    """A drawing program leaves black under its transparent pixels."""
+    grey = crop(TEXT)
+    drawing = Image.fromarray(np.dstack([0 * grey] * 3 + [255 - grey]))
+    palette = Image.fromarray((grey < 150).astype(np.uint8))
+    palette.putpalette([0, 0, 0, 0, 0, 90])
+    for file in (saved(drawing, "PNG"), saved(palette, "PNG", transparency=0), saved(drawing, "WEBP")):
+        assert_same(reader.read(file), reader.read(grey))
+
+
+def test_heic_reads_with_the_extra_and_names_it_without(reader, clean, monkeypatch):
+    pillow_heif.register_heif_opener()
+    image, exif = turned(clean.convert("RGB"), 6)
+    file = saved(image, "HEIF", exif=exif.tobytes(), quality=60, enc_params={"preset": "ultrafast"})
+    assert_same(reader.read(file), reader.read(clean))
+    monkeypatch.setitem(sys.modules, "pillow_heif", None)
+    with pytest.raises(ImageError, match="pip install pillow-heif"):
+        reader.read(file)
+
+
+def test_a_48_megapixel_photo_is_never_held_whole(reader, clean):
+    image, exif = turned(clean.resize((8000, 6000), Image.Resampling.BILINEAR), 6)
+    file = saved(image, "JPEG", exif=exif)
+    tracemalloc.start()
+    shape = decode(file).grey.shape
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (max(shape), peak < 16e6) == (WORKING_SIDE, True)
+    assert_same(reader.read(file), reader.read(clean), 8000 / clean.width)
+
+
+@pytest.mark.parametrize("mode", ["RGB", "RGBA"])
+def test_a_large_png_keeps_its_orientation(reader, clean, tmp_path, mode):
+    image, exif = turned(clean.resize((3400, 2550), Image.Resampling.NEAREST).convert(mode), 8)
+    image.save(tmp_path / "scan.png", exif=exif, compress_level=1)
+    assert_same(reader.read(tmp_path / "scan.png"), reader.read(clean), 3400 / clean.width)
+
+
+@given(st.sampled_from(["JPEG", "PNG", "WEBP", "BMP", "TIFF"]), st.floats(0, 0.9))
+def test_a_truncated_file_is_an_error_of_one_line(kind, share):
+    data = saved(Image.fromarray(crop("あ")), kind).getvalue()
+    with pytest.raises(ImageError, match=r"\A[^\n]*(damaged|not a picture)[^\n]*\Z"):
+        decode(io.BytesIO(data[: int(share * len(data))]))
