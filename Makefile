@@ -28,11 +28,12 @@ fuzz: $(VENV)/dev.stamp
 platform: $(VENV)/dev.stamp
 	$(BIN)/pytest --capture=no tests/platform
 
-benchmark: $(VENV)/web.stamp
+benchmark: $(VENV)/dev.stamp
 	$(BIN)/python -m tests.benchmarks.speed
+	$(BIN)/python -m tests.benchmarks.footprint
 
 # `make profile PICTURES='--mode postal a.jpg'` for your own.
-profile: $(VENV)/base.stamp
+profile: $(VENV)/dev.stamp
 	$(BIN)/python -m tests.benchmarks.stages $(PICTURES)
 
 dictionaries: $(VENV)/dev.stamp

@@ -6,12 +6,14 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from os.path import isdir
+from itertools import zip_longest
+from os.path import isdir, isfile
 from pathlib import Path
 
 import cv2
@@ -22,6 +24,7 @@ from recognizer.image._files import list_pictures
 
 STANDARD_INPUT = "-"
 _MOST_AT_ONCE, _AHEAD = 16, 3  # files in a task, and tasks for each core
+_GATHERING = 0.01  # seconds
 
 _reader: Reader  # a worker's
 
@@ -38,11 +41,11 @@ def expand(names: Iterable[str]) -> list[str]:
     return files
 
 
-def read_all(reader: Reader, names: list[str], jobs: int) -> Generator[Reading, None, None]:
-    """One reading for each name, with status "error" for what is no picture."""
+def read_all(reader: Reader, names: list[str], jobs: int) -> Generator[list[Reading], None, None]:
+    """One reading for each name, a few at a time, with status "error" for what is no picture."""
     cv2.setNumThreads(1)  # its threads do not survive a fork, and gain little on pictures of this size
     if min(jobs, len(names)) <= 1 or STANDARD_INPUT in names:
-        yield from (_read(reader, name) for name in names)
+        yield from _read_here(reader, names)
         return
     warm_up(reader)  # the workers are forked, and so share its kernels and dictionaries
     jobs, waiting = min(jobs, len(names)), deque[Future[list[Reading]]]()
@@ -52,13 +55,24 @@ def read_all(reader: Reader, names: list[str], jobs: int) -> Generator[Reading, 
         for start in range(0, len(names), at_once):
             waiting.append(pool.submit(_read_some, names[start : start + at_once]))
             if len(waiting) > _AHEAD * jobs:
-                yield from waiting.popleft().result()
+                yield waiting.popleft().result()
         while waiting:
-            yield from waiting.popleft().result()
+            yield waiting.popleft().result()
     except BrokenExecutor as error:
         raise YomicamError("a worker was killed, perhaps for want of memory; try fewer --jobs") from error
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _read_here(reader: Reader, names: list[str]) -> Generator[list[Reading], None, None]:
+    """Printing a line costs a fifth of reading a character, so quick answers go out together."""
+    readings, due = [], 0.0
+    for name, following in zip_longest(names, names[1:], fillvalue=""):
+        readings.append(_read(reader, name))
+        # Whoever feeds a pipe may be waiting for this answer first.
+        if time.monotonic() >= due or not isfile(following):  # noqa: PTH113
+            yield readings
+            readings, due = [], time.monotonic() + _GATHERING
 
 
 def _start_worker(reader: Reader) -> None:

@@ -11,6 +11,7 @@ from recognizer.engines._trial import STROKE
 from recognizer.image._blots import find_blots, weighted_quantile
 from recognizer.image._decode import decode
 from recognizer.image._quality import is_blurred
+from recognizer.image._small_png import small_grey_png
 from recognizer.language._page_text import read_page
 
 
@@ -26,7 +27,8 @@ def warm_up(reader: Reader) -> None:
             cv2.circle(picture, (x, 120), 35, (30,), 3)
         read_page(find_blots(STROKE), reader._engine, Charset(None, reader._engine.classes), None)  # as for a total
     reader.read(picture)
-    # What only a doubtful card would call for.
+    # What only a doubtful card, or a small file, would call for.
+    small_grey_png(cv2.imencode(".png", STROKE)[1].tobytes())
     is_blurred(STROKE, len(STROKE))
     weighted_quantile(np.ones(1), np.ones(1), 0.5)
     if reader._mode in ("text", "postal"):  # as for a lesson

@@ -38,20 +38,26 @@ def read(images: tuple[str, ...], as_json: bool, jobs: int, **options: Any) -> N
     named, on_screen = len(names) > 1 or names != list(images), sys.stdout.isatty()
     tqdm.monitor_interval = 0  # its thread is not to be forked
     progress = tqdm(total=len(names), unit="image", delay=1, leave=False, disable=None if named else True)
-    with progress, closing(read_all(reader, names, jobs or len(os.sched_getaffinity(0)))) as readings:
-        for reading in readings:
-            if on_screen or reading.status == "error":
+    with progress, closing(read_all(reader, names, jobs or len(os.sched_getaffinity(0)))) as groups:
+        for readings in groups:
+            if on_screen or any(reading.status == "error" for reading in readings):
                 progress.clear()
-            if reading.status == "error":
-                click.echo(f"yomicam: {reading.source}: {reading.reason}", err=True)
-            if as_json:
-                sys.stdout.buffer.write(json_line(reading.to_dict()))
-                sys.stdout.buffer.flush()
-            elif reading.status != "error":
-                click.echo(describe(reading, named=named))
-            worst = max(worst, _EXIT_STATUS[reading.status])
-            progress.update()
+            for reading in readings:
+                _show(reading, as_json=as_json, named=named)
+                worst = max(worst, _EXIT_STATUS[reading.status])
+            sys.stdout.buffer.flush()
+            progress.update(len(readings))
     sys.exit(worst)
+
+
+def _show(reading: Reading, *, as_json: bool, named: bool) -> None:
+    if reading.status == "error":
+        sys.stdout.buffer.flush()
+        click.echo(f"yomicam: {reading.source}: {reading.reason}", err=True)
+    if as_json:
+        sys.stdout.buffer.write(json_line(reading.to_dict()))
+    elif reading.status != "error":
+        click.echo(describe(reading, named=named))
 
 
 def describe(reading: Reading, *, named: bool = False) -> str:

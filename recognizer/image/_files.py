@@ -15,6 +15,7 @@ from PIL import ExifTags, Image, UnidentifiedImageError
 from recognizer._arrays import Grey
 from recognizer._errors import ImageError
 from recognizer.image._pixels import from_pillow
+from recognizer.image._small_png import MOST_BYTES, small_grey_png
 
 File = str | os.PathLike[str] | BinaryIO
 
@@ -25,8 +26,6 @@ _SUFFIXES = {".avif", ".bmp", ".gif", ".heic", ".heif", ".jfif", ".jpe", ".jpeg"
 _SUFFIXES |= {".pbm", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
 _HEIF_BRANDS = {b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1"}
 _LARGE = 8_000_000  # pixels, at four bytes each in Pillow
-_SMALL_FILE = 1 << 16
-_PNG_START, _PNG_END = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", b"IEND\xaeB`\x82"
 _STRIP = 128  # rows
 # By EXIF orientation: whether to mirror, and then how many quarter turns anticlockwise.
 _UPRIGHT = {2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7: (1, 3), 8: (0, 1)}
@@ -44,7 +43,7 @@ def read_file(source: File, least_side: int, *, in_colour: bool) -> tuple[Grey, 
     """Upright pixels, perhaps shrunk towards `least_side`, and the file's own longer side. Raises ImageError."""
     try:
         with _opened(source) as file:
-            if not in_colour and (pixels := _plain_png(file)) is not None:
+            if not in_colour and (pixels := small_grey_png(file.read(MOST_BYTES))) is not None:
                 return pixels, max(pixels.shape)
             return _through_pillow(file, least_side, in_colour)
     except ImageError:
@@ -58,20 +57,6 @@ def read_file(source: File, least_side: int, *, in_colour: bool) -> tuple[Grey, 
     except (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, IndexError, struct.error) as error:
         cause = " ".join(str(error).split())
         raise ImageError(getattr(error, "strerror", None) or f"the picture is damaged: {cause}") from error
-
-
-def _plain_png(file: BinaryIO) -> Grey | None:
-    """A small, whole PNG of nothing but 8-bit grey, which OpenCV decodes in the time that Pillow takes to open it."""
-    head = file.read(41)
-    if len(head) == 41 and head[:16] == _PNG_START and head[24:26] == b"\x08\x00" and head[37:] == b"IDAT":
-        width, height = struct.unpack_from(">II", head, 16)
-        if (
-            width * height < _LARGE
-            and (data := head + file.read(_SMALL_FILE)).endswith(_PNG_END)
-            and b"eXIf" not in data
-        ):
-            return cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
-    return None
 
 
 def _through_pillow(file: BinaryIO, least_side: int, in_colour: bool) -> tuple[Grey, int]:
@@ -96,7 +81,7 @@ def _opened(source: File) -> BinaryIO | nullcontext[BinaryIO]:
     if not isinstance(source, str | os.PathLike):
         source.seek(0)
         return nullcontext(source)
-    file = open(source, "rb", _SMALL_FILE)  # noqa: PTH123, SIM115 (making a Path takes as long as opening the file)
+    file = open(source, "rb", MOST_BYTES)  # noqa: PTH123, SIM115 (making a Path takes as long as opening the file)
     if file.seekable():
         return file
     with file:  # a pipe

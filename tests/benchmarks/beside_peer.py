@@ -22,7 +22,7 @@ TRIALS = [  # the suite, how many pictures, each reader's options, and the least
     ("cards", 12, "", "", 25),
     ("postal --set both", 5, "--mode postal", "--mode text", 5),
 ]
-ROUNDS = 3  # of the two in turn, since a shared machine changes speed
+ROUNDS = 5  # of the two in turn, since a shared machine changes speed
 
 
 def milliseconds(command, pictures, warming, passes):
@@ -31,7 +31,6 @@ def milliseconds(command, pictures, warming, passes):
     with subprocess.Popen(
         [*command, "--json", *warming, *pictures * passes],
         stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONUNBUFFERED": "1"},
         preexec_fn=lambda: os.sched_setaffinity(0, {core}),
     ) as reader:
         times = [time.perf_counter() for _ in reader.stdout]
@@ -40,7 +39,7 @@ def milliseconds(command, pictures, warming, passes):
 
 
 def main():
-    ours, peer, passed = [sys.executable, "-m", "device", "read"], [sys.argv[1], "-B", TOOLS / "peer.py"], True
+    ours, peer, passed = [sys.executable, "-m", "device", "read"], [sys.argv[1], "-uB", TOOLS / "peer.py"], True
     for suite, count, our_options, peer_options, least in TRIALS:
         with tempfile.TemporaryDirectory() as folder:
             scorer = [sys.executable, "-B", TOOLS / "score.py", *suite.split(), "-n", str(count), "--keep", folder]

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from recognizer._arrays import Floats, Ints, Levels
-from recognizer._kernels import kernel
+from recognizer._kernels import kernel, vector_kernel
 from recognizer.dictionaries._tables import Tables, table_text, unpack_arrays
 from recognizer.engines._network.dictionary import EMBEDDING, FLAT, LAYERS, NETWORK_FORMAT, Layer
 from recognizer.engines._network.planes import direction_planes
@@ -72,7 +72,7 @@ def _lit_inputs(below: Floats) -> tuple[Ints, Floats, Ints]:
     return which, values, counts
 
 
-@kernel
+@vector_kernel
 def _convolve(below: Floats, weights: Ints, steps: Floats, offsets: Floats, stride: int, floor: float) -> Floats:
     """One layer. Going tap by tap keeps that tap's weights in the processor's cache."""
     side, window = len(below), len(weights)
@@ -80,12 +80,11 @@ def _convolve(below: Floats, weights: Ints, steps: Floats, offsets: Floats, stri
     found = np.zeros((side // stride, side // stride, len(offsets)), np.float32)
     for tap in range(window * window):
         w = weights[tap // window, tap % window]
-        for place in range(len(found) ** 2):
-            row, column = divmod(place, len(found))
-            y, x = row * stride + tap // window - (window > 1), column * stride + tap % window - (window > 1)
-            if not (0 <= y < side and 0 <= x < side):
-                continue
-            for n in range(0, counts[y, x], _AT_ONCE):
+        down, right = tap // window - (window > 1), tap % window - (window > 1)
+        for row, column in np.ndindex(found.shape[:2]):
+            y, x = np.uint32(row * stride + down), np.uint32(column * stride + right)  # -1 becomes too large
+            for group in range(0, counts[y, x] if y < side and x < side else 0, _AT_ONCE):
+                n = np.uint32(group)
                 i0, i1, i2, i3 = which[y, x, n], which[y, x, n + 1], which[y, x, n + 2], which[y, x, n + 3]
                 i4, i5, i6, i7 = which[y, x, n + 4], which[y, x, n + 5], which[y, x, n + 6], which[y, x, n + 7]
                 v0, v1, v2, v3 = values[y, x, n], values[y, x, n + 1], values[y, x, n + 2], values[y, x, n + 3]

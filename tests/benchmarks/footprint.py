@@ -1,0 +1,117 @@
+"""Starting, memory, idling, scaling and the extras: python -m tests.benchmarks.footprint. It fails over a limit."""
+
+import statistics
+import sys
+import tempfile
+import time
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from device._bench import Bench
+from device._config.schema import JournalConfig
+from device._pins import simulated_pins
+from device._sources.frame import Frame
+from recognizer._options import MODES
+from tests.benchmarks import pictures
+from tests.benchmarks.process import Report, quickest, yomicam
+from tests.device.mosquitto import Mosquitto
+from tests.device.running import QUIET
+
+MOST_MIB = dict.fromkeys(MODES, 300) | {"kana": 230}
+FPS, IDLE_SECONDS = 15, 10
+
+
+def starting(report, _, cards):
+    report.add("--help", quickest("--help", runs=5).lines[-1], "s", 0.3)
+    report.add("the first answer", quickest("read", cards[0], runs=5).lines[0], "s", 2)
+
+
+def memory(report, folder, cards):
+    sources = {
+        "postal": pictures.saved(pictures.postcards(), folder / "postcards"),
+        "marks": pictures.saved(pictures.sheets(), folder / "sheets"),
+    }
+    for mode in MODES:
+        run = quickest("run", "--config", mode, "--source", sources.get(mode, cards)[0].parent, runs=2)
+        report.add(f"peak of run, {mode}", run.peak, "MiB", MOST_MIB[mode])
+
+
+def hard_pictures(report, folder, cards):
+    """Each follows a card, which takes the start-up."""
+    photo = Image.open(cards[0]).resize((8000, 6000)).convert("RGB")
+    photo.save(folder / "48 megapixels.jpg")
+    photo.save(folder / "48 megapixels.png", compress_level=1)
+    Image.new("1", (10_000, 9_000)).save(folder / "90 megapixels.png")
+    noise = np.random.default_rng(0).integers(0, 256, (3000, 4000), np.uint8)
+    cv2.imwrite(str(folder / "fine noise.jpg"), noise)
+    cv2.imwrite(str(folder / "coarse noise.jpg"), cv2.resize(noise[:250, :333], (4000, 3000)))
+    for path in sorted(folder.glob("*.*g")):
+        for mode in MODES if "noise" in path.name else ("kana", "marks"):
+            run = quickest("read", "--json", "--mode", mode, cards[0], path, runs=2)
+            report.add(f"{path.name}, {mode}: {run.ms_a_line:.0f} ms and", run.peak, "MiB", MOST_MIB[mode])
+
+
+def idling(report, *_):
+    """The whole process, without a camera's own work."""
+    bare, used = pictures.bare_bench(), []
+
+    def frames():
+        for number in range(FPS * (IDLE_SECONDS + 1)):
+            time.sleep(1 / FPS)
+            used.append(time.process_time())
+            yield Frame(bare[number % len(bare)], number / FPS, "bench")
+
+    with closing(simulated_pins()) as pins, Bench(replace(QUIET, journal=JournalConfig(False)), pins=pins) as bench:
+        assert not list(bench.run(frames))
+    report.add(
+        f"an empty bench at {FPS} frames a second", 100 * (used[-1] - used[FPS]) / IDLE_SECONDS, "% of a core", 3
+    )
+
+
+def scaling(report, folder, cards):
+    for mode, text in (("kana", "さくらのはながさいた"), ("text", "部品の検査は明日です")):
+        pages = pictures.saved([pictures.page(text, lines) for lines in (1, 10)], folder / mode)
+        few, many = (quickest("read", "--json", "--mode", mode, *[page] * 11) for page in pages)
+        growth = many.ms_a_line / few.ms_a_line
+        report.add(f"100 characters for 10, {mode}: {many.peak - few.peak:+.0f} MiB and", growth, "times as long", 15)
+    few, many = (quickest("read", "--json", *cards * times) for times in (2, 20))
+    growth = 10 * many.ms_a_line / few.ms_a_line
+    report.add(f"400 files for 40: {many.peak - few.peak:+.0f} MiB and", growth, "times as long", 15)
+    shared = quickest("read", "--json", "--jobs", 2, *cards * 20, cores=2)
+    report.add("400 files on two cores", many.ms_a_line / shared.ms_a_line, "times as fast")
+
+
+def extras(report, folder, _):
+    """Runs with and without take turns. All threads share one core, so that theirs counts as the card's time."""
+    source = pictures.saved(pictures.cards() * 10, folder / "stream")[0].parent
+    with Mosquitto(folder) as broker:
+        (folder / "bare.toml").write_text("[journal]\nenabled = false")
+        (folder / "full.toml").write_text(
+            f'[web]\nenabled = true\nport = 0\n[mqtt]\nhost = "127.0.0.1"\nport = {broker.port}'
+        )
+        commands = [("run", "--config", folder / name, "--source", source) for name in ("bare.toml", "full.toml")]
+        pairs = [[yomicam(*command) for command in commands] for _ in range(7)]
+    report.add("page, journal and MQTT add", statistics.median(b.peak - a.peak for a, b in pairs), "MiB", 40)
+    slower = statistics.median(b.ms_a_line / a.ms_a_line for a, b in pairs)
+    report.add("and to a card's time", 100 * (slower - 1), "%", 10)
+
+
+PARTS = {part.__name__: part for part in (starting, memory, hard_pictures, idling, scaling, extras)}
+
+
+def main():
+    report = Report()
+    with tempfile.TemporaryDirectory() as folder:
+        cards = pictures.saved(pictures.cards(), Path(folder) / "cards")
+        for name in sys.argv[1:] or PARTS:
+            PARTS[name](report, Path(folder), cards)
+    return int(report.failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

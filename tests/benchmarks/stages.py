@@ -1,0 +1,88 @@
+"""Where a picture's time goes: python -m tests.benchmarks.stages [--mode MODE] [PICTURE...]."""
+
+import argparse
+import functools
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+from pkgutil import resolve_name
+
+import cv2
+
+from recognizer import Reader
+from recognizer._options import MODES
+from tests.benchmarks import pictures
+
+STAGES = {
+    "decoding": ["image._decode:decode"],
+    "finding the card": ["image._card:find_card"],
+    "straightening it": ["image._sheet:find_sheet"],
+    "light and ink": ["image._ink:separate_ink", "image._ink:separate_fine_ink"],
+    "rulings, blots, dust": ["layout._rulings:without_rulings", "image._blots:find_blots", "layout._dust:without_dust"],
+    "lines and lattice": ["layout._page:arrange", "language._page_text:read_page", "layout._crowding:has_rival_cut"],
+    "structural": ["engines._structural.engine:StructuralEngine.score"],
+    "the network": ["engines._large:LargeEngine.score"],
+    "code and address": ["_mail:MailReader.trace"],
+    "marks": ["_grading:SheetReader.trace"],
+    "verdict": ["_verdict:Judge.verdict"],
+    "the rest": ["_reader:Reader.read"],
+}
+GENERATED = {"kana": pictures.cards, "text": pictures.cards, "postal": pictures.postcards, "marks": pictures.sheets}
+PASSES = 5
+
+
+class Stopwatch:
+    """Each stage's seconds, less those of the stages that it calls."""
+
+    def __init__(self):
+        self.seconds, self.calls, self._open = Counter(), Counter(), [None]
+
+    def watch(self, stage, place):
+        function = resolve_name(f"recognizer.{place}")
+
+        @functools.wraps(function)
+        def timed(*arguments, **options):
+            self._open.append(stage)
+            start = time.perf_counter()
+            result = function(*arguments, **options)
+            took = time.perf_counter() - start
+            self.seconds[self._open.pop()] += took
+            self.seconds[self._open[-1]] -= took
+            self.calls[stage] += 1
+            return result
+
+        modules = [module for name, module in sys.modules.items() if name.startswith("recognizer.")]
+        for owner in [*modules, resolve_name(f"recognizer.{place.replace(':', '.').rpartition('.')[0]}")]:
+            if vars(owner).get(function.__name__) is function:
+                setattr(owner, function.__name__, timed)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--mode", choices=MODES, default="kana")
+    parser.add_argument("paths", nargs="*")
+    options, watch = parser.parse_args(), Stopwatch()
+    cv2.setNumThreads(1)
+    reader = Reader(mode=options.mode)
+    for stage, places in STAGES.items():
+        for place in places:
+            watch.watch(stage, place)
+    with tempfile.TemporaryDirectory() as folder:
+        paths, passes = options.paths or pictures.saved(GENERATED[options.mode](), Path(folder) / "made"), []
+        for _ in range(PASSES):
+            watch.seconds, watch.calls = Counter(), Counter()
+            for path in paths:
+                reader.read(path)
+            passes.append(watch.seconds)
+    seconds = max(passes, key=lambda each: each[None])  # the outermost holds minus the total
+    print(f"{'stage':22}{'ms':>7}{'share':>7}{'calls':>7}")
+    for stage in filter(watch.calls.get, STAGES):
+        share, calls = -seconds[stage] / seconds[None], watch.calls[stage] / len(paths)
+        print(f"{stage:22}{1000 * seconds[stage] / len(paths):7.1f}{share:7.0%}{calls:7.1f}")
+    print(f"{'a picture':22}{-1000 * seconds[None] / len(paths):7.1f}")
+
+
+if __name__ == "__main__":
+    main()
