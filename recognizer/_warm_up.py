@@ -10,8 +10,8 @@ from recognizer.engines._auto import SecondOpinion
 from recognizer.engines._trial import STROKE
 from recognizer.image._blots import find_blots, weighted_quantile
 from recognizer.image._decode import decode
+from recognizer.image._png import small_grey_png
 from recognizer.image._quality import is_blurred
-from recognizer.image._small_png import small_grey_png
 from recognizer.language._page_text import read_page
 
 

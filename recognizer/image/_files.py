@@ -4,6 +4,8 @@ import io
 import os
 import struct
 import warnings
+import zlib
+from collections.abc import Iterator
 from contextlib import nullcontext
 from pathlib import Path
 from typing import BinaryIO
@@ -14,8 +16,8 @@ from PIL import ExifTags, Image, UnidentifiedImageError
 
 from recognizer._arrays import Grey
 from recognizer._errors import ImageError
-from recognizer.image._pixels import from_pillow
-from recognizer.image._small_png import MOST_BYTES, small_grey_png
+from recognizer.image._pixels import from_array, from_pillow
+from recognizer.image._png import HEADER_BYTES, SMALL_BYTES, plain_header, png_strips, small_grey_png
 
 File = str | os.PathLike[str] | BinaryIO
 
@@ -26,7 +28,8 @@ _SUFFIXES = {".avif", ".bmp", ".gif", ".heic", ".heif", ".jfif", ".jpe", ".jpeg"
 _SUFFIXES |= {".pbm", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
 _HEIF_BRANDS = {b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1"}
 _LARGE = 8_000_000  # pixels, at four bytes each in Pillow
-_STRIP = 128  # rows
+_STRIP = 32  # rows, once shrunk
+_DAMAGE = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, IndexError, struct.error, zlib.error)
 # By EXIF orientation: whether to mirror, and then how many quarter turns anticlockwise.
 _UPRIGHT = {2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7: (1, 3), 8: (0, 1)}
 
@@ -43,7 +46,7 @@ def read_file(source: File, least_side: int, *, in_colour: bool) -> tuple[Grey, 
     """Upright pixels, perhaps shrunk towards `least_side`, and the file's own longer side. Raises ImageError."""
     try:
         with _opened(source) as file:
-            if not in_colour and (pixels := small_grey_png(file.read(MOST_BYTES))) is not None:
+            if not in_colour and (pixels := small_grey_png(file.read(SMALL_BYTES))) is not None:
                 return pixels, max(pixels.shape)
             return _through_pillow(file, least_side, in_colour)
     except ImageError:
@@ -54,7 +57,7 @@ def read_file(source: File, least_side: int, *, in_colour: bool) -> tuple[Grey, 
         raise ImageError("not a picture in a known format (JPEG, PNG, WebP, BMP, TIFF, HEIC)") from error
     except MemoryError as error:
         raise ImageError("there is not enough memory for this picture; save it as JPEG, or smaller") from error
-    except (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, IndexError, struct.error) as error:
+    except _DAMAGE as error:
         cause = " ".join(str(error).split())
         raise ImageError(getattr(error, "strerror", None) or f"the picture is damaged: {cause}") from error
 
@@ -65,14 +68,16 @@ def _through_pillow(file: BinaryIO, least_side: int, in_colour: bool) -> tuple[G
             raise Image.DecompressionBombError
         longest = max(image.size)
         shrink = max(1, longest // least_side)
-        if not in_colour and (pixels := _large_png(image, file)) is not None:
-            orientation = Image.Image.getexif(image).get(ExifTags.Base.Orientation)  # PNG's own would decode it
+        least_size = (max(1, image.width // shrink), max(1, image.height // shrink))
+        image.draft("RGB" if in_colour else "L", least_size)  # a JPEG then decodes no more than it must
+        if image.format != "PNG":
+            image.load()  # which turns a TIFF upright, and so may change its size
+        if image.width * image.height < _LARGE or image.mode.startswith(("I", "F")):
+            pixels = from_pillow(image, in_colour)
         else:
-            least_size = (max(1, image.width // shrink), max(1, image.height // shrink))
-            image.draft("RGB" if in_colour else "L", least_size)  # a JPEG then decodes no more than it must
-            image.load()
-            pixels = _in_strips(image, max(1, max(image.size) // least_side), in_colour)
-            orientation = image.getexif().get(ExifTags.Base.Orientation)
+            shrink = max(1, max(image.size) // least_side)
+            pixels = np.concatenate([_shrunk(s, shrink) for s in _strips(image, file, _STRIP * shrink, in_colour)])
+        orientation = Image.Image.getexif(image).get(ExifTags.Base.Orientation)  # PNG's own would decode it whole
         mirror, turns = _UPRIGHT.get(orientation or 1, (0, 0))
         return np.ascontiguousarray(np.rot90(pixels[:, ::-1] if mirror else pixels, turns)), longest
 
@@ -81,7 +86,7 @@ def _opened(source: File) -> BinaryIO | nullcontext[BinaryIO]:
     if not isinstance(source, str | os.PathLike):
         source.seek(0)
         return nullcontext(source)
-    file = open(source, "rb", MOST_BYTES)  # noqa: PTH123, SIM115 (making a Path takes as long as opening the file)
+    file = open(source, "rb", SMALL_BYTES)  # noqa: PTH123, SIM115 (making a Path takes as long as opening the file)
     if file.seekable():
         return file
     with file:  # a pipe
@@ -108,22 +113,15 @@ def _enable_heic() -> None:
     register_heif_opener(thumbnails=False, decode_threads=1)
 
 
-def _large_png(image: Image.Image, file: BinaryIO) -> Grey | None:
-    """OpenCV decodes straight to grey, in a quarter of the memory. None leaves the file, or its fault, to Pillow."""
-    if image.format != "PNG" or image.mode != "RGB" or image.has_transparency_data:
-        return None
-    if image.width * image.height < _LARGE or not isinstance(file, io.BufferedReader):
-        return None
-    return cv2.imread(f"/proc/self/fd/{file.fileno()}", cv2.IMREAD_GRAYSCALE | cv2.IMREAD_IGNORE_ORIENTATION)
+def _strips(image: Image.Image, file: BinaryIO, rows: int, in_colour: bool) -> Iterator[Grey]:
+    """A large picture bit by bit, so that there is never a second copy of it, nor of a plain PNG a first."""
+    file.seek(0)
+    if (header := plain_header(file.read(HEADER_BYTES))) and "transparency" not in image.info:
+        return (from_array(strip, in_colour) for strip in png_strips(file, header, rows))
+    boxes = ((0, top, image.width, min(image.height, top + rows)) for top in range(0, image.height, rows))
+    return (from_pillow(image.crop(box), in_colour) for box in boxes)
 
 
-def _in_strips(image: Image.Image, shrink: int, in_colour: bool) -> Grey:
-    """A large picture is converted bit by bit, so that there is never a second copy of it."""
-    if image.width * image.height < _LARGE or image.mode.startswith(("I", "F")):
-        return from_pillow(image, in_colour)
-    strips = []
-    for top in range(0, image.height, _STRIP * shrink):
-        strip = from_pillow(image.crop((0, top, image.width, min(image.height, top + _STRIP * shrink))), in_colour)
-        size = [max(1, round(side / shrink)) for side in strip.shape[1::-1]]
-        strips.append(cv2.resize(strip, size, interpolation=cv2.INTER_AREA))
-    return np.concatenate(strips)
+def _shrunk(strip: Grey, shrink: int) -> Grey:
+    size = [max(1, round(side / shrink)) for side in strip.shape[1::-1]]
+    return cv2.resize(strip, size, interpolation=cv2.INTER_AREA)

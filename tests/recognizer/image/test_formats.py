@@ -120,11 +120,10 @@ def test_a_48_megapixel_photo_is_never_held_whole(reader, clean):
     assert_same(reader.read(file), reader.read(clean), 8000 / clean.width)
 
 
-@pytest.mark.parametrize("mode", ["RGB", "RGBA"])
-def test_a_large_png_keeps_its_orientation(reader, clean, tmp_path, mode):
+@pytest.mark.parametrize(("kind", "mode"), [("PNG", "RGB"), ("PNG", "RGBA"), ("PNG", "P"), ("TIFF", "RGB")])
+def test_a_large_scan_keeps_its_orientation(reader, clean, kind, mode):
     image, exif = turned(clean.resize((3400, 2550), Image.Resampling.NEAREST).convert(mode), 8)
-    image.save(tmp_path / "scan.png", exif=exif, compress_level=1)
-    assert_same(reader.read(tmp_path / "scan.png"), reader.read(clean), 3400 / clean.width)
+    assert_same(reader.read(saved(image, kind, exif=exif, compress_level=1)), reader.read(clean), 3400 / clean.width)
 
 
 @given(st.sampled_from(["JPEG", "PNG", "WEBP", "BMP", "TIFF"]), st.floats(0, 0.9))
