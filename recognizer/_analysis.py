@@ -1,10 +1,13 @@
 """Run a picture through the stages, keeping what each one made."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 from recognizer._arrays import Floats
 from recognizer._charset import Charset, charset_of
+from recognizer.engines._patience import Impatient, NotWritingError
 from recognizer.engines._protocol import Engine, Scores
 from recognizer.image._blots import Blots, find_blots
 from recognizer.image._decode import Picture
@@ -26,7 +29,7 @@ _RUN_TOGETHER = 1.35  # length over breadth
 
 @dataclass(frozen=True)
 class Analysis:
-    """The stages of one reading. `layout` has no lines if there is no writing, or too much."""
+    """The stages of one reading. `layout` has no lines if there is no writing, too much, or only a texture."""
 
     picture: Picture
     sheet: Sheet
@@ -44,15 +47,20 @@ def analyse(picture: Picture, engine: Engine, *, single: bool) -> Analysis:
     blots = find_blots(ink.levels if single else without_rulings(ink.levels))
     if not single and len(blots.writing) <= MOST_BLOTS:
         blots = without_dust(blots, on_card=sheet.paper is not None)
+    analysis = partial(Analysis, picture, sheet, ink, blots, single=single)
+    if not 0 < len(blots.writing) <= MOST_BLOTS:
+        return analysis(Layout([]))
+    asked = engine if single else Impatient(engine)
 
     def classify(members: Members) -> Scores:
-        return engine.score(blots.glyph(members))
+        return asked.score(blots.glyph(members))
 
-    if not 0 < len(blots.writing) <= MOST_BLOTS:
-        return Analysis(picture, sheet, ink, blots, Layout([]), single)
-    layout = Layout([[pick_character(blots, classify, engine.classes)]]) if single else arrange(blots, classify)
-    analysis = Analysis(picture, sheet, ink, blots, layout, single)
-    return analysis if single else _with_cuts(analysis, engine)
+    if single:
+        return analysis(Layout([[pick_character(blots, classify, engine.classes)]]))
+    try:
+        return _with_cuts(analysis(arrange(blots, classify)), asked)
+    except NotWritingError:
+        return analysis(Layout([]))
 
 
 def _with_cuts(spaced: Analysis, engine: Engine) -> Analysis:
@@ -84,5 +92,6 @@ def analyse_text(picture: Picture, engine: Engine, charset: Charset, words: Word
     ink = separate_fine_ink(sheet.grey, sheet.paper)
     blots, layout = page_blots(ink.levels, on_card=sheet.paper is not None), Layout([])
     if 0 < len(blots.writing) <= MOST_TEXT_BLOTS:
-        blots, layout = read_page(blots, engine, charset, words)
+        with suppress(NotWritingError):
+            blots, layout = read_page(blots, Impatient(engine), charset, words)
     return Analysis(picture, sheet, ink, blots, layout, single=False)

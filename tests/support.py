@@ -96,3 +96,9 @@ def star_card(seed=1):
     points = np.array(card.shape[::-1]) / 2 + 50 * np.c_[np.sin(angles), -np.cos(angles)] + rng.normal(0, 2, (5, 2))
     cv2.polylines(card, [points.astype(np.int32)], True, 40, 3, cv2.LINE_AA)
     return Stage(rng).shoot(Placed(card, turn=seed))
+
+
+def blotches(size, shape=(1500, 2000)):
+    """Noise whose patches, some `size` pixels across, might be strokes."""
+    waves = cv2.GaussianBlur(np.random.default_rng(0).normal(0, 1, shape).astype(np.float32), (0, 0), size / 2)
+    return np.where(waves > 1.3 * waves.std(), 30, 230).astype(np.uint8)

@@ -10,7 +10,7 @@ from recognizer._arrays import FULL_INK, Floats, Ints, Levels
 from recognizer._kernels import kernel
 from recognizer._reading import Box
 from recognizer.image._ink import pen_width
-from recognizer.image._labels import label
+from recognizer.image._labels import label, runs_of
 
 _FIRM_LEVEL = 6  # a blot that never gets this dark is paper grain, unless it is large
 _SPECK = 0.05  # of a character's size: smaller than the smallest voicing mark
@@ -63,7 +63,7 @@ def find_blots(levels: Levels) -> Blots:
 
 def relabelled(blots: Blots, labels: Ints, count: int) -> Blots:
     """The same ink under `count` labels, of which the new ones are parts of the writing."""
-    edges, mass, _ = _measure(blots.levels, labels, label(blots.levels)[1], count)
+    edges, mass, _ = _measure(blots.levels, labels, runs_of(blots.levels), count)
     added = np.arange(len(blots.edges), count)
     return Blots(blots.levels, labels, edges, mass, np.append(blots.firm, added), np.append(blots.writing, added))
 

@@ -10,9 +10,18 @@ _WORD = 8  # blank pixels that are passed over at once
 
 def label(plane: Levels) -> tuple[Ints, Ints]:
     """Number the 8-connected patches that are not 0, from 1. Also gives their runs: row, start, stop and number."""
+    return _label(_checked(plane))
+
+
+def runs_of(plane: Levels) -> Ints:
+    """The runs alone."""
+    return _numbered(_runs(_checked(plane)))
+
+
+def _checked(plane: Levels) -> Levels:
     if plane.ndim != 2 or plane.dtype != np.uint8:
         raise ValueError(f"expected a plane of bytes, not {plane.dtype} of shape {plane.shape}")
-    return _label(np.ascontiguousarray(plane))
+    return np.ascontiguousarray(plane)
 
 
 @kernel

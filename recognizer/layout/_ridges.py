@@ -33,7 +33,8 @@ def smear(blots: Blots, size: float) -> tuple[Floats, Floats]:
     wanted = np.zeros(len(blots.edges), np.uint8)
     wanted[blots.writing] = 255
     shape = [max(1, round(side * _SMALL_SIZE / size)) for side in blots.labels.shape[::-1]]
-    small = cv2.resize(wanted.take(blots.labels), shape, interpolation=cv2.INTER_AREA)
+    writing = np.vstack([wanted.take(band) for band in np.array_split(blots.labels, 8)])  # take widens its indices
+    small = cv2.resize(writing, shape, interpolation=cv2.INTER_AREA)
     small = np.sqrt(small.astype(np.float32))  # so that a light kana counts nearly as much as a dense kanji
     rows, columns = (
         cv2.GaussianBlur(plane, (0, 0), _ALONG, sigmaY=_ACROSS, borderType=cv2.BORDER_CONSTANT)

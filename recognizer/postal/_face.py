@@ -54,7 +54,14 @@ def read_face(sheet: Sheet, ink: Ink, engine: Engine, charset: Charset, lexicon:
             break
         if (address := faces[-1].address) and address.guesses[0].sound and address.guesses[0].place.town:
             return faces[-1]
-    return max(faces, key=lambda face: (face.address.guesses[0].gain if face.address else 0, face.code is not None))
+        if len(faces[-1].blots.writing) > MOST_TEXT_BLOTS:  # as there would be any other way up
+            break
+        faces = [max(faces, key=_promise)]  # each holds planes as large as the picture
+    return max(faces, key=_promise)
+
+
+def _promise(face: Face) -> tuple[float, bool]:
+    return face.address.guesses[0].gain if face.address else 0, face.code is not None
 
 
 class _TooMuchWritingError(Exception):

@@ -21,6 +21,7 @@ from tests.benchmarks import pictures
 from tests.benchmarks.process import Report, quickest, yomicam
 from tests.device.mosquitto import Mosquitto
 from tests.device.running import QUIET
+from tests.support import blotches
 
 MOST_MIB = dict.fromkeys(MODES, 300) | {"kana": 230}
 FPS, IDLE_SECONDS = 15, 10
@@ -49,7 +50,7 @@ def hard_pictures(report, folder, cards):
     Image.new("1", (10_000, 9_000)).save(folder / "90 megapixels.png")
     noise = np.random.default_rng(0).integers(0, 256, (3000, 4000), np.uint8)
     cv2.imwrite(str(folder / "fine noise.jpg"), noise)
-    cv2.imwrite(str(folder / "coarse noise.jpg"), cv2.resize(noise[:250, :333], (4000, 3000)))
+    cv2.imwrite(str(folder / "blotchy noise.jpg"), blotches(30))
     for path in sorted(folder.glob("*.*g")):
         for mode in MODES if "noise" in path.name else ("kana", "marks"):
             run = quickest("read", "--json", "--mode", mode, cards[0], path, runs=2)

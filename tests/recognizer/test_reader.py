@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import recognizer
 from recognizer import OptionError, Reader
 from recognizer._kana import KANA, fold_twins
-from tests.support import crop, photo
+from tests.support import blotches, crop, photo
 
 
 def test_the_public_api():
@@ -92,3 +92,11 @@ def test_any_pixels_give_a_well_formed_reading(height, width, grain, seed, singl
     for x, y, box_width, box_height in (character.box for character in reading.characters):
         assert 0 <= x <= x + box_width <= width
         assert 0 <= y <= y + box_height <= height
+
+
+@pytest.mark.parametrize("mode", ["kana", "text"])
+def test_a_texture_is_given_up_on(mode):
+    glyphs = []
+    reading, _ = Reader(mode=mode)._trace(blotches(12, (600, 800)), lambda: glyphs.append(1))
+    assert (reading.status, reading.reason, reading.text) == ("unsure", f"not {mode}", "")
+    assert 100 < len(glyphs) < 210
