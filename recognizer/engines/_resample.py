@@ -12,7 +12,7 @@ _LEAST_REACH, _MOST_REACH, _MARGIN = 1.95, 2.9, 0.15  # in standard deviations o
 
 def normalise(glyph: Levels, side: int, *, level: bool = False) -> Floats:
     """Scale the ink's box to the grid, within limits set by its moments, which a speck hardly moves."""
-    return resample(glyph, *moment_window(glyph), side, level=level)
+    return _normalise(_checked(glyph), side, level)
 
 
 def moment_window(glyph: Levels) -> tuple[tuple[float, float], tuple[float, float]]:
@@ -24,6 +24,12 @@ def _checked(glyph: Levels) -> Levels:
     if glyph.ndim != 2 or not glyph.size:
         raise ValueError(f"a glyph is a plane with pixels in it, not of shape {glyph.shape}")
     return np.ascontiguousarray(glyph)
+
+
+@vector_kernel
+def _normalise(glyph: Levels, side: int, level: bool) -> Floats:
+    (x, y), (width, height) = _moment_window(glyph)
+    return _resample(glyph, x, y, width, height, side, level)
 
 
 @vector_kernel

@@ -76,7 +76,7 @@ def _separate(grey: Grey, paper: Mask | None, window: float, shaded_rim: bool = 
 
     if strength < max(_PAPER * _FAINTEST_INK, 1.6 * _NOISE_MARGIN * noise):
         return Ink(np.zeros_like(grey), brightness)
-    levels = cv2.LUT(darkness, _level_table(blank, noise, strength))
+    levels = _levels(darkness, blank, noise, strength)
     return Ink(levels if paper is None else levels * paper, brightness)
 
 
@@ -96,7 +96,7 @@ def _background(grey: Grey, window: float, shaded_rim: bool) -> Grey:
 
 def _measure(darkness: Grey, paper: Mask | None) -> tuple[float, float, float]:
     """The paper's mean and standard deviation, and how much darker than it the core of a stroke is."""
-    return _statistics(*_histograms(darkness, _ALL_PAPER if paper is None else np.ascontiguousarray(paper)))
+    return _statistics(darkness, _ALL_PAPER if paper is None else np.ascontiguousarray(paper))
 
 
 @vector_kernel
@@ -150,7 +150,8 @@ def _reaching(counts: Floats, amount: float) -> int:
 
 
 @kernel
-def _statistics(counts: Floats, plain_counts: Floats) -> tuple[float, float, float]:
+def _statistics(darkness: Grey, paper: Mask) -> tuple[float, float, float]:
+    counts, plain_counts = _histograms(darkness, paper)
     # The paper is judged from the bright side of its spread, where there is no ink.
     quartile = _reaching(plain_counts, 0.25 * plain_counts.sum())
     noise = float(quartile - _reaching(plain_counts, 0.05 * plain_counts.sum()))
@@ -162,10 +163,17 @@ def _statistics(counts: Floats, plain_counts: Floats) -> tuple[float, float, flo
 
 
 @kernel
-def _level_table(blank: float, noise: float, strength: float) -> Levels:
-    table = np.zeros(256, np.uint8)
-    for darkness in range(256):
-        level = min(np.rint(FULL_INK * (darkness - blank) / strength), FULL_INK)
-        if level >= _FAINTEST_LEVEL and darkness - blank >= _NOISE_MARGIN * noise:
-            table[darkness] = level
-    return table
+def _levels(darkness: Grey, blank: float, noise: float, strength: float) -> Levels:
+    """Counting the thresholds that a pixel passes vectorises, as looking it up in a table does not."""
+    thresholds = np.full(FULL_INK, 255, np.uint8)  # the most darkness that falls short of each level
+    for value in range(255, 0, -1):
+        level = min(round(FULL_INK * (value - blank) / strength), FULL_INK)
+        if level >= _FAINTEST_LEVEL and value - blank >= _NOISE_MARGIN * noise:
+            thresholds[:level] = value - 1
+    values, levels = darkness.reshape(-1), np.empty(darkness.size, np.uint8)
+    for i in range(len(values)):
+        passed = np.uint8(0)
+        for level in range(FULL_INK):
+            passed = np.uint8(passed + (values[i] > thresholds[level]))
+        levels[i] = passed
+    return levels.reshape(darkness.shape)

@@ -13,6 +13,7 @@ from recognizer.image._decode import Picture
 
 _RIM = 5  # pixels of the card finder's copy: the cut edge and its shadow are not writing
 _LEAST_DENT = 7  # likewise: anything narrower is a rounded corner or a curl
+_UNSCALED, _NO_BOXES = np.eye(3), np.empty((0, 4), np.int64)
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,8 @@ class Sheet:
 
 def whole_sheet(picture: Picture) -> Sheet:
     """A page or a tight crop, taken as it is."""
-    scaling = np.array([[picture.scale, 0, 0], [0, picture.scale, 0], [0, 0, 1.0]])
-    return Sheet(picture.grey, None, np.empty((0, 4), np.int64), scaling, _source_size(picture))
+    scaling = _UNSCALED if picture.scale == 1 else np.diag([picture.scale, picture.scale, 1.0])
+    return Sheet(picture.grey, None, _NO_BOXES, scaling, _source_size(picture))
 
 
 def find_sheet(picture: Picture) -> Sheet:

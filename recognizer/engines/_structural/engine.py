@@ -22,6 +22,8 @@ from recognizer.engines._structural.dictionary import (
 )
 from recognizer.engines._structural.features import PLANES, SIDE, ZONES, stroke_shape, zone_features
 
+_Three = tuple[float, float, float]
+
 # へ and ヘ split the odds of their one shape.
 TWIN_SHARES = -np.log([fold_twins(KANA).count(char) for char in fold_twins(KANA)] + [1]).astype(np.float32)
 
@@ -34,7 +36,7 @@ class Matcher:
         strokes = tables["stroke_filters"].ravel()[turning_index()].transpose(0, 3, 1, 2)
         self._strokes = np.ascontiguousarray(strokes * np.tile(tables["stroke_gains"], TURNS)[:, None, None, None])
         self._stroke_offsets = np.tile(tables["stroke_offsets"], TURNS)
-        self._levels = [
+        self._levels = tuple(
             (
                 np.ascontiguousarray(tables[f"{level.name}_places"].transpose(1, 2, 0)),
                 np.ascontiguousarray(tables[f"{level.name}_mixes"] * tables[f"{level.name}_gains"][:, None]),
@@ -42,7 +44,7 @@ class Matcher:
                 level.stride,
             )
             for level in LEVELS[1:]
-        ]
+        )
         zones = np.concatenate([np.ones((COUNTED_PARTS, 3, 3), np.float32), tables["part_zones"]])
         self._zones, self._means = np.ascontiguousarray(zones.transpose(1, 2, 0)), tables["part_means"]
         self._weights = np.ascontiguousarray((ROWS_OF_CLASS @ tables["rows"]).T)
@@ -52,10 +54,8 @@ class Matcher:
         """As log odds: HS for each kana, the best twenty, and SS = HS + PS for those and then "not a character"."""
         if features.shape != (ZONES, ZONES, PLANES):
             raise ValueError(f"features are {(ZONES, ZONES, PLANES)}, not {features.shape}")
-        found = _find_strokes(np.ascontiguousarray(features, np.float32), self._strokes, self._stroke_offsets)
-        for level in self._levels:
-            found = _combine(found, *level)
-        return _rank(found, self._zones, self._means, self._weights, self._offsets)
+        strokes, parts = (self._strokes, self._stroke_offsets), (self._zones, self._means, self._weights, self._offsets)
+        return _match(np.ascontiguousarray(features, np.float32), strokes, self._levels, parts)
 
 
 class StructuralEngine:
@@ -75,28 +75,55 @@ class StructuralEngine:
 
 
 @vector_kernel
+def _match(
+    features: Floats,
+    strokes: tuple[Floats, Floats],
+    levels: tuple[tuple[Floats, Floats, Floats, int], ...],
+    parts: tuple[Floats, Floats, Floats, Floats],
+) -> tuple[Floats, Ints, Floats]:
+    found = _find_strokes(features, *strokes)
+    for level in levels:
+        found = _combine(found, *level)
+    return _rank(found, *parts)
+
+
+@vector_kernel
 def _find_strokes(zones: Floats, filters: Floats, offsets: Floats) -> Floats:
     """How strongly each filter answers around each zone, or 0. A plane is one flat row, for long inner loops."""
     wide, count = ZONES + 1, 160  # one blank column serves both sides; and ZONES rows of that, in whole vectors
-    planes, total = np.zeros((PLANES, count + 2 * wide + 2), np.float32), np.empty(count, np.float32)
+    planes = np.zeros((PLANES, count + 2 * wide + 2), np.float32)
+    first, second = np.empty(count, np.float32), np.empty(count, np.float32)
     for y in range(ZONES):
         for x in range(ZONES):
             for plane in range(PLANES):
                 planes[plane, (y + 1) * wide + x + 1] = zones[y, x, plane]
     found = np.empty((ZONES, ZONES, len(offsets)), np.float32)
-    for k in range(len(offsets)):
-        total.fill(offsets[k])
+    for k in range(0, len(offsets), 2):  # two filters share each load of the plane
+        first.fill(offsets[k])
+        second.fill(offsets[k + 1])
         for plane in range(PLANES):
-            p, w = planes[plane], filters[k, plane]
-            a, b, c, d, e, f, g, h, j = w[0, 0], w[0, 1], w[0, 2], w[1, 0], w[1, 1], w[1, 2], w[2, 0], w[2, 1], w[2, 2]
+            p, one, other = planes[plane], _taps(filters, k, plane), _taps(filters, k + 1, plane)
             for i in range(count):
-                above = a * p[i] + b * p[i + 1] + c * p[i + 2]
-                level = d * p[i + wide] + e * p[i + wide + 1] + f * p[i + wide + 2]
-                total[i] += above + level + g * p[i + 2 * wide] + h * p[i + 2 * wide + 1] + j * p[i + 2 * wide + 2]
+                above, level = (p[i], p[i + 1], p[i + 2]), (p[i + wide], p[i + wide + 1], p[i + wide + 2])
+                below = p[i + 2 * wide], p[i + 2 * wide + 1], p[i + 2 * wide + 2]
+                first[i] += _dot(one[0], above) + _dot(one[1], level) + _dot(one[2], below)
+                second[i] += _dot(other[0], above) + _dot(other[1], level) + _dot(other[2], below)
         for y in range(ZONES):
             for x in range(ZONES):
-                found[y, x, k] = max(total[y * wide + x], np.float32(0))
+                found[y, x, k] = max(first[y * wide + x], np.float32(0))
+                found[y, x, k + 1] = max(second[y * wide + x], np.float32(0))
     return found
+
+
+@vector_kernel
+def _taps(filters: Floats, k: int, plane: int) -> tuple[_Three, _Three, _Three]:
+    w = filters[k, plane]
+    return (w[0, 0], w[0, 1], w[0, 2]), (w[1, 0], w[1, 1], w[1, 2]), (w[2, 0], w[2, 1], w[2, 2])
+
+
+@vector_kernel
+def _dot(a: _Three, b: _Three) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @vector_kernel

@@ -17,7 +17,7 @@ _STROKE = 0.3  # of the darkest ink
 _RING_REACH = 5  # pixels: the radius of a large handakuten
 _WIDE, _ZONE = SIDE + 2 * _RING_REACH, SIDE // ZONES
 _TENT = (1 - np.abs(np.arange(2 * _ZONE) + 0.5 - _ZONE) / _ZONE).astype(np.float32)
-_ROOT_2 = np.float32(np.sqrt(2))
+_ROOT_2, _NONE = np.float32(np.sqrt(2)), np.float32(0)
 
 
 def zone_features(glyph: Levels) -> Floats:
@@ -64,22 +64,26 @@ def _measure(square: Floats, kinds: Mask, pieces: Ints) -> Floats:
 
 @vector_kernel
 def _zones(bands: Floats) -> Floats:
-    zones, edges = np.zeros((ZONES, ZONES, PLANES), np.float32), np.float32(1e-6)
-    line = np.zeros(SIDE + _ZONE, np.float32)
+    """Share each band's columns between the nearest zones, as its rows were."""
+    values, count = bands.reshape(-1), ZONES * PLANES * ZONES
+    own, forward, back = np.empty(count, np.float32), np.empty(count, np.float32), np.empty(count, np.float32)
+    for i in range(count):
+        a, b, c, d = values[4 * i], values[4 * i + 1], values[4 * i + 2], values[4 * i + 3]
+        own[i] = _TENT[2] * (a + d) + _TENT[3] * (b + c)
+        forward[i], back[i] = _TENT[0] * c + _TENT[1] * d, _TENT[1] * a + _TENT[0] * b
+    zones, edges = np.empty((ZONES, ZONES, PLANES), np.float32), np.float32(1e-6)
     for band in range(ZONES):
         for plane in range(PLANES):
-            for x in range(SIDE):
-                line[x + _ZONE // 2] = bands[band, plane * SIDE + x]
             for zone in range(ZONES):
-                total = np.float32(0)
-                for step in range(2 * _ZONE):
-                    total += _TENT[step] * line[zone * _ZONE + step]
+                i = (band * PLANES + plane) * ZONES + zone
+                total = own[i] + (forward[i - 1] if zone else _NONE) + (back[i + 1] if zone < ZONES - 1 else _NONE)
                 zones[band, zone, plane] = total
-                edges += total if plane < DIRECTIONS else np.float32(0)
+                edges += total if plane < DIRECTIONS else _NONE
+    scale = np.float32(60) / edges  # dividing by the total takes out the ink's darkness
     for band in range(ZONES):
         for zone in range(ZONES):
-            for plane in range(DIRECTIONS):  # dividing by the total takes out the ink's darkness
-                zones[band, zone, plane] *= np.float32(60) / edges
+            for plane in range(DIRECTIONS):
+                zones[band, zone, plane] *= scale
     return np.sqrt(zones)
 
 
