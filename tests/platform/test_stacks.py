@@ -13,7 +13,9 @@ from tests.support import ROOT, card_folder, require
 
 # Training runs on a desktop, not on a Pi.
 TESTS = ["-q", "-p", "no:cacheprovider", "tests/recognizer", "tests/device", "--ignore=tests/recognizer/training"]
+TESTS += ["--ignore=tests/device/web/test_page.py", "--ignore=tests/device/test_mqtt.py"]  # Chromium and Mosquitto
 NEEDS = ["pytest", "hypothesis"]
+EXTRAS = "[heic,mqtt,web]"
 
 
 def test_bookworms_numpy_and_opencv(wheel):
@@ -21,7 +23,7 @@ def test_bookworms_numpy_and_opencv(wheel):
         pytest.skip("Bookworm's numpy needs Python 3.11")
     python = KEPT / "bookworm/bin/python"
     run(sys.executable, "-m", "venv", python.parent.parent)
-    run(python, "-m", "pip", "install", wheel, *BOOKWORM_STACK, *NEEDS)
+    run(python, "-m", "pip", "install", f"{wheel}{EXTRAS}", *BOOKWORM_STACK, *NEEDS)
     print(
         run(
             python, "-m", "pytest", *TESTS, cwd=ROOT, env=os.environ | {"NUMBA_CACHE_DIR": str(KEPT / "bookworm/cache")}
@@ -34,21 +36,50 @@ def test_trixies_python_numpy_and_opencv(trixie, wheel):
     binds = [f"--bind-ro={wheel.parent}:/wheel", f"--bind={KEPT}/trixie-venv:/venv", "--chdir=/src"]
     binds += ["--setenv=NUMBA_CACHE_DIR=/venv/cache", "--setenv=HYPOTHESIS_STORAGE_DIRECTORY=/tmp/hypothesis"]
     run(*container(trixie, *binds, "python3", "-m", "venv", "/venv"))
-    run(*container(trixie, *binds, "/venv/bin/pip", "install", f"/wheel/{wheel.name}", *TRIXIE_STACK, *NEEDS))
+    run(*container(trixie, *binds, "/venv/bin/pip", "install", f"/wheel/{wheel.name}{EXTRAS}", *TRIXIE_STACK, *NEEDS))
     print(run(*container(trixie, *binds, "/venv/bin/pytest", *TESTS))[-60:])
 
 
-@pytest.mark.parametrize("engine", ["structural", "structural-classic"])
-def test_aarch64_gives_the_same_readings(tmp_path, engine):
+def emulated(cache):
+    """The command for Python on a Pi Zero 2 W's processor."""
     require(qemu_aarch64_static="qemu-user-static")
-    root, order = arm64_root(), "".join(np.random.default_rng(0).permutation(list(KANA)))
+    root = arm64_root()
+    settings = [f"PYTHONPATH={root}/opt/site", f"NUMBA_CACHE_DIR={cache}", "NUMBA_CPU_NAME=cortex-a53"]
+    return [
+        "env",
+        "-i",
+        *settings,
+        "qemu-aarch64-static",
+        "-cpu",
+        "cortex-a53",
+        "-L",
+        root,
+        root / "usr/bin/python3.13",
+    ]
+
+
+@pytest.fixture(scope="module")
+def arm_cache(tmp_path_factory):
+    return tmp_path_factory.mktemp("kernels")
+
+
+def test_the_busiest_kernels_use_neon(arm_cache):
+    """This comes first, while the cache is empty."""
+    counts = json.loads(run(*emulated(arm_cache), "-m", "tests.platform.vector_check", cwd=ROOT))
+    print(counts)
+    busiest = ["forward._convolve", "engine._find_strokes", "engine._combine", "features._edges", "features._rings"]
+    busiest += ["_resample._scale_and_turn", "_ink._darkness", "_ink._levels", "_shrink._block_means"]
+    assert [name for name in busiest if not counts[name]] == []
+
+
+@pytest.mark.parametrize("engine", ["auto", "structural", "structural-classic"])
+def test_aarch64_gives_the_same_readings(tmp_path, arm_cache, engine):
+    order = "".join(np.random.default_rng(0).permutation(list(KANA)))
     cards = card_folder(tmp_path / "cards", [order[start : start + 6] for start in range(0, len(KANA), 6)] + [""])
     read = ["-m", "device", "read", "--json", "--engine", engine, *sorted(cards.iterdir())]
-    emulated = ["env", "-i", f"PYTHONPATH={root}/opt/site", f"NUMBA_CACHE_DIR={root}/cache", "qemu-aarch64-static"]
-    emulated += ["-cpu", "cortex-a53", "-L", root, root / "usr/bin/python3.13"]
     here, there = (
         [json.loads(line) for line in run("sh", "-c", '"$@" || [ $? = 1 ]', "-", *python, *read, cwd=ROOT).splitlines()]
-        for python in ([sys.executable], emulated)
+        for python in ([sys.executable], emulated(arm_cache))
     )
     assert len(here) == 25
     assert [(r["status"], r["text"]) for r in there] == [(r["status"], r["text"]) for r in here]
