@@ -5,19 +5,18 @@ import os
 import struct
 import warnings
 import zlib
-from collections.abc import Iterator
 from contextlib import nullcontext
 from pathlib import Path
 from typing import BinaryIO
 
-import cv2
 import numpy as np
 from PIL import ExifTags, Image, UnidentifiedImageError
 
 from recognizer._arrays import Grey
 from recognizer._errors import ImageError
-from recognizer.image._pixels import from_array, from_pillow
-from recognizer.image._png import HEADER_BYTES, SMALL_BYTES, plain_header, png_strips, small_grey_png
+from recognizer.image._large import LARGE, shrunk_pixels
+from recognizer.image._pixels import from_pillow
+from recognizer.image._png import SMALL_BYTES, small_grey_png
 
 File = str | os.PathLike[str] | BinaryIO
 
@@ -27,8 +26,6 @@ _NEVER_OPENED = {"EPS", "WMF"}
 _SUFFIXES = {".avif", ".bmp", ".gif", ".heic", ".heif", ".jfif", ".jpe", ".jpeg", ".jpg"}
 _SUFFIXES |= {".pbm", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
 _HEIF_BRANDS = {b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1"}
-_LARGE = 8_000_000  # pixels, at four bytes each in Pillow
-_STRIP = 32  # rows, once shrunk
 _DAMAGE = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, IndexError, struct.error, zlib.error)
 # By EXIF orientation: whether to mirror, and then how many quarter turns anticlockwise.
 _UPRIGHT = {2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7: (1, 3), 8: (0, 1)}
@@ -56,7 +53,7 @@ def read_file(source: File, least_side: int, *, in_colour: bool) -> tuple[Grey, 
     except UnidentifiedImageError as error:
         raise ImageError("not a picture in a known format (JPEG, PNG, WebP, BMP, TIFF, HEIC)") from error
     except MemoryError as error:
-        raise ImageError("there is not enough memory for this picture; save it as JPEG, or smaller") from error
+        raise ImageError("there is not enough memory for this picture; save it smaller, or as a plain JPEG") from error
     except _DAMAGE as error:
         cause = " ".join(str(error).split())
         raise ImageError(getattr(error, "strerror", None) or f"the picture is damaged: {cause}") from error
@@ -67,16 +64,11 @@ def _through_pillow(file: BinaryIO, least_side: int, in_colour: bool) -> tuple[G
         if image.width * image.height > PIXEL_LIMIT:
             raise Image.DecompressionBombError
         longest = max(image.size)
-        shrink = max(1, longest // least_side)
-        least_size = (max(1, image.width // shrink), max(1, image.height // shrink))
-        image.draft("RGB" if in_colour else "L", least_size)  # a JPEG then decodes no more than it must
-        if image.format != "PNG":
-            image.load()  # which turns a TIFF upright, and so may change its size
-        if image.width * image.height < _LARGE or image.mode.startswith(("I", "F")):
-            pixels = from_pillow(image, in_colour)
+        if image.width * image.height >= LARGE:
+            pixels = shrunk_pixels(image, file, least_side, in_colour)
         else:
-            shrink = max(1, max(image.size) // least_side)
-            pixels = np.concatenate([_shrunk(s, shrink) for s in _strips(image, file, _STRIP * shrink, in_colour)])
+            image.draft("RGB" if in_colour else "L", None)  # a JPEG then decodes no colour that is not wanted
+            pixels = from_pillow(image, in_colour)
         orientation = Image.Image.getexif(image).get(ExifTags.Base.Orientation)  # PNG's own would decode it whole
         mirror, turns = _UPRIGHT.get(orientation or 1, (0, 0))
         return np.ascontiguousarray(np.rot90(pixels[:, ::-1] if mirror else pixels, turns)), longest
@@ -111,17 +103,3 @@ def _enable_heic() -> None:
     except ModuleNotFoundError:
         raise ImageError("HEIC needs `pip install pillow-heif` (yomicam's heic extra); or save it as JPEG") from None
     register_heif_opener(thumbnails=False, decode_threads=1)
-
-
-def _strips(image: Image.Image, file: BinaryIO, rows: int, in_colour: bool) -> Iterator[Grey]:
-    """A large picture bit by bit, so that there is never a second copy of it, nor of a plain PNG a first."""
-    file.seek(0)
-    if (header := plain_header(file.read(HEADER_BYTES))) and "transparency" not in image.info:
-        return (from_array(strip, in_colour) for strip in png_strips(file, header, rows))
-    boxes = ((0, top, image.width, min(image.height, top + rows)) for top in range(0, image.height, rows))
-    return (from_pillow(image.crop(box), in_colour) for box in boxes)
-
-
-def _shrunk(strip: Grey, shrink: int) -> Grey:
-    size = [max(1, round(side / shrink)) for side in strip.shape[1::-1]]
-    return cv2.resize(strip, size, interpolation=cv2.INTER_AREA)

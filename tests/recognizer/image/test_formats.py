@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from PIL import ExifTags, Image
 
 from recognizer import ImageError
+from recognizer.image import _large
 from recognizer.image._decode import WORKING_SIDE, decode
 from tests.support import crop, photo
 
@@ -124,6 +125,17 @@ def test_a_48_megapixel_photo_is_never_held_whole(reader, clean):
 def test_a_large_scan_keeps_its_orientation(reader, clean, kind, mode):
     image, exif = turned(clean.resize((3400, 2550), Image.Resampling.NEAREST).convert(mode), 8)
     assert_same(reader.read(saved(image, kind, exif=exif, compress_level=1)), reader.read(clean), 3400 / clean.width)
+
+
+def test_what_would_not_fit_in_memory_is_refused_beforehand(tmp_path, monkeypatch):
+    (tmp_path / "meminfo").write_text("MemTotal: 427000 kB\nMemAvailable:     30000 kB\n")
+    monkeypatch.setattr(_large, "_MEMORY", tmp_path / "meminfo")
+    paper = Image.new("RGB", (4000, 3000), "white")
+    for file in (saved(paper, "JPEG"), saved(paper, "PNG", compress_level=1)):
+        assert decode(file).scale == 2
+    for file in (saved(paper, "JPEG", progressive=True), saved(paper, "BMP")):
+        with pytest.raises(ImageError, match="not enough memory"):
+            decode(file)
 
 
 @given(st.sampled_from(["JPEG", "PNG", "WEBP", "BMP", "TIFF"]), st.floats(0, 0.9))
