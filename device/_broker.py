@@ -21,6 +21,7 @@ _log = logging.getLogger(__name__)
 
 _BATCH = 20  # paho's limit for messages in flight
 _KEEP_ALIVE_SECONDS, _LONGEST_RETRY_SECONDS, _POLL_SECONDS = 20, 10, 1.0
+_GATHERING_SECONDS = 0.2  # cards that come quicker than this share a batch, and its commit
 _PATIENCE_SECONDS = 3.0  # on closing; what is left waits in the journal for the next run
 
 
@@ -90,6 +91,8 @@ class BrokerLink:
                 messages = [(self._topic("answer", e.device), json_line(e.to_dict()).rstrip()) for e in entries]
                 if self._wait_for({self._client.publish(*message, qos=1).mid for message in messages}):
                     self._journal.mark_sent(entries)
+                if len(entries) < _BATCH and not closing:
+                    time.sleep(_GATHERING_SECONDS)
             elif closing and (self.connected or self.problem):
                 return
             else:

@@ -99,12 +99,13 @@ class Journal:
             return False
         with self._surviving():
             self._file = self._file or Store(self.path)
-            waiting = [(entry, self._memory.picture(entry.id)) for entry in self._memory.entries(Filter())]
-            room = shutil.disk_usage(self.path.parent).free > _ROOM_FOR_PICTURES
-            rows = [(entry, jpeg if room else None) for entry, jpeg in waiting + answers]
+            held = self._memory.entries(Filter()) if self.problem else ()
+            rows = [*((entry, self._memory.picture(entry.id)) for entry in held), *answers]
+            if any(jpeg for _, jpeg in rows) and shutil.disk_usage(self.path.parent).free <= _ROOM_FOR_PICTURES:
+                rows = [(entry, None) for entry, _ in rows]
             self._count(self._file.add(rows, most_rows=self._config.max_rows, most_bytes=self._most_bytes))
-            self._memory.clear()
             if self.problem:
+                self._memory.clear()
                 _log.info("the journal works again")
             self.problem, self._failed_at = None, -math.inf
             return True

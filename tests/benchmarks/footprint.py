@@ -96,7 +96,7 @@ def extras(report, folder, _):
             f'[web]\nenabled = true\nport = 0\n[mqtt]\nhost = "127.0.0.1"\nport = {broker.port}'
         )
         commands = [("run", "--config", folder / name, "--source", source) for name in ("bare.toml", "full.toml")]
-        pairs = [[yomicam(*command) for command in commands] for _ in range(7)]
+        pairs = [[yomicam(*command) for command in commands] for _ in range(11)]
     report.add("page, journal and MQTT add", statistics.median(b.peak - a.peak for a, b in pairs), "MiB", 40)
     slower = statistics.median(b.ms_a_line / a.ms_a_line for a, b in pairs)
     report.add("and to a card's time", 100 * (slower - 1), "%", 10)
