@@ -33,7 +33,7 @@ def shrunk_pixels(image: Image.Image, file: BinaryIO, least_side: int, in_colour
         image.load()
     if image.mode.startswith(("I", "F")):  # its white depends on all of its pixels
         return from_pillow(image, in_colour)
-    factor = max(1, max(image.size) // least_side)
+    factor = max(1, max(image.size) // least_side)  # what is left to do after the draft
     return np.concatenate([_shrunk(s, factor) for s in _strips(image, file, header, _STRIP * factor, in_colour)])
 
 

@@ -3,14 +3,13 @@
 python -m tests.benchmarks.beside_peer PYTHON_WITH_RAPIDOCR
 """
 
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
+from tests.benchmarks.process import line_times
 from tests.support import ROOT
 
 TOOLS = ROOT.parent / "shared/tools"
@@ -27,13 +26,7 @@ ROUNDS = 5  # of the two in turn, since a shared machine changes speed
 
 def milliseconds(command, pictures, warming, passes):
     """The mean from file to JSON line, once the `warming` pictures have taken the start-up."""
-    core = max(os.sched_getaffinity(0))
-    with subprocess.Popen(
-        [*command, "--json", *warming, *pictures * passes],
-        stdout=subprocess.PIPE,
-        preexec_fn=lambda: os.sched_setaffinity(0, {core}),
-    ) as reader:
-        times = [time.perf_counter() for _ in reader.stdout]
+    times = line_times([*command, "--json", *warming, *pictures * passes])
     assert len(times) == len(warming) + passes * len(pictures), f"{command} did not answer every picture"
     return 1000 * (times[-1] - times[len(warming) - 1]) / (passes * len(pictures))
 

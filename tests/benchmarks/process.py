@@ -1,4 +1,4 @@
-"""Time a `yomicam` command as a process of its own, and hold figures to limits."""
+"""Time a command as a process of its own, and hold figures to limits."""
 
 import os
 import subprocess
@@ -28,18 +28,19 @@ class Run:
         return 1000 * (self.lines[-1] - self.lines[0]) / (len(self.lines) - 1)
 
 
+def line_times(command, *, cores=1, **options):
+    """When a command on so many cores prints each line, in seconds from its start."""
+    allowed, start = sorted(os.sched_getaffinity(0))[-cores:], time.perf_counter()
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, preexec_fn=lambda: os.sched_setaffinity(0, allowed), **options
+    ) as process:
+        return [time.perf_counter() - start for _ in process.stdout]
+
+
 def yomicam(*arguments, cores=1):
-    allowed = sorted(os.sched_getaffinity(0))[-cores:]
     with tempfile.TemporaryDirectory() as state, tempfile.TemporaryFile("w+") as log:
-        start = time.perf_counter()
-        with subprocess.Popen(
-            [sys.executable, "-c", _COMMAND, *map(str, arguments)],
-            stdout=subprocess.PIPE,
-            stderr=log,
-            env=os.environ | {"YOMICAM_STATE": state},
-            preexec_fn=lambda: os.sched_setaffinity(0, allowed),
-        ) as process:
-            lines = [time.perf_counter() - start for _ in process.stdout]
+        command = [sys.executable, "-c", _COMMAND, *map(str, arguments)]
+        lines = line_times(command, cores=cores, stderr=log, env=os.environ | {"YOMICAM_STATE": state})
         log.seek(0)
         messages = log.read()
     assert lines and "Traceback" not in messages, messages

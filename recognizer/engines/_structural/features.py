@@ -64,7 +64,7 @@ def _measure(square: Floats, kinds: Mask, pieces: Ints) -> Floats:
 
 @vector_kernel
 def _zones(bands: Floats) -> Floats:
-    """Share each band's columns between the nearest zones, as its rows were."""
+    """Share each band's columns between the nearest zones, as its rows were. It takes _ZONE to be 4."""
     values, count = bands.reshape(-1), ZONES * PLANES * ZONES
     own, forward, back = np.empty(count, np.float32), np.empty(count, np.float32), np.empty(count, np.float32)
     for i in range(count):
