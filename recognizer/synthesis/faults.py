@@ -34,14 +34,14 @@ def photograph(ink: Floats, rng: Generator, *, dense: bool = False) -> Grey:
 
 
 def sprinkle(ink: Floats, rng: Generator) -> Floats:
-    """A canvas with flecks of the paper on it, most of them where a voicing mark would be.
+    """A canvas with flecks of the paper on it, the first often where a voicing mark would be.
 
-    They are rounder than the ticks of ゛, and either smaller than the pen or paler.
+    They are round, and either smaller than the pen or paler. Two in that place would be a quick hand's ゛.
     """
     left, top, width, height = cv2.boundingRect((ink > 0.3).astype(np.uint8))
     flecks, pen = np.zeros(ink.shape, np.uint8), min(stroke_width(ink), 7.0)
-    for _ in range(rng.choice([1, 1, 2, 2, 3, 5])):
-        place = rng.normal([0.92, 0.12], 0.17) if rng.random() < 0.6 else rng.uniform(-0.15, 1.15, 2)
+    for number in range(rng.choice([1, 1, 2, 2, 3, 5])):
+        place = rng.normal([0.92, 0.12], 0.17) if not number and rng.random() < 0.5 else rng.uniform(-0.15, 1.15, 2)
         size = rng.uniform(0.5, 1.4)
         axes = np.maximum(1.5, pen * size * rng.uniform(0.75, 1.3, 2))
         centre = (left + place[0] * width, top + place[1] * height)

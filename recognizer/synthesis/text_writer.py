@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from recognizer.alphabet.classes import DIGITS, LATIN, PUNCTUATION
-from recognizer.alphabet.kana import HIRAGANA, KANA, KATAKANA, split_mark
+from recognizer.alphabet.kana import DAKUTEN, HIRAGANA, KANA, KATAKANA, split_mark
 from recognizer.support.arrays import Floats, Grey
 from recognizer.synthesis import clutter
 from recognizer.synthesis.copied import copy_from_print
@@ -24,7 +24,7 @@ from recognizer.synthesis.writer import Pictures, Writer
 _SIMPLE = KANA + DIGITS + LATIN + PUNCTUATION
 _DOTS = "、,・:"  # written small, so that the pen is broad beside them
 _NARROW = (HIRAGANA + "してのいくりとにはがで", KATAKANA + "ンンルトイリス", DIGITS, DIGITS + "月日年円時分人個")
-_ONE_CHARACTER = {"11", "ノレ", "イニ", "イヒ", "日月", "タト", "しこ"}  # side by side: り, ル, 仁, 化, 明, 外 and に
+ONE_CHARACTER = {"11", "ノレ", "イニ", "イヒ", "日月", "タト", "しこ"}  # side by side: り, ル, 仁, 化, 明, 外 and に
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,10 @@ class TextWriter:
 
         If `rough`, it may also be out of proportion, and on flecked paper.
         """
-        ink = self.ink(char, rng)
+        ink = self.native_ink(char, rng) if rough else self.ink(char, rng)
         if rough and rng.random() < 0.5:
             ink = reproportion(ink, rng, rng.uniform(0.5, 1.2))
-        if rough and char not in PUNCTUATION and rng.random() < (0.16 if char in KANA else 0.05):
+        if rough and char not in PUNCTUATION and rng.random() < (0.09 if char in KANA else 0.05):
             ink = sprinkle(ink, rng)
         if char in _DOTS or (char == "O" and rng.random() < 0.3):
             ink = cv2.GaussianBlur(cv2.dilate(on_canvas(ink, 40), _disc(int(rng.integers(3, 11)))), (0, 0), 1.5)
@@ -95,6 +95,13 @@ class TextWriter:
         pictures = self.samples[char]
         return _vary(pictures[rng.integers(len(pictures))], rng, 0.7 * haste, simple=char in _SIMPLE)
 
+    def native_ink(self, char: str, rng: Generator, haste: float | None = None) -> Floats:
+        """`ink`, where ゛ is now and then no more than two touches of the pen."""
+        base, mark = split_mark(char)
+        if mark == DAKUTEN and self.knows(base) and rng.random() < 0.3:
+            return add_mark(on_canvas(self.ink(base, rng, haste)), mark, rng, rng.uniform(0.4, 0.9))
+        return self.ink(char, rng, haste)
+
     def _weights(self, char: str) -> Floats:
         """How often to draw on the kana writer, the stroke models, the fonts and the real samples."""
         kana, hands = char in KANA and self.kana.knows(char), len(self.samples.get(char, ()))
@@ -118,7 +125,7 @@ class TextWriter:
             groups.append(groups[-1] if rng.random() < 0.55 else (*_NARROW, chars)[rng.integers(len(_NARROW) + 1)])
         chosen = [group[rng.integers(len(group))] for group in groups]
         chosen = [char if self.knows(char) else chars[rng.integers(len(chars))] for char in chosen]
-        return self._neighbours(chars, rng) if "".join(chosen) in _ONE_CHARACTER else chosen
+        return self._neighbours(chars, rng) if "".join(chosen) in ONE_CHARACTER else chosen
 
     def _half(self, chars: str, rng: Generator) -> Model | None:
         for place in rng.integers(len(chars), size=20):

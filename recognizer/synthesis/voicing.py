@@ -11,17 +11,17 @@ from recognizer.synthesis.shapes import stroke_width
 from recognizer.synthesis.strokes import Strokes, respace
 
 
-def add_mark(base: Floats, mark: str, rng: Generator) -> Floats:
-    """The canvas `base` with a voicing mark near its top right corner."""
+def add_mark(base: Floats, mark: str, rng: Generator, ticks: float = 1.0) -> Floats:
+    """The canvas `base` with a voicing mark near its top right corner. `ticks` scales the strokes of ゛."""
     width = float(np.clip(0.85 * stroke_width(base) - 0.6, 1, 6))
-    strokes = _dakuten(rng, width / EM) if mark == DAKUTEN else _handakuten(rng, width / EM)
+    strokes = _dakuten(rng, width / EM, ticks) if mark == DAKUTEN else _handakuten(rng, width / EM)
     reach = float(np.abs(np.vstack(strokes)).max()) * EM + width / 2
     centre = (_free_spot(base, reach, rng) - CANVAS / 2) / EM + 0.5
     return np.maximum(base, draw_strokes([stroke + centre for stroke in strokes], rng, width) * rng.uniform(0.75, 1))
 
 
-def _dakuten(rng: Generator, width: float) -> Strokes:
-    heading, length = rng.normal(0.95, 0.38), width / 2 + np.exp(rng.normal(np.log(0.13), 0.3))
+def _dakuten(rng: Generator, width: float, scale: float) -> Strokes:
+    heading, length = rng.normal(0.95, 0.38), width / 2 + scale * np.exp(rng.normal(np.log(0.13), 0.3))
     sideways = (heading - np.pi / 2) * rng.uniform(0.3, 1) + rng.normal(0, 0.15)
     apart = np.array([np.cos(sideways), np.sin(sideways)]) * (width + rng.uniform(0.045, 0.125)) / 2
     ticks = []

@@ -13,11 +13,10 @@ from recognizer.support.files import replacing
 _log = logging.getLogger(__name__)
 
 SECONDS_BETWEEN_SAVES = 120.0
+Stateful = torch.nn.Module | torch.optim.Optimizer
 
 
-def resumable_steps(
-    steps: int, parts: Mapping[str, torch.nn.Module | torch.optim.Optimizer], checkpoint: Path
-) -> Iterator[int]:
+def resumable_steps(steps: int, parts: Mapping[str, Stateful], checkpoint: Path) -> Iterator[int]:
     """The steps still to do, after restoring `parts` and PyTorch's random numbers from any checkpoint."""
     done = 0
     if checkpoint.exists():

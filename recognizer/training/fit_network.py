@@ -10,10 +10,12 @@ from torch.nn import functional
 
 from recognizer.alphabet.classes import KANJI, SHAPES
 from recognizer.dictionaries.tables import Tables, pack_arrays, table_text, text_table
+from recognizer.engines.network.forward import Network
 from recognizer.engines.network.planes import direction_planes
 from recognizer.engines.square import SIDE
-from recognizer.support.arrays import Floats, Ints, Levels
-from recognizer.training.checkpoint import resumable_steps
+from recognizer.support.arrays import FULL_INK, Floats, Ints, Levels
+from recognizer.training.checkpoint import Stateful, resumable_steps
+from recognizer.training.difficulty import Difficulty
 from recognizer.training.muon import Muon
 from recognizer.training.network_model import NetworkModel
 from recognizer.training.squares import CLUTTER, Squares
@@ -21,8 +23,9 @@ from recognizer.training.squares import CLUTTER, Squares
 _BATCH, _WARM_UP = 384, 0.02
 _FILTER_RATE, _FILTER_DECAY, _OTHER_RATE, _PART_DECAY = 0.01, 0.05, 0.004, 0.05
 # Going on from a fitted network: the share of those rates, the steps to reach it, and the part of the fit it falls in.
-_LATER_RATE, _LATER_WARM_UP, _LATER_DECLINE = 0.09, 20, 0.8
+_LATER_RATE, _LATER_WARM_UP, _LATER_DECLINE = 0.35, 60, 0.9
 _WARPS = 2000
+_BLOTTED = 0.1  # of the samples: as small writing in a broad pen looks, once it is enlarged
 _MOST_KANJI_SHARE = 10  # times the usual one
 _NORM_SAMPLES = 1024
 _FIRST_SAMPLES = 24  # of a shape that is new to a fitted network
@@ -44,14 +47,17 @@ def fit_network(
     counts = np.bincount(outputs[corpus.labels], minlength=len(shapes) + 1)
     shares = (counts / counts.sum()).astype(np.float32)
     steps = max(1, round(epochs * len(corpus) / _BATCH))
+    difficulty, checkpoint = Difficulty(len(corpus)), folder / f"network-{steps}.pt"
     if start is not None:
+        if not checkpoint.exists():
+            difficulty.learn_from(Network(start), corpus)
         some = np.random.default_rng(seed).integers(len(corpus), size=_NORM_SAMPLES)
         model.start_from(start, shares, _planes(corpus.squares(some)))
         known, labels = table_text(start["shapes"]), corpus.labels
         for label in (label for label in present if SHAPES[label] not in known):
             model.introduce(outputs[label], _planes(corpus.squares(np.flatnonzero(labels == label)[:_FIRST_SAMPLES])))
     rates = _rate_shares(steps, afresh=start is None)
-    _descend(model, corpus, outputs[corpus.labels], rates, seed, folder / f"network-{steps}.pt")
+    _descend(model, corpus, outputs[corpus.labels], difficulty, rates, seed, checkpoint)
     sharpness = _best_sharpness(model.eval(), held_out, outputs[held_out.labels])
     return pack_arrays({"shapes": text_table(shapes), "shares": _capped(shares, shapes)} | model.tables(sharpness))
 
@@ -72,7 +78,15 @@ def _rate_shares(steps: int, *, afresh: bool) -> Floats:
     return _LATER_RATE * np.minimum((done + 1) / _LATER_WARM_UP, (1 - done / steps) / _LATER_DECLINE).clip(max=1)
 
 
-def _descend(model: NetworkModel, corpus: Squares, targets: Ints, shares: Floats, seed: int, checkpoint: Path) -> None:
+def _descend(
+    model: NetworkModel,
+    corpus: Squares,
+    targets: Ints,
+    difficulty: Difficulty,
+    shares: Floats,
+    seed: int,
+    checkpoint: Path,
+) -> None:
     steps, filters = len(shares), [values for values in model.filters if values.requires_grad]
     others = [values for values in model.parameters() if values.ndim == 1 and values.requires_grad]
     # Without the processor's support, 16-bit arithmetic is many times slower rather than twice as fast.
@@ -84,18 +98,21 @@ def _descend(model: NetworkModel, corpus: Squares, targets: Ints, shares: Floats
 
     rng = np.random.default_rng(seed)
     warps = [_warp(rng) for _ in range(_WARPS)]
-    order = np.concatenate([rng.permutation(len(corpus)) for _ in range(steps * _BATCH // len(corpus) + 1)])
-    for step in resumable_steps(steps, {"model": model, "muon": muon, "adam": adam}, checkpoint):
+    parts: dict[str, Stateful] = {"model": model, "muon": muon, "adam": adam, "difficulty": difficulty}
+    for step in resumable_steps(steps, parts, checkpoint):
         for optimiser, rate in ((muon, _FILTER_RATE), (adam, _OTHER_RATE)):
             for group in optimiser.param_groups:
                 group["lr"] = rate * float(shares[step])
         rng = np.random.default_rng([seed, step])
-        rows = order[step * _BATCH : (step + 1) * _BATCH]
+        rows, weights = difficulty.draw(_BATCH, rng)
         squares = [cv2.remap(s, *warps[rng.integers(_WARPS)], cv2.INTER_LINEAR) for s in corpus.squares(rows)]
+        squares = [_blotted(square, rng) if rng.random() < _BLOTTED else square for square in squares]
         with brief:
-            loss = functional.cross_entropy(model(_planes(squares)), torch.from_numpy(targets[rows]))
+            odds = model(_planes(squares))
+        losses = functional.cross_entropy(odds, torch.from_numpy(targets[rows]), reduction="none")
+        difficulty.learn(rows, losses)
         model.zero_grad()
-        loss.backward()
+        (weights * losses).mean().backward()
         muon.step()
         adam.step()
 
@@ -108,6 +125,11 @@ def _warp(rng: Generator) -> tuple[Ints, Ints]:
     source = centred @ (np.eye(2) + rng.normal(0, 0.035, (2, 2))) + bend * rng.uniform(0, 1.4) + (SIDE - 1) / 2
     across, down = cv2.split(source.astype(np.float32))
     return across, down
+
+
+def _blotted(square: Levels, rng: Generator) -> Levels:
+    soft = cv2.GaussianBlur(square.astype(np.float32), (0, 0), rng.uniform(0.7, 1.5))
+    return np.rint(soft * (rng.uniform(1, 1.7) * FULL_INK / max(soft.max(), 1))).clip(0, FULL_INK).astype(np.uint8)
 
 
 def _planes(squares: list[Levels] | Levels) -> torch.Tensor:

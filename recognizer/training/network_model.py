@@ -18,7 +18,7 @@ from recognizer.training.kanjivg import load_parts
 
 _DROPOUT = 0.1
 _FIRST_LEAD = 4.0  # nats, of a new shape on its own samples
-_SETTLED_LAYERS = 4  # they find strokes in any hand, and leaving them be saves some 40% of the time
+_SETTLED_LAYERS = 2  # they find strokes in any hand, and leaving them be saves a fifth of the time
 _FILTER_SIZE = 0.1  # the root mean square of a fitted filter, to which the rates of learning are suited
 
 

@@ -18,11 +18,12 @@ from recognizer.support.arrays import Grey, Ints, Levels
 from recognizer.support.files import replacing
 from recognizer.synthesis.text_writer import TextWriter
 from recognizer.training.corpus import glyph_of
+from recognizer.training.line_glyphs import line_glyphs
 
 CLUTTER = len(SHAPES)  # the label of what is no character
 _LABELS = {shape: label for label, shape in enumerate(SHAPES)}
 _ROW = np.dtype([("label", "<i2"), ("pixels", "u1", (SIDE * SIDE // 2,))])  # two pixels a byte
-_CLUTTER_A_ROUND = 640
+_CLUTTER_A_ROUND, _LINES_A_ROUND = 400, 250
 _FEW_STROKES, _MANY_SAMPLES = 6, 300
 
 _writer = TextWriter()  # each process is given its own once, rather than with every job
@@ -58,11 +59,14 @@ class Squares:
 
 def squares_of(pictures: Iterable[tuple[Grey, str | None]]) -> Squares:
     """Pictures with their characters, or None for clutter. Blank ones are left out."""
+    return _packed((glyph, char) for grey, char in pictures if (glyph := glyph_of(grey)) is not None)
+
+
+def _packed(glyphs: Iterable[tuple[Levels, str | None]]) -> Squares:
     rows = []
-    for grey, char in pictures:
-        if (glyph := glyph_of(grey)) is not None:
-            pixels = square_of(glyph).ravel()
-            rows.append((CLUTTER if char is None else _LABELS[shape_of(char)], pixels[::2] << 4 | pixels[1::2]))
+    for glyph, char in glyphs:
+        pixels = square_of(glyph).ravel()
+        rows.append((CLUTTER if char is None else _LABELS[shape_of(char)], pixels[::2] << 4 | pixels[1::2]))
     return Squares(np.array(rows, _ROW))
 
 
@@ -72,7 +76,7 @@ def synthesise_squares(make_writer: Callable[[], TextWriter], rounds: int, seed:
     jobs = [
         (folder / f"{kind}-{number:05}.npy", kind, [*seed, number, place])
         for number in range(rounds)
-        for place, kind in enumerate(("kanji", "simple", "clutter", "copied"))
+        for place, kind in enumerate(("kanji", "simple", "clutter", "copied", "lines"))
     ]
     if waiting := [job for job in jobs if not job[0].exists()]:
         workers = min(len(waiting), multiprocessing.cpu_count())
@@ -109,6 +113,9 @@ def _job(job: tuple[Path, str, list[int]]) -> None:
     if kind == "clutter":
         count = _CLUTTER_A_ROUND * len(known) // 5000
         made = squares_of((_writer.write_clutter(known, rng), None) for _ in range(count))
+    elif kind == "lines":
+        count = _LINES_A_ROUND * len(known) // 5000
+        made = _packed(glyph for _ in range(count) for glyph in line_glyphs(_writer, rng))
     elif kind == "copied":
         copies = [char for char in KANA if char in _writer.models for _ in range(3 if split_mark(char)[1] else 6)]
         made = squares_of((_writer.write_copied(char, rng), char) for char in copies)
