@@ -1,28 +1,22 @@
 """The likeliest text along a lattice, by looks and by what usually follows what."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
 from recognizer.language.bigrams import NOTHING
+from recognizer.language.ngrams import extended
 from recognizer.language.priors import Prior
 from recognizer.layout.cells import Cell
 from recognizer.layout.lattice import Step
 from recognizer.support.arrays import Floats, Ints
 
 _CANDIDATES = 8  # a step
+_UNKNOWN, _SPECKS, _WIDTH = _CANDIDATES, _CANDIDATES + 1, _CANDIDATES + 2  # a step's last two choices, and how many
+_CHOICES = np.arange(_WIDTH)
 _SAME_PLACE = 0.75  # the share of their length that two cuts of one character have in common
-_SPECK, _UNKNOWN = -1, -2  # the last two of a step's choices
-
-
-@dataclass(frozen=True)
-class _Choices:
-    """What a step may be. Arrays have an entry for each candidate, then for "unknown", then for "specks"."""
-
-    step: Step
-    classes: Ints
-    costs: Floats
 
 
 @dataclass(frozen=True)
@@ -34,64 +28,145 @@ class BestText:
     total: float
 
 
+@dataclass(slots=True)
+class _Node:
+    """A step, with an entry in each array for each choice. `links` has a row for each choice of each earlier node.
+
+    A choice has only the history of the best path to it, so that long histories do not multiply the choices.
+    """
+
+    step: Step
+    classes: Ints
+    earlier: list["_Node"]
+    links: Floats
+    came_from: Ints
+    histories: Ints
+    best: Floats
+    forward: Floats
+
+
 def best_text(steps: list[Step], prior: Prior, after: int = NOTHING) -> BestText:
     """Viterbi for the path, and forward-backward for how sure each of its steps is. `steps` are in order.
 
     The line is as likely to start afresh as to go on from the class `after`.
     """
-    start, end = steps[0].first, max(step.stop for step in steps)
-    choices = [_choices(step) for step in steps]
-    arriving = defaultdict(list)
-    for number, step in enumerate(steps):
-        arriving[step.stop].append(number)
+    nodes, end = _nodes(steps, prior, after), max(step.stop for step in steps)
+    last = [node for node in nodes if node.step.stop == end]
+    total = -float(np.logaddexp.reduce(-np.concatenate([node.forward for node in last])))
+    costs, path = np.concatenate([node.best for node in last]), []
+    earlier, place = last, int(costs.argmin())
+    while earlier:
+        node, choice = earlier[place // _WIDTH], place % _WIDTH
+        path.append((node, choice))
+        earlier, place = node.earlier, int(node.came_from[choice])
+    cells = _cells(path[::-1], nodes, _shares(nodes, end, total))
+    if len(nodes) > len(path):
+        text = [int(node.classes[choice]) for node, choice in path[::-1] if choice != _SPECKS]
+        _hold_to(total - _cost_of(text, nodes, end), text, cells)
+    return BestText(cells, float(costs.min()), total)
 
-    best, forward, came_from, links = dict[int, Floats](), dict[int, Floats](), {}, {}
-    for number, choice in enumerate(choices):
-        earlier = [n for n in arriving[choice.step.first] if n in best]
-        if choice.step.first == start:
-            previous = np.unique([NOTHING, after])
-            best_before = total_before = np.full(len(previous), np.log(len(previous)))
+
+def _nodes(steps: list[Step], prior: Prior, after: int) -> list[_Node]:
+    """Of the steps that can be reached."""
+    nodes, arriving = [], defaultdict[int, list[_Node]](list)
+    for step in steps:
+        earlier = arriving[step.first]
+        if len(earlier) == 1:
+            histories, best, forward = earlier[0].histories, earlier[0].best, earlier[0].forward
         elif earlier:
-            previous = np.concatenate([choices[n].classes for n in earlier])
-            best_before, total_before = (np.concatenate([costs[n] for n in earlier]) for costs in (best, forward))
+            histories, best, forward = map(
+                np.concatenate, zip(*((e.histories, e.best, e.forward) for e in earlier), strict=True)
+            )
+        elif step.first == steps[0].first:
+            histories = np.array(sorted({NOTHING, after}))
+            best = forward = np.full(len(histories), math.log(len(histories)))
         else:
             continue
-        link = prior(previous, choice.classes) + choice.costs
-        links[number], came_from[number] = (earlier, link), (best_before[:, None] + link).argmin(axis=0)
-        best[number] = (best_before[:, None] + link).min(axis=0)
-        best[number][_UNKNOWN] = np.inf  # it takes its share of the probability, but is never the answer
-        forward[number] = -np.logaddexp.reduce(-total_before[:, None] - link, axis=0)
+        classes = np.full(_WIDTH, NOTHING)
+        classes[:_CANDIDATES] = step.costs.argpartition(_CANDIDATES)[:_CANDIDATES]
+        costs = step.costs[classes].astype(float)
+        costs[_UNKNOWN:] = step.unknown, step.specks
+        links = prior(histories, classes) + costs
+        through = best[:, None] + links
+        came_from = through.argmin(axis=0)
+        best, before = through[came_from, _CHOICES], histories[came_from]
+        best[_UNKNOWN] = np.inf  # it takes its share of the probability, but is never the answer
+        histories, forward = extended(before, classes), -np.logaddexp.reduce(-forward[:, None] - links)
+        histories[_SPECKS] = before[_SPECKS]
+        nodes.append(_Node(step, classes, earlier, links, came_from, histories, best, forward))
+        arriving[step.stop].append(nodes[-1])
+    return nodes
 
-    width = len(choices[0].costs)
-    backward = {number: np.full(width, 0.0 if steps[number].stop == end else np.inf) for number in best}
-    for number in reversed(best):
-        earlier, link = links[number]
-        onwards = np.logaddexp.reduce(-link - backward[number], axis=1).reshape(-1, width if earlier else 1)
-        for before, odds in zip(earlier, onwards, strict=False):
-            backward[before] = -np.logaddexp(-backward[before], odds)
 
-    last = [number for number in arriving[end] if number in best]
-    total = np.logaddexp.reduce(-np.concatenate([forward[number] for number in last]))
-    cost = min(float(best[number].min()) for number in last)
-    earlier, place = last, int(np.concatenate([best[number] for number in last]).argmin())
-    shares = {number: np.exp(-forward[number] - backward[number] - total).clip(0, 1) for number in best}
+def _shares(nodes: list[_Node], end: int, total: float) -> dict[int, Floats]:
+    """By the id of each node, each choice's share of all paths."""
+    onwards, shares = {id(node): np.full(_WIDTH, 0.0 if node.step.stop == end else -np.inf) for node in nodes}, {}
+    for node in reversed(nodes):
+        shares[id(node)] = np.exp(np.minimum(total + onwards[id(node)] - node.forward, 0))
+        if node.earlier:
+            rows = np.logaddexp.reduce(onwards[id(node)] - node.links, axis=1).reshape(-1, _WIDTH)
+            for before, odds in zip(node.earlier, rows, strict=True):
+                onwards[id(before)] = np.logaddexp(onwards[id(before)], odds)
+    return shares
+
+
+def _cells(path: list[tuple[_Node, int]], nodes: list[_Node], shares: dict[int, Floats]) -> list[Cell]:
     cells, kept_all = list[Cell](), 1.0
-    while earlier:
-        number, chosen = earlier[place // width], place % width
-        step = steps[number]
-        if chosen == width + _SPECK:
-            kept_all *= float(shares[number][_SPECK])
-        else:
-            probabilities = np.zeros(len(step.costs))
-            probabilities[choices[number].classes[chosen]] = 1e-30
-            for other in (n for n in shares if n == number or _is_same_character(step, steps[n])):
-                probabilities[choices[other].classes[:_UNKNOWN]] += shares[other][:_UNKNOWN]
-            cells.append(Cell(step.members, probabilities * kept_all, step.engine, step.known, step.allowed))
-            kept_all = 1.0  # the chance that dropped specks were writing counts against their neighbour
-        earlier, place = links[number][0], int(came_from[number][chosen])
+    for node, choice in reversed(path):
+        step = node.step
+        if choice == _SPECKS:
+            kept_all *= float(shares[id(node)][_SPECKS])
+            continue
+        probabilities = np.zeros(len(step.costs))
+        probabilities[node.classes[choice]] = 1e-30
+        for other in nodes:
+            if other is node or _is_same_character(step, other.step):
+                probabilities[other.classes[:_UNKNOWN]] += shares[id(other)][:_UNKNOWN]
+        cells.append(Cell(step.members, probabilities * kept_all, step.engine, step.known, step.allowed))
+        kept_all = 1.0  # the chance that dropped specks were writing counts against their neighbour
     if cells:
         cells[-1].probabilities[:] *= kept_all
-    return BestText(cells[::-1], cost, -float(total))
+    return cells[::-1]
+
+
+def _cost_of(text: list[int], nodes: list[_Node], end: int) -> float:
+    """Of all the paths together that spell a text, wherever they cut it and whatever they drop as specks."""
+    reached = dict[int, dict[tuple[int, int], float]]()  # by a node's id: by length spelt and choice, the log odds
+    for node in nodes:
+        choices = {found: choice for choice, found in enumerate(node.classes[:_UNKNOWN].tolist())}
+        ways = [
+            (length, number * _WIDTH + choice, odds)
+            for number, before in enumerate(node.earlier)
+            for (length, choice), odds in reached[id(before)].items()
+        ]
+        starts = [] if node.earlier else [(0, row, -math.log(len(node.links))) for row in range(len(node.links))]
+        own = reached[id(node)] = {}
+        for length, row, odds in ways + starts:
+            moves = [(length, _SPECKS)] if node.step.specks < math.inf else []
+            moves += [(length + 1, choices[next_one]) for next_one in text[length : length + 1] if next_one in choices]
+            for move in moves:
+                own[move] = np.logaddexp(own.get(move, -np.inf), odds - node.links[row, move[1]])
+    whole = [
+        reached[id(node)].get((len(text), choice), -np.inf)
+        for node in nodes
+        if node.step.stop == end
+        for choice in range(_WIDTH)
+    ]
+    return -float(np.logaddexp.reduce(whole))
+
+
+def _hold_to(log_chance: float, text: list[int], cells: list[Cell]) -> None:
+    """Ease what the cells lose to other cuts, until their product is the text's own chance.
+
+    One doubtful cut is a loss to both its neighbours, and is none at all if the text is the same either way.
+    """
+    kept = [min(float(cell.probabilities.sum()), 1.0) for cell in cells]
+    if not kept or min(kept) <= 0 or (lost := sum(map(math.log, kept))) > -1e-6:
+        return
+    product = sum(math.log(cell.probabilities[found] + 1e-300) for cell, found in zip(cells, text, strict=True))
+    eased = min(max((product - log_chance) / lost, 0.0), 1.0)
+    for cell, share in zip(cells, kept, strict=True):
+        cell.probabilities[:] /= share**eased
 
 
 def _is_same_character(step: Step, other: Step) -> bool:
@@ -101,10 +176,3 @@ def _is_same_character(step: Step, other: Step) -> bool:
     (start, end), (other_start, other_end) = step.span, other.span
     shared, whole = min(end, other_end) - max(start, other_start), max(end, other_end) - min(start, other_start)
     return shared > _SAME_PLACE * whole
-
-
-def _choices(step: Step) -> _Choices:
-    classes = np.argpartition(step.costs, _CANDIDATES)[:_CANDIDATES]
-    return _Choices(
-        step, np.append(classes, [NOTHING, NOTHING]), np.append(step.costs[classes], [step.unknown, step.specks])
-    )

@@ -7,12 +7,12 @@ import numpy as np
 
 from recognizer.alphabet.classes import CLASSES, SMALL_KANA
 from recognizer.engines.large import expected_frequencies
-from recognizer.language.bigrams import NOTHING, shipped_bigrams
+from recognizer.language.ngrams import latest, shipped_ngrams
 from recognizer.layout.weights import shipped_model
 from recognizer.support.arrays import Floats, Ints
 
 # In nats, how much less likely each of some classes is after each of some others than the engine took it to be.
-# There is a row for each previous class and a column for each following one. Either may be NOTHING.
+# There is a row for each history, as in ngrams.py, and a column for each following class. Either may be NOTHING.
 Prior = Callable[[Ints, Ints], Floats]
 
 _MOST_SAY = 8.0  # nats, before the weight
@@ -29,13 +29,13 @@ def no_prior(previous: Ints, following: Ints) -> Floats:
 
 @lru_cache(maxsize=4)
 def text_prior(classes: str, weight: float | None = None) -> Prior:
-    """Character bigrams. `classes` starts with CLASSES, and any taught symbols after those are left alone."""
+    """Strings of up to four characters. `classes` starts with CLASSES, and any taught symbols after those are left alone."""
     frequencies = expected_frequencies(CLASSES)
     expected, say = frequencies / frequencies.sum(), _weight(classes, weight)
 
     def costs(previous: Ints, following: Ints) -> Floats:
         table, known = no_prior(previous, following), (following >= 0) & (following < len(CLASSES))
-        chances = shipped_bigrams().chances(np.where(previous < len(CLASSES), previous, NOTHING), following[known])
+        chances = shipped_ngrams().chances(previous, following[known])
         table[:, known] = -say * np.log(chances / expected[following[known]]).clip(-_MOST_SAY, _MOST_SAY)
         return table
 
@@ -52,7 +52,7 @@ def kana_prior(classes: str, weight: float | None = None) -> Prior:
             fits = [before in _MAY_FOLLOW.get(char, classes) and before not in ("っ", "ッ", char) for before in classes]
             table[:, place] += _MISSPELT * ~np.array([*fits, False])
     table *= _weight(classes, weight)
-    return lambda previous, following: table[previous[:, None], following]
+    return lambda previous, following: table[latest(previous)[:, None], following]
 
 
 def _weight(classes: str, given: float | None) -> float:
