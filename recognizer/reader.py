@@ -21,6 +21,7 @@ from recognizer.modes.verdict import Judge
 from recognizer.options import MIN_CONFIDENCE, MIN_LEAD, ORIENTATIONS, Options
 from recognizer.reading import Reading
 from recognizer.support.kernels.plan import RECOGNIZER_LIST, expect_kernels
+from recognizer.support.machine import reuse_freed_memory
 from recognizer.teaching.store import Store
 
 _log = logging.getLogger(__name__)
@@ -97,6 +98,7 @@ class Reader:
         )
         expect_kernels(RECOGNIZER_LIST, mode, lambda module: engine == "auto" or ".engines." not in module)
         expect_kernels(RECOGNIZER_LIST, engine)
+        reuse_freed_memory()
         self._mode = load_mode(mode, options)
         self._line_model = None if line_model is None else LineModel(Path(line_model))
         self._load = partial(

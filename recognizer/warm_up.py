@@ -8,9 +8,7 @@ from recognizer.engines.vetting import STROKE
 from recognizer.image.cards.outlines import shared_area
 from recognizer.image.components import find_components, weighted_quantile
 from recognizer.image.decode import decode
-from recognizer.image.labels import runs_of
 from recognizer.image.png import small_grey_png
-from recognizer.image.quality import is_blurred
 from recognizer.layout.glyphs import likely_glyphs
 from recognizer.layout.splitting import split
 from recognizer.modes.analysis import find_ink, lay_out
@@ -31,9 +29,7 @@ def warm_up(reader: Reader) -> None:
     reader.read(picture)
     # What only a doubtful card, or a small file, would call for.
     small_grey_png(cv2.imencode(".png", STROKE)[1].tobytes())
-    runs_of(STROKE)
     shared_area(np.eye(3, 2), np.eye(3, 2))
-    is_blurred(STROKE, len(STROKE))
     weighted_quantile(np.ones(1), np.ones(1), 0.5)
     likely_glyphs(find_components(STROKE), 1)
     engine, judge = reader._parts

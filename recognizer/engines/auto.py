@@ -18,7 +18,8 @@ from recognizer.support.arrays import Levels, Mask
 
 _log = logging.getLogger(__name__)
 
-_SURE, _SURELY_NO_KANA = 0.99, 1e-4
+_SURE, _SURELY_NO_KANA = 0.95, 1e-4
+_OVERSTATED = 4  # the doubt of `structural`, where it is that sure: it was fitted to harder samples than it meets
 _FIRST_OPINION = 0.4  # its weight in the geometric mean of the two
 _LEAST = 1e-4  # however sure it is, `structural` can only tip the network's choice
 _RIVAL = 2.0  # in a stranger's hand, the runner-up is right more often than on synthetic faults
@@ -50,9 +51,12 @@ class SecondOpinion:
 
     def score(self, glyph: Levels) -> Scores:
         first = self._first.score(glyph)
-        total = first.probabilities.sum()
-        if total < _SURELY_NO_KANA or np.bincount(self._shapes, first.probabilities).max() > _SURE:
+        total, shapes = first.probabilities.sum(), np.bincount(self._shapes, first.probabilities)
+        if total < _SURELY_NO_KANA:
             return first
+        if (sure := shapes[best := shapes.argmax()]) > _SURE:
+            gains = np.where(self._shapes == best, (1 - (1 - sure) / _OVERSTATED) / sure, 1 / _OVERSTATED)
+            return Scores(first.probabilities * gains, first.shortlist, first.engine)
         second = self.second.score(glyph)
         shared = second.probabilities * self._known_to_first
         odds = (first.probabilities + _LEAST) ** _FIRST_OPINION * shared ** (1 - _FIRST_OPINION)

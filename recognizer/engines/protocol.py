@@ -77,11 +77,16 @@ def _two_stage_probabilities(first: Floats, shortlist: Ints, final: Floats, reje
         top = max(top, score)
     for k in range(len(first)):
         probabilities[k] = 1e-12 * np.exp(max(float(first[k] - best), -200.0))
-    odds = np.exp(final - top)
-    total = odds.sum() + np.exp(rejection - top)
+    total, whole = np.exp(rejection - top), 0.0
+    for score in final:
+        total += np.exp(score - top)
     for place in range(len(shortlist)):
-        probabilities[shortlist[place]] += odds[place] / total
-    return probabilities / max(1.0, probabilities.sum())
+        probabilities[shortlist[place]] += np.exp(final[place] - top) / total
+    for probability in probabilities:
+        whole += probability
+    for k in range(len(first)):
+        probabilities[k] /= max(1.0, whole)
+    return probabilities
 
 
 def even_shares(shapes: str) -> Floats:

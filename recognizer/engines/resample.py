@@ -53,8 +53,13 @@ def _moments(profile: Floats) -> tuple[float, float]:
     """The centroid and the standard deviation."""
     mass, first, second = 1e-9, 0.0, 0.0
     for place in range(len(profile)):
-        mass, first, second = mass + profile[place], first + place * profile[place], second + place**2 * profile[place]
-    return first / mass + 0.5, math.sqrt(second / mass - (first / mass) ** 2 + 0.25)
+        mass, first, second = (
+            mass + profile[place],
+            first + place * profile[place],
+            second + place * place * profile[place],
+        )
+    mean = first / mass
+    return mean + 0.5, math.sqrt(second / mass - mean * mean + 0.25)
 
 
 @kernel
@@ -78,11 +83,13 @@ def resample(
 @vector_kernel
 def _resample(glyph: Levels, x: float, y: float, width: float, height: float, side: int, level: bool) -> Floats:
     square = _scale_and_turn(_scale_and_turn(glyph, y, height, side, level), x, width, side, level)
-    values, darkest = square.reshape(-1), np.float32(1e-6)
-    for i in range(len(values)):
-        darkest = max(darkest, values[i])
-    for i in range(len(values)):
-        values[i] /= darkest
+    darkest = np.float32(1e-6)
+    for row in range(side):
+        for column in range(side):
+            darkest = max(darkest, square[row, column])
+    for row in range(side):
+        for column in range(side):
+            square[row, column] /= darkest
     return square
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from recognizer.image.ink import pen_width
-from recognizer.image.labels import label, runs_of
+from recognizer.image.labels import label
 from recognizer.reading import Box
 from recognizer.support.arrays import FULL_INK, Floats, Ints, Levels
 from recognizer.support.kernels import kernel
@@ -18,17 +18,18 @@ _STRAY, _STRAY_DISTANCE = 0.22, 0.55  # likewise: a dot this far from any stroke
 _OBLONG = 1.3  # a longer component of many strokes is characters that touch
 _MOST_STRAYS_CHECKED = 2000
 _LEAST_SIZE = 10.0  # pixels
-_SIZE_QUANTILE = 0.7
+_SIZE_QUANTILE, _TYPICAL = 0.7, 0.65
 
 
 @dataclass(frozen=True)
 class Components:
-    """The components on a plane. Row i of `edges` (left, top, right, bottom) and `mass` is the one labelled i."""
+    """Those on a plane. Row i of `edges` (left, top, right, bottom), `mass` and `peaks` is the one labelled i."""
 
     levels: Levels
     labels: Ints
     edges: Ints
     mass: Floats
+    peaks: Ints  # the darkest level
     firm: Ints  # the labels that are not paper grain
     writing: Ints  # of those, the ones that are not specks
 
@@ -43,7 +44,9 @@ class Components:
     @cached_property
     def line_lengths(self) -> Floats:
         """About how far the pen travelled in each component, in pixels."""
-        return self.mass / FULL_INK / max(pen_width(self.levels), 1)
+        left, top, right, bottom = *self.edges[1:, :2].min(axis=0, initial=1 << 30), *self.edges[:, 2:].max(axis=0)
+        written = self.levels[max(top - 1, 0) : bottom + 1, max(left - 1, 0) : right + 1]
+        return self.mass / FULL_INK / (max(pen_width(written), 1) if written.size else 1)
 
     def reaches(self, members: Ints) -> Floats:
         """The least size of a character that holds each: a single stroke's length, or else its breadth."""
@@ -60,23 +63,22 @@ class Components:
 
     def character_size(self) -> float:
         """A first estimate in pixels: nearly every kana has one stroke about as long as itself."""
-        return _typical_extent(self.edges, self.mass, self.writing)
+        return weighted_quantile(extents_of(self.edges[self.writing]).astype(float), self.mass[self.writing], _TYPICAL)
 
 
 def find_components(levels: Levels) -> Components:
     """Label the ink of a 16-level plane, and pick out what may be writing."""
     labels, runs = label(levels)
-    edges, mass, firm = _measure(levels, labels, runs, 0)
-    return Components(levels, labels, edges, mass, firm, _without_specks(firm, edges, mass))
+    edges, mass, peaks, firm = _measure(levels, labels, runs, 0)
+    return Components(levels, labels, edges, mass, peaks, firm, _without_specks(firm, edges, mass))
 
 
 def relabelled(components: Components, labels: Ints, count: int) -> Components:
     """The same ink under `count` labels, of which the new ones are parts of the writing."""
-    edges, mass, _ = _measure(components.levels, labels, runs_of(components.levels), count)
+    edges, mass, peaks, _ = _measure(components.levels, labels, label(components.levels)[1], count)
     added = np.arange(len(components.edges), count)
-    return Components(
-        components.levels, labels, edges, mass, np.append(components.firm, added), np.append(components.writing, added)
-    )
+    firm, writing = np.append(components.firm, added), np.append(components.writing, added)
+    return Components(components.levels, labels, edges, mass, peaks, firm, writing)
 
 
 def text_size(components: Components) -> float:
@@ -90,7 +92,6 @@ def gaps_between(some: Ints, others: Ints) -> Floats:
     return np.hypot(apart[..., 0], apart[..., 1])
 
 
-@kernel
 def extents_of(edges: Ints) -> Ints:
     """The longer side of each box."""
     return np.maximum(edges[:, 2] - edges[:, 0], edges[:, 3] - edges[:, 1])
@@ -100,7 +101,10 @@ def extents_of(edges: Ints) -> Ints:
 def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
     """The least value at or below which `share` of the weight lies."""
     # Narrowed down between random ones: numba's sort would take a second to compile.
-    wanted, too_low, enough = share * weights.sum(), -np.inf, np.inf
+    wanted, too_low, enough = 0.0, -np.inf, np.inf
+    for k in range(len(weights)):
+        wanted += weights[k]
+    wanted *= share
     while True:
         pivot, luck = enough, 1 << 32
         for k in range(len(values)):
@@ -115,37 +119,38 @@ def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
 
 
 @kernel
-def _typical_extent(edges: Ints, mass: Floats, members: Ints) -> float:
-    return weighted_quantile(extents_of(edges)[members], mass[members], 0.65)
-
-
-@kernel
 def _without_specks(firm: Ints, edges: Ints, mass: Floats) -> Ints:
+    """Array expressions would take a second longer to compile."""
     if len(firm) < 2:
         return firm
-    extents = extents_of(edges)
-    size = _typical_extent(edges, mass, firm)
-    firm = firm[extents[firm] >= _SPECK * size]
-    if len(firm) > _MOST_STRAYS_CHECKED:
-        return firm
-    kept, strokes = extents[firm] >= _STRAY * size, firm[extents[firm] >= _STRAY * size]
-    for place in np.flatnonzero(~kept):
-        left, top, right, bottom = edges[firm[place]]
-        for stroke in strokes:
-            across = max(left - edges[stroke, 2], edges[stroke, 0] - right, 0)
-            down = max(top - edges[stroke, 3], edges[stroke, 1] - bottom, 0)
-            kept[place] |= across**2 + down**2 < (_STRAY_DISTANCE * size) ** 2
-    return firm[kept]
+    extents, weights, kept, count = np.zeros(len(firm)), np.zeros(len(firm)), np.zeros(len(firm), np.int64), 0
+    for n in range(len(firm)):
+        own = firm[n]
+        extents[n], weights[n] = max(edges[own, 2] - edges[own, 0], edges[own, 3] - edges[own, 1]), mass[own]
+    size = weighted_quantile(extents, weights, _TYPICAL)
+    reach = _STRAY_DISTANCE * size
+    for n in range(len(firm)):
+        count += extents[n] >= _SPECK * size
+    are_many, count = count > _MOST_STRAYS_CHECKED, 0
+    for n in range(len(firm)):
+        own, is_near = firm[n], are_many or extents[n] >= _STRAY * size
+        for other in range(0 if is_near or extents[n] < _SPECK * size else len(firm)):
+            across = max(edges[own, 0] - edges[firm[other], 2], edges[firm[other], 0] - edges[own, 2], 0)
+            down = max(edges[own, 1] - edges[firm[other], 3], edges[firm[other], 1] - edges[own, 3], 0)
+            is_near |= extents[other] >= _STRAY * size and across * across + down * down < reach * reach
+        kept[count] = own
+        count += is_near and extents[n] >= _SPECK * size
+    return kept[:count]
 
 
 @kernel
-def _measure(levels: Levels, labels: Ints, runs: Ints, count: int) -> tuple[Ints, Floats, Ints]:
-    """Edges and total ink of at least `count` components, and the labels of those dark or large enough."""
+def _measure(levels: Levels, labels: Ints, runs: Ints, count: int) -> tuple[Ints, Floats, Ints, Ints]:
+    """Edges, total ink and peak of at least `count` components, and the labels of those dark or large enough."""
     count, largest = max(count, 1), 0
     for run in range(len(runs)):
         count = max(count, runs[run, 3] + 1)
     edges, area = np.zeros((count, 4), np.int64), np.zeros(count, np.int64)
-    mass, peak = np.zeros(count), np.zeros(count, np.uint8)
+    mass, peak = np.zeros(count), np.zeros(count, np.int64)
     for run in range(len(runs)):
         y, x, stop = runs[run, 0], runs[run, 1], runs[run, 2]
         while x < stop:  # a run is in several components once it has been cut
@@ -165,15 +170,18 @@ def _measure(levels: Levels, labels: Ints, runs: Ints, count: int) -> tuple[Ints
                 max(peak[component], darkest),
             )
             largest = max(largest, area[component])
-    firm = (peak >= _FIRM_LEVEL) | ((peak >= _FIRM_LEVEL - 2) & (area >= 0.25 * largest))
-    return edges, mass, np.flatnonzero(firm)
+    firm, found = np.zeros(count, np.int64), 0
+    for component in range(count):
+        firm[found] = component
+        found += peak[component] >= _FIRM_LEVEL - 2 * (area[component] >= 0.25 * largest)
+    return edges, mass, peak, firm[:found]
 
 
 @kernel
 def _box(edges: Ints, members: Ints) -> tuple[int, int, int, int]:
     if not len(members):
         raise ValueError("no components have no box")
-    left, top, right, bottom = edges[members[0]]
+    left, top, right, bottom = edges[members[0], 0], edges[members[0], 1], 0, 0
     for component in members:
         left, top = min(left, edges[component, 0]), min(top, edges[component, 1])
         right, bottom = max(right, edges[component, 2]), max(bottom, edges[component, 3])

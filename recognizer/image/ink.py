@@ -17,6 +17,7 @@ _BACKGROUND_SIDE = 13  # the closing that finds the paper runs on a copy shrunk 
 _BROADEST_STROKE, _LEAST_WINDOW = 6, 15  # pens, and pixels
 _FINEST_SMOOTHED = 3  # pixels: smoothing would blot out a finer pen
 _LANES = 4
+_SAMPLED_ROWS = 64  # about so many show how bright the paper is
 _ALL_PAPER = np.empty((0, 0), np.uint8)  # in place of None, for which numba would compile a second kernel
 _CORE_LEVEL, _MOST_HAZE = 8, 2.0  # a stroke's core, and how many fainter pixels to each core pixel its edges explain
 
@@ -75,7 +76,7 @@ def _is_all_strokes(levels: Levels, window: int) -> bool:
 
 def pen_width(levels: Levels) -> float:
     """The width of the strokes in pixels, from their area and their outline."""
-    core = (levels >= _CORE_LEVEL).astype(np.uint8)
+    core = (levels >= _CORE_LEVEL).view(np.uint8)
     area = cv2.countNonZero(core)
     return 2 * area / max(area - cv2.countNonZero(cv2.erode(core, square(3))), 1)
 
@@ -92,7 +93,8 @@ def _separate(grey: Grey, paper: Mask | None, window: float, shaded_rim: bool = 
     if may_smooth and noise > 3 and min(grey.shape) >= 64:
         darkness = cv2.GaussianBlur(darkness, (0, 0), 0.8)
         blank, noise, strength = _measure(darkness, paper)
-    brightness = float(cv2.mean(background, paper)[0])
+    apart = 1 + min(grey.shape) // _SAMPLED_ROWS
+    brightness = float(cv2.mean(background[::apart], None if paper is None else paper[::apart])[0])
 
     if strength < max(_PAPER * _FAINTEST_INK, 1.6 * _NOISE_MARGIN * noise):
         return Ink(np.zeros_like(grey), brightness)
@@ -159,27 +161,36 @@ def _histograms(darkness: Grey, paper: Mask) -> tuple[Floats, Floats]:
 
 
 @kernel
-def _reaching(counts: Floats, amount: float) -> int:
-    """The first bin at which the running total reaches `amount`."""
-    total = 0.0
-    for value in range(len(counts)):
+def _reaching(counts: Floats, value: int, step: int, amount: float) -> int:
+    """The first bin from `value` on at which the running total reaches `amount`, or else one beyond the last."""
+    total = counts[value]
+    while total < amount and 0 <= value + step < len(counts):
+        value += step
         total += counts[value]
-        if total >= amount:
-            return value
-    return len(counts)
+    return value if total >= amount else value + step
+
+
+@kernel
+def _total(counts: Floats, start: int) -> float:
+    total = 0.0
+    for value in range(start, len(counts)):
+        total += counts[value]
+    return total
 
 
 @kernel
 def _statistics(darkness: Grey, paper: Mask) -> tuple[float, float, float]:
     counts, plain_counts = _histograms(darkness, paper)
+    first, up = np.int64(0), np.int64(1)  # numba would compile the helpers again for each literal
+    total, plain = _total(counts, first), _total(plain_counts, first)
     # The paper is judged from the bright side of its spread, where there is no ink.
-    quartile = _reaching(plain_counts, 0.25 * plain_counts.sum())
-    noise = float(quartile - _reaching(plain_counts, 0.05 * plain_counts.sum()))
+    quartile = _reaching(plain_counts, first, up, 0.25 * plain)
+    noise = float(quartile - _reaching(plain_counts, first, up, 0.05 * plain))
     blank = quartile + 0.7 * noise
     # The darkest few pixels are passed over: they may be specks.
-    peak = 255 - _reaching(counts[::-1].copy(), max(3.0, counts.sum() / 5000))
+    peak = _reaching(counts, first + 255, -up, max(3.0, total / 5000))
     start = int(min(max(blank + 0.4 * (peak - blank), 0), 255))
-    return blank, noise, start + _reaching(counts[start:], 0.75 * counts[start:].sum()) - blank
+    return blank, noise, _reaching(counts, start, up, 0.75 * _total(counts, start)) - blank
 
 
 @kernel

@@ -5,51 +5,36 @@ import numpy as np
 from recognizer.support.arrays import Ints, Levels
 from recognizer.support.kernels import kernel
 
-_WORD = 8  # blank pixels that are passed over at once
-
 
 def label(plane: Levels) -> tuple[Ints, Ints]:
     """Number the 8-connected patches that are not 0, from 1. Also gives their runs: row, start, stop and number."""
-    return _label(_checked(plane))
-
-
-def runs_of(plane: Levels) -> Ints:
-    """The runs alone."""
-    return _numbered(_runs(_checked(plane)))
-
-
-def _checked(plane: Levels) -> Levels:
     if plane.ndim != 2 or plane.dtype != np.uint8:
         raise ValueError(f"expected a plane of bytes, not {plane.dtype} of shape {plane.shape}")
-    return np.ascontiguousarray(plane)
+    labels = np.zeros(plane.shape, np.int32)
+    return labels, _label(np.ascontiguousarray(plane), labels)
 
 
 @kernel
 def _runs(plane: Levels) -> Ints:
+    """Counting each row's runs vectorises, and most rows then need no second look."""
     height, width = plane.shape
-    runs, count = np.empty((height * (width + 1) // 2 + 1, 4), np.int32), 0  # only what is used takes up memory
+    starts, count = np.empty(height, np.int64), 0
     for y in range(height):
-        row, x = plane[y], 0
-        while x < width:
-            if x + _WORD <= width and not _any_ink(row[x : x + _WORD]):
-                x += _WORD
-                continue
-            while x < width and not row[x]:
+        found = np.int32(width > 0 and plane[y, 0] != 0)
+        for x in range(width - 1):
+            found = np.int32(found + np.int32((plane[y, x + 1] != 0) & (plane[y, x] == 0)))
+        starts[y], count = found, count + found
+    runs, count = np.empty((count, 4), np.int32), 0
+    for y in range(height):
+        x = 0
+        for _ in range(starts[y]):
+            while not plane[y, np.uint32(x)]:
                 x += 1
             runs[count, 0], runs[count, 1] = y, x
-            while x < width and row[x]:
+            while x < width and plane[y, np.uint32(x)]:
                 x += 1
-            runs[count, 2], runs[count, 3] = x, count
-            count += x > runs[count, 1]
-    return runs[:count].copy()
-
-
-@kernel
-def _any_ink(pixels: Levels) -> int:
-    ink = 0
-    for x in range(_WORD):
-        ink |= pixels[x]
-    return ink
+            runs[count, 2], runs[count, 3], count = x, count, count + 1
+    return runs
 
 
 @kernel
@@ -81,8 +66,9 @@ def _first_run(runs: Ints, run: int) -> int:
 
 
 @kernel
-def _label(plane: Levels) -> tuple[Ints, Ints]:
-    runs, labels = _numbered(_runs(plane)), np.zeros(plane.shape, np.int32)
+def _label(plane: Levels, labels: Ints) -> Ints:
+    runs = _numbered(_runs(plane))
     for run in range(len(runs)):
-        labels[runs[run, 0], runs[run, 1] : runs[run, 2]] = runs[run, 3]
-    return labels, runs
+        for x in range(runs[run, 1], runs[run, 2]):
+            labels[runs[run, 0], np.uint32(x)] = runs[run, 3]
+    return runs

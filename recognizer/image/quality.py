@@ -6,8 +6,7 @@ import numpy as np
 from recognizer.image.components import Components, gaps_between
 from recognizer.image.ink import Ink
 from recognizer.image.sheet import Sheet
-from recognizer.support.arrays import FULL_INK, Ints, Levels
-from recognizer.support.kernels import kernel
+from recognizer.support.arrays import Ints, Levels
 
 DARK_PAPER = 45  # of 255
 BURNT_LEVEL, BURNT_SHARE = 252, 0.02  # more of a picture than this, at that level, is glare
@@ -16,6 +15,7 @@ _REACH = 1.5  # character sizes: the next character, were it hidden, would lie w
 _HIDING = 0.75  # likewise: a thumb that reaches less far onto the card has no character wholly under it
 _TOUCHING = 0.3  # likewise: a voicing mark would lie within this
 _UNSATURATED_PAPER = 205
+_CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 _SOFT_EDGE = 0.065  # the width of a stroke's edge, as a share of the character's size
 
 
@@ -50,24 +50,12 @@ def is_blurred(glyph: Levels, size: float) -> bool:
     return _edge_width(glyph) > min(max(_SOFT_EDGE * size, 4), 7)
 
 
-@kernel
 def _edge_width(glyph: Levels) -> float:
     """In pixels, from the 85th percentile of the steps across each pixel that has any."""
-    height, width = glyph.shape
-    padded, counts = np.zeros((height + 4, width + 4), np.uint8), np.zeros(FULL_INK + 1, np.int64)
-    for y in range(height):
-        for x in range(width):
-            padded[y + 2, x + 2] = glyph[y, x]
-    steps = np.empty(width + 2, np.uint8)
-    for y in range(height + 2):
-        above, level, below = padded[y], padded[y + 1], padded[y + 2]
-        for x in range(width + 2):
-            a, b, c, d, e = above[x + 1], level[x], level[x + 1], level[x + 2], below[x + 1]
-            steps[x] = max(a, b, c, d, e) - min(a, b, c, d, e)
-        for step in steps:
-            if step:
-                counts[min(int(step), FULL_INK)] += 1
-    return 2 * min(glyph.max(), FULL_INK) / max((counts.cumsum() < 0.85 * counts.sum()).sum(), 1)
+    padded = cv2.copyMakeBorder(glyph, 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=(0,))
+    steps = cv2.morphologyEx(padded, cv2.MORPH_GRADIENT, _CROSS, borderType=cv2.BORDER_REPLICATE)
+    counts = np.bincount(steps.ravel())[1:].cumsum()
+    return 2 * int(glyph.max()) / (1 + int(counts.searchsorted(0.85 * counts[-1]))) if len(counts) else 0.0
 
 
 def _may_hide_writing(cover: Ints, components: Components, size: float) -> bool:

@@ -100,9 +100,17 @@ def find_sheet(picture: Picture) -> Sheet:
     straighten = cv2.getPerspectiveTransform(corners.astype(np.float32), _rectangle(*size).astype(np.float32))
     grey = cv2.warpPerspective(picture.grey, straighten, size, borderMode=cv2.BORDER_REPLICATE)
     inside = cv2.erode(card.paper, np.ones((_RIM, _RIM), np.uint8))
-    paper = cv2.warpPerspective(inside, straighten @ enlarge, size, flags=cv2.INTER_NEAREST)
+    paper = _placed(inside, straighten @ enlarge, size, round(zoom.mean()))
     hidden = _dents(card, card.corners, straighten @ enlarge)
     return Sheet(grey, paper, hidden, page.to_source @ np.linalg.inv(straighten), page.source_size, card.alone)
+
+
+def _placed(mask: Mask, to_sheet: Floats, size: tuple[int, int], zoom: int) -> Mask:
+    """A small mask on the sheet. Drawing its outline there takes a tenth of the time of a warp."""
+    outlines = cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
+    moved = [np.rint(cv2.perspectiveTransform(each.astype(float), to_sheet)).astype(np.int32) for each in outlines]
+    placed = cv2.fillPoly(np.zeros(size[::-1], np.uint8), moved, (1,))
+    return cv2.polylines(placed, moved, True, (1,), max(1, zoom - 1))  # an outline runs through its pixels' middles
 
 
 @kernel

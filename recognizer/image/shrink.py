@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recognizer.support.arrays import Grey
+from recognizer.support.arrays import Grey, Ints
 from recognizer.support.kernels import vector_kernel
 
 _MOST = 100  # a block's rows must add up within 16 bits
@@ -14,14 +14,16 @@ def shrink(grey: Grey, factor: int) -> Grey:
         raise ValueError(f"cannot shrink a picture of shape {grey.shape} by {factor}")
     if factor == 1:
         return grey
-    return _block_means(np.ascontiguousarray(grey), max(1, len(grey) // factor), max(1, grey.shape[1] // factor))
+    rows, columns = (max(1, side // factor) for side in grey.shape)
+    bounds = (np.arange(columns + 1) * grey.shape[1] + columns // 2) // columns
+    return _block_means(np.ascontiguousarray(grey), rows, bounds.astype(np.uint32))
 
 
 @vector_kernel
-def _block_means(grey: Grey, rows: int, columns: int) -> Grey:
-    height, width = grey.shape
+def _block_means(grey: Grey, rows: int, bounds: Ints) -> Grey:
+    """`bounds` has the edges between the columns of blocks."""
+    (height, width), columns = grey.shape, len(bounds) - 1
     small, sums = np.empty((rows, columns), np.uint8), np.empty(width, np.uint16)
-    bounds = ((np.arange(columns + 1) * width + columns // 2) // columns).astype(np.uint32)
     running = np.zeros(width + 1, np.int32)
     for row in range(rows):
         top, bottom = (row * height + rows // 2) // rows, ((row + 1) * height + rows // 2) // rows

@@ -31,7 +31,7 @@ _BOXED_COLUMNS = 0.4  # nats a character
 _LEGIBLE = 2.5  # nats a character
 _FEWEST_CHARACTERS = 3
 _CONTENDING = 4.0  # nats between two layouts
-_CLEAR = 0.6  # the probability that each character needs, for the quick way to be enough
+_CLEAR, _CUT = 0.6, 0.7  # for the quick way to be enough: the chance of the layout, and of each character's best two
 _LEAST_GAP, _LONGEST = 0.1, 1.45  # in character sizes, likewise
 
 
@@ -157,7 +157,12 @@ def _choose(rivals: list[_Rival]) -> _Rival:
 def _is_well_spaced(rival: _Rival) -> bool:
     """Whether one line has come apart into clear characters, so that no other layout and no cut need be tried."""
     cells, line, edges = rival.layout.cells, rival.direction.lattices[0].line, rival.direction.components.edges
-    if not cells or rival.layout.certainty < _CLEAR or min(cell.probabilities.max() for cell in cells) < _CLEAR:
+    # A doubt between two readings of one cut, as of ば and ぱ, is no reason to cut otherwise.
+    if (
+        not cells
+        or rival.layout.certainty < _CLEAR
+        or min(np.partition(c.probabilities, -2)[-2:].sum() for c in cells) < _CUT
+    ):
         return False
     spans = [spans_of(edges[list(cell.members)], vertical=line.vertical)[0] / line.size for cell in cells]
     gaps = [following.min() - span.max() for span, following in pairwise(spans)]

@@ -29,7 +29,7 @@ def no_prior(previous: Ints, following: Ints) -> Floats:
 
 @lru_cache(maxsize=4)
 def text_prior(classes: str, weight: float | None = None) -> Prior:
-    """Strings of up to four characters. `classes` starts with CLASSES, and any taught symbols after those are left alone."""
+    """Strings of up to four characters. `classes` starts with CLASSES, and taught symbols are left alone."""
     frequencies = expected_frequencies(CLASSES)
     expected, say = frequencies / frequencies.sum(), _weight(classes, weight)
 

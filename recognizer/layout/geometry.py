@@ -50,7 +50,7 @@ class Geometry:
 
     def misfits(self, length: float, breadth: float, offset: float) -> Floats:
         """A row for each of the three, and a column for each class. Lengths are in character sizes."""
-        return np.log1p((_measures(*np.array([[length], [breadth], [offset]])) - self._usual) ** 2)
+        return np.log(1 + (_measures(*np.array([[length], [breadth], [offset]])) - self._usual) ** 2)
 
 
 def _measures(lengths: Floats, breadths: Floats, offsets: Floats) -> Floats:

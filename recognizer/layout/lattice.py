@@ -58,7 +58,7 @@ class Step:
     @cached_property
     def total(self) -> float:
         """The cost of its being anything at all, against which a list's entries are measured."""
-        return -float(np.log(np.exp(-np.append(self.costs, [self.unknown, self.specks])).sum() + 1e-300))
+        return -float(np.logaddexp.reduce([np.log(np.exp(-self.costs).sum() + 1e-37), -self.unknown, -self.specks]))
 
 
 class Look(NamedTuple):

@@ -57,7 +57,8 @@ class Direction:
         """Whether something as large as a character lies in none of the lines."""
         placed = np.concatenate([lattice.line.members for lattice in self.lattices])
         least = _LEFT_OUT * min(lattice.line.size for lattice in self.lattices)
-        return bool((extents_of(self.components.edges[np.setdiff1d(self.components.writing, placed)]) > least).any())
+        is_large = extents_of(self.components.edges) > least
+        return np.count_nonzero(is_large[self.components.writing]) > np.count_nonzero(is_large[placed])
 
 
 def likely_sizes(components: Components) -> list[float]:

@@ -23,10 +23,11 @@ _MAY_TOUCH = 0.85  # a component this many sizes long may be parts of two charac
 
 def smear(components: Components, size: float) -> tuple[Floats, Floats]:
     """The small copy of the writing smeared along rows, and turned so that its columns are rows and smeared so."""
-    wanted = np.zeros(len(components.edges), np.uint8)
-    wanted[components.writing] = 255
+    (x, y, width, height), writing = components.box(components.writing), np.zeros_like(components.levels)
+    writing[y : y + height, x : x + width] = cv2.threshold(
+        components.glyph(components.writing), 0, 255, cv2.THRESH_BINARY
+    )[1]
     shape = [max(1, round(side * _SMALL_SIZE / size)) for side in components.labels.shape[::-1]]
-    writing = np.vstack([wanted.take(band) for band in np.array_split(components.labels, 8)])  # take widens its indices
     small = cv2.resize(writing, shape, interpolation=cv2.INTER_AREA)
     small = np.sqrt(small.astype(np.float32))  # so that a light kana counts nearly as much as a dense kanji
     rows, columns = (

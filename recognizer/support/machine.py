@@ -6,7 +6,18 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 _GROUPS = {"": ("memory.max", "memory.current"), "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes")}
+_LARGEST_PLANE = 6 << 20  # bytes: the labels of a camera's frame
+
+
+def reuse_freed_memory() -> None:
+    """glibc hands freed memory back to the system unless it has seen a larger block come and go.
+
+    Having each plane's pages mapped anew would take a fifth of a card's time. This block is never touched.
+    """
+    np.empty(_LARGEST_PLANE, np.uint8)
 
 
 def usable_cores() -> int:

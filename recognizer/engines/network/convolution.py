@@ -49,7 +49,9 @@ class Convolution:
         side = len(below) // self.stride
         if below.shape != (side * self.stride,) * 2 + (self.inputs,) or (side > 1 and side % _PLACES):
             raise ValueError(f"a layer of {self.inputs} inputs cannot take {below.shape}")
-        return _convolve(below, self.weights, self.steps, self.offsets, self.window, self.stride, floor)
+        return _convolve(
+            below.reshape(len(below), -1), self.weights, self.steps, self.offsets, self.window, self.stride, floor
+        )
 
 
 def _products(builder: Any, weights: Any, inputs: Any) -> Any:
@@ -110,16 +112,18 @@ _tile, _lone_tile = _tile_of(_PLACES), _tile_of(1)
 def _convolve(
     below: Floats, weights: Ints, steps: Floats, offsets: Floats, window: int, stride: int, floor: float
 ) -> Floats:
-    side, inputs, outputs, margin = len(below), below.shape[2], len(steps), int(window > 1)
-    values, largest = below.ravel(), np.float32(1e-20)
-    for n in range(len(values)):
-        largest = max(largest, abs(values[n]))
-    unit, pitch, width = largest / np.float32(_FULL_SCALE), (side + window) * inputs, side * inputs
+    """A row of `below` has the inputs of each of its places in turn."""
+    (side, width), outputs, margin, largest = below.shape, len(steps), int(window > 1), np.float32(1e-20)
+    for y in range(side):
+        for n in range(width):
+            largest = max(largest, abs(below[y, n]))
+    unit, inputs = largest / np.float32(_FULL_SCALE), width // side
+    pitch = (side + window) * inputs
     whole = np.zeros((side + window) * pitch, np.int16)
     for y in range(side):
-        source, target = values[y * width :], whole[(y + margin) * pitch + margin * inputs :]
+        target = whole[(y + margin) * pitch + margin * inputs :]
         for n in range(width):
-            target[n] = np.int16(np.int32(np.rint(source[n] / unit)))
+            target[n] = np.int16(np.int32(np.rint(below[y, n] / unit)))
     across = side // stride
     found, sums = np.empty((across, across, outputs), np.float32), np.empty((_PLACES, _OUTPUTS), np.int32)
     for block in range(len(weights)):

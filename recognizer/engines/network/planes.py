@@ -13,7 +13,7 @@ def direction_planes(square: Levels) -> Floats:
     """GRID x GRID x DIRECTIONS values, from 0 to about 1."""
     if square.shape != (SIDE, SIDE):
         raise ValueError(f"a square is {SIDE} x {SIDE}, not {square.shape}")
-    return _pool_edges(np.ascontiguousarray(square, np.uint8))
+    return np.sqrt(_pool_edges(np.ascontiguousarray(square, np.uint8)) * np.float32(1 / (12 * FULL_INK)))
 
 
 @kernel
@@ -33,7 +33,4 @@ def _pool_edges(square: Levels) -> Floats:
             diagonal = (1 if dx > 0 else 3) if dy > 0 else (7 if dx > 0 else 5)
             planes[y // 2, x // 2, axis] += abs(abs(dx) - abs(dy))
             planes[y // 2, x // 2, diagonal] += np.float32(1.41421356) * min(abs(dx), abs(dy))
-    values = planes.reshape(-1)
-    for i in range(len(values)):
-        values[i] = np.sqrt(values[i] * np.float32(1 / (12 * FULL_INK)))
     return planes

@@ -149,7 +149,11 @@ def _combine(below: Floats, places: Floats, mixes: Floats, offsets: Floats, stri
 
 @vector_kernel
 def _rank(parts: Floats, zones: Floats, means: Floats, weights: Floats, offsets: Floats) -> tuple[Floats, Ints, Floats]:
-    evidence, whole = -means, offsets.copy()
+    evidence, whole = np.empty(len(means), np.float32), np.empty(len(offsets), np.float32)
+    for part in range(len(means)):
+        evidence[part] = -means[part]
+    for k in range(len(whole)):
+        whole[k] = offsets[k]
     for y in range(3):
         for x in range(3):
             for part in range(len(evidence)):
@@ -157,14 +161,15 @@ def _rank(parts: Floats, zones: Floats, means: Floats, weights: Floats, offsets:
     for part in range(COUNTED_PARTS):
         for k in range(len(whole)):
             whole[k] += evidence[part] * weights[part, k]
-    finalists = np.full(SHORTLIST + 1, NOT_A_CHARACTER)
+    finalists, total = np.empty(SHORTLIST + 1, np.int64), np.empty(SHORTLIST + 1, np.float32)
+    for place in range(SHORTLIST + 1):
+        finalists[place], total[place] = NOT_A_CHARACTER, whole[NOT_A_CHARACTER]
     for k in range(NOT_A_CHARACTER):
         place = 0
         for other in range(NOT_A_CHARACTER):
             place += (whole[other] > whole[k]) | ((whole[other] == whole[k]) & (other < k))
         if place < SHORTLIST:
-            finalists[place] = k
-    total = whole[finalists]
+            finalists[place], total[place] = k, whole[k]
     for part in range(COUNTED_PARTS, len(evidence)):
         for place in range(len(total)):
             total[place] += evidence[part] * weights[part, finalists[place]]

@@ -24,13 +24,12 @@ def zone_features(glyph: Levels) -> Floats:
     """ZONES x ZONES x PLANES values: eight edge directions, then end points, nodes, rings and separate pieces."""
     square = normalise(glyph, SIDE)
     shape = stroke_shape(square)
-    return _measure(square, skeleton(shape), label(shape)[0])
+    return np.sqrt(_measure(square, skeleton(shape), label(shape)[0]))
 
 
-@vector_kernel
 def stroke_shape(square: Floats) -> Mask:
     """The pixels of a normalised glyph that are thinned."""
-    return (square > np.float32(_STROKE)).astype(np.uint8)
+    return (square > np.float32(_STROKE)).view(np.uint8)
 
 
 @vector_kernel
@@ -84,7 +83,7 @@ def _zones(bands: Floats) -> Floats:
         for zone in range(ZONES):
             for plane in range(DIRECTIONS):
                 zones[band, zone, plane] *= scale
-    return np.sqrt(zones)
+    return zones
 
 
 @vector_kernel

@@ -43,7 +43,8 @@ def straight_edges(view: Overview) -> StraightEdges:
     )
     seeds = _chords(*sides)
     seeds = seeds[np.argsort(-seeds[:, 3], kind="stable")]
-    return StraightEdges(*_trace(seeds, _with_normals(*points, *view.grey.shape), origin), origin)
+    along, count = _with_normals(*points, *view.grey.shape)
+    return StraightEdges(*_trace(seeds, along[:, :count].copy(), origin), origin)
 
 
 def _borders(plain: Mask) -> Iterator[Ints]:
@@ -71,9 +72,9 @@ def _chords(corners: Ints, starts: Ints) -> Floats:
 
 
 @vector_kernel
-def _with_normals(points: Ints, starts: Ints, height: int, width: int) -> Floats:
-    """Rows of x, y and the normal's two parts. The picture's own edge is no border, and gets no normal."""
-    found = np.zeros((4, len(points)), np.float32)
+def _with_normals(points: Ints, starts: Ints, height: int, width: int) -> tuple[Floats, int]:
+    """Rows of x, y and the normal's two parts, and their length. The picture's own edge is left out."""
+    found, count = np.empty((4, len(points)), np.float32), 0
     for ring in range(len(starts) - 1):
         first, size = starts[ring], starts[ring + 1] - starts[ring]
         for n in range(first, first + size):
@@ -82,8 +83,9 @@ def _with_normals(points: Ints, starts: Ints, height: int, width: int) -> Floats
             dx, dy = float(points[ahead, 0] - points[behind, 0]), float(points[ahead, 1] - points[behind, 1])
             x, y, length = points[n, 0], points[n, 1], max(np.sqrt(dx * dx + dy * dy), 1.0)
             if 0 < x < width - 1 and 0 < y < height - 1:
-                found[0, n], found[1, n], found[2, n], found[3, n] = x, y, dy / length, -dx / length
-    return found
+                found[0, count], found[1, count], found[2, count], found[3, count] = x, y, dy / length, -dx / length
+                count += 1
+    return found, count
 
 
 @vector_kernel

@@ -3,7 +3,6 @@
 import numpy as np
 
 from recognizer.image.components import Components, extents_of
-from recognizer.image.sifting.grain import peaks_of
 from recognizer.support.arrays import Floats, Ints
 
 _LEAST_DASHES, _MOST_MARKS = 4, 1000
@@ -33,7 +32,7 @@ def find_dashes(components: Components) -> Ints:
                 dashes[marks[on_it & (lengths <= lengths[row].max() + 1)]] = True
     if np.count_nonzero(dashes) < 3 * _LEAST_DASHES:
         return np.empty(0, int)
-    peaks, extents = peaks_of(components), extents_of(components.edges)
+    peaks, extents = components.peaks, extents_of(components.edges)
     if (usual := np.quantile(peaks[dashes], 0.9)) < _PALE:  # then any others are known by their look
         dashes[1:] |= ((peaks <= usual + 3) & (extents <= extents[dashes].max() + 4))[1:]
     return np.flatnonzero(dashes)

@@ -4,7 +4,7 @@ import numpy as np
 
 from recognizer.image.components import Components, extents_of, gaps_between, weighted_quantile
 from recognizer.image.sifting.aside import Doubt
-from recognizer.support.arrays import Ints, Mask, grown
+from recognizer.support.arrays import Mask, grown
 
 _LEAST_MARKS = 5
 _DARK = 11  # the level that a pen's strokes reach
@@ -13,21 +13,13 @@ _MOST_STROKES, _A_CHARACTER = 60, 8
 _MOST_DOTS = 18
 
 
-def peaks_of(components: Components) -> Ints:
-    """The darkest level of each component."""
-    inked = np.flatnonzero(components.levels)
-    seen = np.zeros((len(components.edges), 16), bool)
-    seen[components.labels.ravel()[inked], components.levels.ravel()[inked]] = True
-    return (seen * np.arange(16)).max(axis=1)
-
-
 def find_grain(components: Components) -> tuple[Mask, Doubt] | None:
     """Blotches, fibres and flecks, if the paper has any."""
     if len(components.edges) - max(1, len(components.writing) // 2) <= _LEAST_MARKS:
         return None
     if len(components.edges) - len(components.writing) <= 3 and len(components.writing) < 4 * _LEAST_MARKS:
         return None
-    peaks, extents, mass = peaks_of(components), extents_of(components.edges), components.mass
+    peaks, extents, mass = components.peaks, extents_of(components.edges), components.mass
     if not len(dark := np.flatnonzero(peaks >= _DARK)):
         return None
     size = weighted_quantile(components.reaches(dark), mass[dark], 0.7)

@@ -7,7 +7,6 @@ from recognizer.image.components import Components, find_components, text_size, 
 from recognizer.image.decode import Picture
 from recognizer.image.ink import Ink, Tone, pen_width
 from recognizer.image.sheet import Sheet
-from recognizer.image.sifting.grain import peaks_of
 from recognizer.support.arrays import Floats
 
 _SMALL, _WANTED = 26, 42  # a character's size in pixels
@@ -73,7 +72,7 @@ def _fine_ink(sheet: Sheet, size: float) -> Ink:
     darkness /= np.maximum(_CORE * _at_coarse_scale(darkness, size, closing=False), least)
     scaled = ((darkness - _HAZE) * (_STRENGTH / (1 - _HAZE))).clip(0, 255).astype(np.uint8)
     patches = find_components(scaled // np.uint8(_STRENGTH // 12 + 1))
-    scaled *= (peaks_of(patches) >= _FIRM)[patches.labels]
+    scaled *= (patches.peaks >= _FIRM)[patches.labels]
     tone = Tone(scaled, 0.0, 0.08 * _STRENGTH / 3.5, _STRENGTH)
     levels = tone.levels(_STRENGTH)
     return Ink(levels if sheet.paper is None else levels * sheet.paper, float(cv2.mean(paper, sheet.paper)[0]), tone)

@@ -108,7 +108,9 @@ def digit_in(grey: Grey, boxes: CodeBoxes, place: int) -> Levels | None:
     target = np.array([[left, top], [right, top], [right, bottom]], np.float32) - 0.5
     placing = cv2.getAffineTransform(boxes.corners(place, place)[:3].astype(np.float32), target)
     if (shrink := np.hypot(*boxes.down) / (bottom - top) * 2) > 1.5:
-        grey = cv2.GaussianBlur(grey, (0, 0), 0.4 * shrink)
+        x, y, width, height = cv2.boundingRect(boxes.corners(place, place, margin=2).clip(0).astype(np.float32))
+        if (near := grey[y : y + height, x : x + width]).size:
+            grey, placing[:, 2] = cv2.GaussianBlur(near, (0, 0), 0.4 * shrink), placing @ (x, y, 1)
     crop = cv2.warpAffine(grey, placing, _CROP, borderMode=cv2.BORDER_REPLICATE).astype(np.float32)
 
     # A frame is even along its side, and a digit is not: the lighter part of each row and column is print alone.
