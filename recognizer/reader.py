@@ -13,7 +13,7 @@ from recognizer.engines.protocol import Engine, ReportingProgress
 from recognizer.engines.table import load_engine
 from recognizer.errors import OptionError, YomicamError
 from recognizer.image.decode import ImageLike, Picture, decode
-from recognizer.layout.turning import rotation_of
+from recognizer.image.turning import rotation_of
 from recognizer.modes.analysis import Analysis
 from recognizer.modes.set_aside import held_to
 from recognizer.modes.table import load_mode

@@ -9,10 +9,10 @@ from recognizer.image.cards.outlines import shared_area
 from recognizer.image.components import find_components, weighted_quantile
 from recognizer.image.decode import decode
 from recognizer.image.png import small_grey_png
-from recognizer.layout.glyphs import likely_glyphs
 from recognizer.layout.splitting import split
 from recognizer.modes.analysis import find_ink, lay_out
 from recognizer.modes.marks.mode import MarksMode
+from recognizer.modes.way_up.glyphs import likely_glyphs
 from recognizer.reader import Reader
 
 

@@ -60,9 +60,9 @@ class SecondOpinion:
         second = self.second.score(glyph)
         shared = second.probabilities * self._known_to_first
         odds = (first.probabilities + _LEAST) ** _FIRST_OPINION * shared ** (1 - _FIRST_OPINION)
-        shapes = np.bincount(self._shapes, odds) + 1e-300
-        rival, best = np.argsort(shapes)[-2:]
-        odds[self._shapes == rival] *= min(_RIVAL, np.sqrt(shapes[best] / shapes[rival]))
+        joint = np.bincount(self._shapes, odds) + 1e-300
+        rival, best = np.argsort(joint)[-2:]
+        odds[self._shapes == rival] *= min(_RIVAL, np.sqrt(joint[best] / joint[rival]))
         # The first has never seen a digit or ヴ, so it may speak against its own classes but not for them.
         odds *= shared.sum() * (min(total, 1.0) + _LEAST) ** _FIRST_OPINION / (odds.sum() + 1e-300)
         odds += second.probabilities - shared

@@ -1,7 +1,7 @@
 """Connected patches of ink, and telling writing from specks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -33,6 +33,15 @@ class Components:
     firm: Ints  # the labels that are not paper grain
     writing: Ints  # of those, the ones that are not specks
 
+    def with_writing(self, writing: Ints) -> "Components":
+        """The same, with other labels as the writing. What has been worked out, and still holds, is kept."""
+        if np.array_equal(writing, self.writing):
+            return self
+        other = replace(self, writing=writing)
+        if "line_lengths" in vars(self):
+            vars(other)["line_lengths"] = self.line_lengths
+        return other
+
     def box(self, members: Sequence[int] | Ints) -> Box:
         """The box around some components."""
         return Box(*_box(self.edges, np.asarray(members)))
@@ -44,9 +53,9 @@ class Components:
     @cached_property
     def line_lengths(self) -> Floats:
         """About how far the pen travelled in each component, in pixels."""
-        left, top, right, bottom = *self.edges[1:, :2].min(axis=0, initial=1 << 30), *self.edges[:, 2:].max(axis=0)
-        written = self.levels[max(top - 1, 0) : bottom + 1, max(left - 1, 0) : right + 1]
-        return self.mass / FULL_INK / (max(pen_width(written), 1) if written.size else 1)
+        x, y, width, height = self.box(range(1, len(self.edges)) or [0])
+        written = self.levels[max(y - 1, 0) : y + height + 1, max(x - 1, 0) : x + width + 1]
+        return self.mass / FULL_INK / max(pen_width(written), 1)
 
     def reaches(self, members: Ints) -> Floats:
         """The least size of a character that holds each: a single stroke's length, or else its breadth."""
@@ -56,6 +65,7 @@ class Components:
 
     @cached_property
     def text_size(self) -> float:
+        """A first estimate in pixels, which neither touching characters nor a frame around them moves much."""
         reaches = self.reaches(self.writing)
         weights = np.minimum(reaches, np.sort(reaches)[int(0.9 * (len(reaches) - 1))]).astype(float)
         weights *= np.sqrt(self.mass[self.writing] / extents_of(self.edges[self.writing]))
@@ -79,11 +89,6 @@ def relabelled(components: Components, labels: Ints, count: int) -> Components:
     added = np.arange(len(components.edges), count)
     firm, writing = np.append(components.firm, added), np.append(components.writing, added)
     return Components(components.levels, labels, edges, mass, peaks, firm, writing)
-
-
-def text_size(components: Components) -> float:
-    """A first estimate in pixels, which neither touching characters nor a frame around them moves much."""
-    return components.text_size
 
 
 def gaps_between(some: Ints, others: Ints) -> Floats:

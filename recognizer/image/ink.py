@@ -181,7 +181,7 @@ def _total(counts: Floats, start: int) -> float:
 @kernel
 def _statistics(darkness: Grey, paper: Mask) -> tuple[float, float, float]:
     counts, plain_counts = _histograms(darkness, paper)
-    first, up = np.int64(0), np.int64(1)  # numba would compile the helpers again for each literal
+    first, up = int(np.int64(0)), int(np.int64(1))  # numba would compile the helpers again for each literal
     total, plain = _total(counts, first), _total(plain_counts, first)
     # The paper is judged from the bright side of its spread, where there is no ink.
     quartile = _reaching(plain_counts, first, up, 0.25 * plain)

@@ -23,7 +23,7 @@ def _runs(plane: Levels) -> Ints:
         found = np.int32(width > 0 and plane[y, 0] != 0)
         for x in range(width - 1):
             found = np.int32(found + np.int32((plane[y, x + 1] != 0) & (plane[y, x] == 0)))
-        starts[y], count = found, count + found
+        starts[y], count = found, count + int(found)
     runs, count = np.empty((count, 4), np.int32), 0
     for y in range(height):
         x = 0

@@ -11,13 +11,13 @@ from recognizer.alphabet.charset import Charset
 from recognizer.engines.line_model.evidence import Ask
 from recognizer.engines.protocol import Engine
 from recognizer.image.components import Components
+from recognizer.language.advice.lattice import DOUBTED, advised
 from recognizer.language.best_text import best_text
 from recognizer.language.bigrams import NOTHING
 from recognizer.language.numbers import with_numbers, with_points
 from recognizer.language.pattern import Pattern
 from recognizer.language.priors import Prior
 from recognizer.language.words import WordList
-from recognizer.layout.advice import DOUBTED, advised
 from recognizer.layout.blocks import find_blocks
 from recognizer.layout.cells import Cell, Layout
 from recognizer.layout.lattice import end_to_end
@@ -59,15 +59,15 @@ def read_page(
     components: Components, engine: Engine, language: Language, *, boxed: bool = False
 ) -> tuple[Components, Layout]:
     """The likeliest reading of the writing, and the components as it cuts them. `boxed` says that it is on a form."""
-    blocks = [] if boxed or language.words else find_blocks(components)
+    blocks = [] if boxed or language.words or language.pattern else find_blocks(components)
     if len(blocks) < 2:
         return _read_block(components, engine, language, boxed)
     lines, certainty, writing = list[list[Cell]](), 1.0, []
     for block in blocks:
-        components, layout = _read_block(replace(components, writing=block), engine, language, boxed)
+        components, layout = _read_block(components.with_writing(block), engine, language, boxed)
         lines, certainty = lines + layout.lines, certainty * layout.certainty
         writing.append(components.writing)
-    return replace(components, writing=np.concatenate(writing)), Layout(lines, certainty)
+    return components.with_writing(np.concatenate(writing)), Layout(lines, certainty)
 
 
 def _read_block(components: Components, engine: Engine, language: Language, boxed: bool) -> tuple[Components, Layout]:

@@ -1,10 +1,10 @@
 """Part a page into blocks that are read one after another: a heading above columns, or text side by side."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from recognizer.image.components import Components, extents_of, text_size
+from recognizer.image.components import Components, extents_of
 from recognizer.layout.ridges import smear
 from recognizer.support.arrays import Ints
 
@@ -32,7 +32,7 @@ def find_blocks(components: Components) -> list[Ints]:
 def _blocks(components: Components, members: Ints, depth: int) -> list[Ints]:
     if not depth or len(members) < _FEWEST_COMPONENTS:
         return [members]
-    size = text_size(replace(components, writing=members))
+    size = components.with_writing(members).text_size
     if min(components.box(members)[2:]) < 1.2 * _LINE * size:
         return [members]
     for gap, axis, before in _cuts(components.edges[members], size)[:_MOST_CUTS_TRIED]:
@@ -63,8 +63,8 @@ def _cuts(edges: Ints, size: float) -> list[tuple[float, int, Ints]]:
 
 
 def _part(components: Components, members: Ints) -> _Part:
-    part = replace(components, writing=members)
-    size = text_size(part)
+    part = components.with_writing(members)
+    size = part.text_size
     width, height = (side / size for side in components.box(members)[2:])
     if len(members) < _FEWEST_COMPONENTS / 3 or max(width, height) < _LINE:
         return _Part(members, None, False)

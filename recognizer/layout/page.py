@@ -1,4 +1,4 @@
-"""Clear a page of what is not writing, and lay it out in rows or columns, each with its lattice."""
+"""Lay a page out in rows or columns, each with its lattice."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -7,24 +7,18 @@ import numpy as np
 
 from recognizer.alphabet.charset import Charset
 from recognizer.engines.protocol import Engine
-from recognizer.image.components import Components, extents_of, find_components, text_size
+from recognizer.image.components import Components, extents_of
 from recognizer.layout.cells import Layout
 from recognizer.layout.lattice import Lattice
 from recognizer.layout.ridges import follow_lines, smear, straight_line
-from recognizer.layout.rulings import without_long_lines, without_rulings
-from recognizer.layout.specks import without_rim
-from recognizer.support.arrays import FULL_INK, Levels
 
 MOST_COMPONENTS = 2000  # a full page of a notebook; more is likely a texture
 
 _FEW_COMPONENTS, _LARGER = 30, (1.5, 2.2, 3.2)
-_SPECK, _DRAWING, _LONG_LINE, _PICTURE = 0.06, 2.8, 3.5, 4.5  # in character sizes
-_RULING = 160  # pixels: with nothing as long, and few pieces, a page is not ruled
-_LEFT_OUT = 0.45  # likewise
+_LEFT_OUT = 0.45  # in character sizes
 _THICKEST_LINE = 2.4  # likewise: writing no thicker than this may be one line
 _SEVERAL = 6.5  # likewise: no character, nor two, is so long
 _LONGEST_CHARACTER = 2.6  # of a line's size: ル or ハ is as long as this
-_BLOTTED = 0.25  # of its box: no frame or arrow has so much ink
 _SQUARE = 1.2  # length over breadth
 _MOST_IN_A_LINE = 80  # components
 _BY_SPACING, _SETTLED = 30.0, 5.0  # nats for a unit of log contrast; and so many of them decide the direction
@@ -58,54 +52,22 @@ class Direction:
         placed = np.concatenate([lattice.line.members for lattice in self.lattices])
         least = _LEFT_OUT * min(lattice.line.size for lattice in self.lattices)
         is_large = extents_of(self.components.edges) > least
-        return np.count_nonzero(is_large[self.components.writing]) > np.count_nonzero(is_large[placed])
+        return bool(is_large[self.components.writing].sum() > is_large[placed].sum())
 
 
 def likely_sizes(components: Components) -> list[float]:
     """The estimate; and on a card with few strokes, which may all be short as in 小川, some larger sizes."""
-    size, box = text_size(components), components.box(components.writing)
+    size, box = components.text_size, components.box(components.writing)
     if len(components.writing) > _FEW_COMPONENTS:
         return [size]
     room = max(min(box.width, box.height), components.reaches(components.writing).max())
     return [size, *(size * scale for scale in _LARGER if size * scale < 1.6 * room)]
 
 
-def page_components(levels: Levels, *, on_card: bool, found: Components | None = None) -> Components:
-    """The components of a page, without ruled lines, frames and specks. `found` has them all, if known."""
-    if (
-        found is None
-        or not len(found.writing)
-        or extents_of(found.edges).max() > _RULING
-        or len(found.edges) > _MOST_IN_A_LINE
-    ):
-        found = find_components(without_rulings(levels))
-    components = _writing_only(found)
-    return without_rim(components) if on_card else components
-
-
-def _writing_only(components: Components) -> Components:
-    if not len(components.writing):
-        return components
-    size = text_size(components)
-    if extents_of(components.edges[components.writing]).max() > _LONG_LINE * size:
-        components = find_components(without_long_lines(components.levels, _LONG_LINE * size))
-    if not len(components.firm):
-        return components
-    size, sides = text_size(components), components.edges[components.firm, 2:] - components.edges[components.firm, :2]
-    # Characters that touch make a long component too, but one with far more line in it than a frame or an arrow has.
-    drawing = (sides.max(axis=1) > _DRAWING * size) & (
-        components.line_lengths[components.firm] < 2.2 * sides.sum(axis=1)
-    )
-    fill = components.mass[components.firm] / FULL_INK / sides.prod(axis=1)
-    drawing &= (fill < _BLOTTED) | (sides.min(axis=1) < _LEFT_OUT * size)  # or they have run together in a blot
-    kept = ~drawing & (sides.min(axis=1) < _PICTURE * size) & (sides.max(axis=1) > _SPECK * size)
-    return replace(components, writing=components.firm[kept])
-
-
 def as_one_line(components: Components, engine: Engine, charset: Charset) -> Iterator[Direction]:
     """The quick way: writing that may be one line of spaced characters, as that line, and as one character."""
     count, (_, _, width, height) = len(components.writing), components.box(components.writing)
-    size = text_size(components)
+    size = components.text_size
     is_much = count > _FEW_COMPONENTS or (count > _FEW_COMPONENTS / 2 and max(width, height) > _SEVERAL * size)
     if count > _MOST_IN_A_LINE or (is_much and min(width, height) > _THICKEST_LINE * size):
         return

@@ -14,14 +14,15 @@ from recognizer.image.ink import Ink, separate_ink
 from recognizer.image.sheet import Sheet, whole_sheet
 from recognizer.image.sifting.aside import Aside
 from recognizer.image.sifting.handwriting import find_handwriting
+from recognizer.image.sifting.leftovers import writing_only
 from recognizer.image.sifting.long_lines import IsCharacter
 from recognizer.image.sifting.sieve import sift_character
+from recognizer.image.turning import turned_components
+from recognizer.language.advice.lattice import DOUBTED, advised_character
 from recognizer.language.page_text import Language, read_page
-from recognizer.layout.advice import DOUBTED, advised_character
 from recognizer.layout.cells import Layout
-from recognizer.layout.page import MOST_COMPONENTS, page_components
+from recognizer.layout.page import MOST_COMPONENTS
 from recognizer.layout.single import pick_character
-from recognizer.layout.turning import turned_components
 from recognizer.support.arrays import Floats
 
 _MOST_IN_A_CHARACTER = 600  # components
@@ -61,7 +62,7 @@ def find_ink(picture: Picture, engine: Engine | None = None, *, single: bool = F
         sifted = sift_character(sheet, separate_ink(sheet.grey, single=True))
         return Analysis(picture, sheet, sifted.ink, sifted.components, Layout([]), True, aside=sifted.aside)
     sifted = find_handwriting(picture, character_test(engine))
-    components = page_components(sifted.ink.levels, on_card=sifted.sheet.paper is not None, found=sifted.components)
+    components = writing_only(sifted.components, on_card=sifted.sheet.paper is not None)
     return Analysis(picture, sifted.sheet, sifted.ink, components, Layout([]), False, aside=sifted.aside)
 
 

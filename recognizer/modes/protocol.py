@@ -7,8 +7,8 @@ from recognizer.engines.protocol import Engine
 from recognizer.image.decode import Picture
 from recognizer.language.page_text import Language
 from recognizer.language.priors import text_prior
-from recognizer.modes.turns import Trace
 from recognizer.modes.verdict import Judge
+from recognizer.modes.way_up.turns import Trace
 from recognizer.options import Options
 
 

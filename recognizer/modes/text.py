@@ -15,9 +15,9 @@ from recognizer.layout.cells import Cell
 from recognizer.layout.crowding import has_rival_cut
 from recognizer.modes.analysis import Analysis, find_ink, lay_out
 from recognizer.modes.protocol import Mode
-from recognizer.modes.turns import Trace
 from recognizer.modes.verdict import Judge
-from recognizer.modes.way_up import read_any_way_up
+from recognizer.modes.way_up.search import read_any_way_up
+from recognizer.modes.way_up.turns import Trace
 from recognizer.options import Options
 
 

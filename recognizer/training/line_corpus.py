@@ -15,9 +15,10 @@ from recognizer.alphabet.kana import HIRAGANA, KATAKANA, WORD_KANA
 from recognizer.engines.protocol import Engine
 from recognizer.image.components import find_components
 from recognizer.image.ink import separate_ink
+from recognizer.image.sifting.leftovers import writing_only
 from recognizer.language.bigrams import NOTHING, shipped_bigrams
 from recognizer.layout.lattice import Lattice
-from recognizer.layout.page import as_one_line, directions, likely_sizes, page_components
+from recognizer.layout.page import as_one_line, directions, likely_sizes
 from recognizer.support.arrays import FULL_INK, Floats, Grey, Ints, square
 from recognizer.synthesis.fields import some_field
 from recognizer.synthesis.fonts import Typeface
@@ -146,7 +147,7 @@ def _with_specks(line: WrittenLine, style: Style, rng: Generator) -> WrittenLine
 
 def _lattice_of(line: WrittenLine, vertical: bool, engine: Engine, charset: Charset, rng: Generator) -> Lattice | None:
     """By the quick way or by ridges, as the reader tries both."""
-    components = page_components(separate_ink(photograph_line(line, rng)).levels, on_card=False)
+    components = writing_only(find_components(separate_ink(photograph_line(line, rng)).levels), on_card=False)
     if not len(components.writing):
         return None
     ways = list(as_one_line(components, engine, charset)) if rng.random() < 0.3 else []

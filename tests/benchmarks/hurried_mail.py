@@ -14,7 +14,7 @@ from device.demo.scenes import Placed, Stage, on_paper
 from recognizer import Reader
 from recognizer.alphabet.charset import Charset
 from recognizer.alphabet.classes import CLASSES, KANJI
-from recognizer.image.components import find_components, text_size
+from recognizer.image.components import find_components
 from recognizer.language.page_text import LIST_MARGIN
 from recognizer.layout.page import directions
 from recognizer.modes.postal.rank import RankScorer
@@ -59,7 +59,7 @@ def main():
             right, accepted = reading.postal_code == entry.code, reading.status == "ok"
 
             components = find_components(np.rint(15 * np.pad(line * (line > 0.2), 20)).astype(np.uint8))
-            found = directions(components, text_size(components), reader._engine, Charset(None, CLASSES), both=True)
+            found = directions(components, components.text_size, reader._engine, Charset(None, CLASSES), both=True)
             lattice = max(next(d for d in found if d.vertical == vertical).lattices, key=lambda each: each.count)
             by_rank = everywhere[ranker.best(lattice.explore(LIST_MARGIN))] == address
             tally.update(right=right, accepted=accepted, wrong=accepted and not right, by_rank=by_rank)

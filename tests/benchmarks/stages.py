@@ -19,17 +19,17 @@ STAGES = {
     "decoding": ["image.decode:decode"],
     "finding the card": ["image.cards.choice:find_card"],
     "straightening it": ["image.sheet:find_sheet"],
-    "light and ink": ["image.ink:separate_ink", "image.ink:separate_fine_ink"],
-    "rulings, components, specks": [
-        "layout.rulings:without_rulings",
+    "light and ink": ["image.ink:separate_ink"],
+    "sifting and components": [
+        "image.sifting.sieve:sift",
         "image.components:find_components",
-        "layout.specks:without_specks",
+        "image.sifting.leftovers:writing_only",
     ],
-    "lines and lattice": ["layout.page:arrange", "language._page_text:read_page", "layout.crowding:has_rival_cut"],
+    "lines and lattice": ["language.page_text:read_page"],
     "structural": ["engines.structural.engine:StructuralEngine.score"],
     "the network": ["engines.large:LargeEngine.score"],
-    "code and address": ["modes.postal.mode:MailReader.trace"],
-    "marks": ["modes.marks.mode:SheetReader.trace"],
+    "code and address": ["modes.postal.mode:PostalMode.trace"],
+    "marks": ["modes.marks.mode:MarksMode.trace"],
     "verdict": ["modes.verdict:Judge.verdict"],
     "the rest": ["reader:Reader.read"],
 }
@@ -48,11 +48,11 @@ class Stopwatch:
 
         @functools.wraps(function)
         def timed(*arguments, **options):
-            self.open.append(stage)
+            self._open.append(stage)
             start = time.perf_counter()
             result = function(*arguments, **options)
             took = time.perf_counter() - start
-            self.seconds[self.open.pop()] += took
+            self.seconds[self._open.pop()] += took
             self.seconds[self._open[-1]] -= took
             self.calls[stage] += 1
             return result

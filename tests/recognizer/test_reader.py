@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import recognizer
 from recognizer import OptionError, Reader
 from recognizer.alphabet.kana import KANA, fold_twins
-from recognizer.layout.poses import GLYPHS, TURNS
+from recognizer.modes.way_up.poses import GLYPHS, TURNS
 from tests.support import blotches, crop, photo
 
 

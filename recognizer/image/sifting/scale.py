@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from recognizer.image.components import Components, find_components, text_size, weighted_quantile
+from recognizer.image.components import Components, find_components, weighted_quantile
 from recognizer.image.decode import Picture
 from recognizer.image.ink import Ink, Tone, pen_width
 from recognizer.image.sheet import Sheet
@@ -28,7 +28,7 @@ def small_writing(sheet: Sheet, ink: Ink, components: Components) -> float | Non
         return _SMALL / 2 if max(sheet.grey.shape) < _THUMBNAIL and _has_strokes(sheet) else None
     if len(writing := components.writing) < _FEWEST_COMPONENTS:
         return None
-    size = text_size(components)
+    size = components.text_size
     if len(writing) > _A_PAGE:  # blur joins small characters up along their line, which leaves its thickness to go by
         breadths = (components.edges[writing, 2:] - components.edges[writing, :2]).min(axis=1).astype(float)
         size = max(min(size, 1.3 * weighted_quantile(breadths, components.mass[writing], 0.5)), _LEAST_SIZE)

@@ -7,7 +7,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from recognizer.image.components import Components, extents_of, find_components, text_size
+from recognizer.image.components import Components, extents_of, find_components
 from recognizer.image.ink import Ink, Tone, pen_width, separate_ink
 from recognizer.image.sheet import Sheet
 from recognizer.image.sifting.aside import Aside, Doubt, Kind
@@ -175,7 +175,7 @@ class _Sieve:
     def lift_long_lines(self, is_character: IsCharacter) -> None:
         if not len(writing := self.components.writing):
             return
-        size, (breadth, length) = text_size(self.components), sorted(self.components.box(writing)[2:])
+        size, (breadth, length) = self.components.text_size, sorted(self.components.box(writing)[2:])
         size = 0.7 * breadth if breadth < min(2.2 * size, length / 1.8) else min(size, 0.7 * breadth)
         lines = self._lines + find_waves(self.components, self._tone, size, self._lines)
         found = judge_long_lines(lines, self._pale, self.components, size, self._tone.strength, is_character)
@@ -192,7 +192,7 @@ class _Sieve:
         if self._aside.kinds is not None and self._tone is self._ink.tone:
             self._measure_anew()
         if len(self.components.writing):
-            levels, doubt = with_pale_pens(self.components, self._pale, self._tone, text_size(self.components))
+            levels, doubt = with_pale_pens(self.components, self._pale, self._tone, self.components.text_size)
             self._aside = self._aside.doubting(doubt)
             if levels is not None:
                 self._change(levels)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from recognizer.image.components import Components, find_components, text_size
+from recognizer.image.components import Components, find_components
 from recognizer.image.decode import Picture
 from recognizer.image.sifting.aside import Doubt
 from recognizer.image.sifting.sieve import Sifted
@@ -21,7 +21,7 @@ def slope_of(components: Components) -> float:
     """The angle in radians, clockwise, along which the writing falls most sharply into rows or columns; or 0."""
     if not len(components.writing):
         return 0.0
-    size, (_, _, width, height) = text_size(components), components.box(components.writing)
+    size, (_, _, width, height) = components.text_size, components.box(components.writing)
     if max(width, height) < _SHORTEST * size or min(width, height) < _THINNEST * size:
         return 0.0
     step = max(1, int(size / 12))
@@ -58,6 +58,6 @@ def levelled(picture: Picture, sifted: Sifted, angle: float) -> Sifted:
         aside = replace(aside, kinds=cv2.warpAffine(aside.kinds, placing[:2], size, flags=cv2.INTER_NEAREST))
     x, y, across, down = sifted.components.box(sifted.components.writing)
     margins = x, y, width - x - across, height - y - down
-    if sheet.paper is None and min(margins) == 0 and max(margins) > text_size(sifted.components):
+    if sheet.paper is None and min(margins) == 0 and max(margins) > sifted.components.text_size:
         aside = aside.doubting(Doubt(0.5, "cut off"))  # the picture's edge no longer shows
     return Sifted(sheet, replace(sifted.ink, levels=levels, tone=None), find_components(levels), aside)

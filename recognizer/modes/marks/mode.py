@@ -14,11 +14,9 @@ from recognizer.image.quality import DARK_PAPER
 from recognizer.image.sheet import Sheet, find_sheet
 from recognizer.image.sifting.aside import Kind
 from recognizer.image.sifting.colour import pen_ink
+from recognizer.image.sifting.leftovers import without_rim, writing_only
+from recognizer.image.sifting.rulings import without_rulings
 from recognizer.layout.cells import Layout
-from recognizer.layout.page import page_components
-from recognizer.layout.poses import shares_of
-from recognizer.layout.rulings import without_rulings
-from recognizer.layout.specks import without_rim
 from recognizer.modes.analysis import Analysis
 from recognizer.modes.marks.score import Tally, add_up, read_notes
 from recognizer.modes.marks.seals import without_seals
@@ -26,8 +24,9 @@ from recognizer.modes.marks.sheet import Findings, Mark, find_marks
 from recognizer.modes.marks.sheet_poses import weigh_by_marks, weigh_by_writing
 from recognizer.modes.marks.similarity import MARKS, load_similarity
 from recognizer.modes.protocol import Mode
-from recognizer.modes.turns import Trace, Turns
 from recognizer.modes.verdict import Judge
+from recognizer.modes.way_up.poses import shares_of
+from recognizer.modes.way_up.turns import Trace, Turns
 from recognizer.options import PENS, Options
 from recognizer.reading import Character, Reading
 from recognizer.support.arrays import Levels
@@ -61,7 +60,9 @@ class MarksMode(Mode):
         turns = Turns(unread, read, judge, self._orientation)
         if upright.marks or upright.tangles:
             sheet, components = unread.sheet, unread.components
-            page = page_components(separate_ink(sheet.grey, sheet.paper).levels, on_card=sheet.paper is not None)
+            page = writing_only(
+                find_components(separate_ink(sheet.grey, sheet.paper).levels), on_card=sheet.paper is not None
+            )
             marked = np.isin(components.labels, np.setdiff1d(components.writing, upright.notes))
             turns.looks = weigh_by_writing(page, marked, turns.priors, Remembering(engine))
             if shares_of(turns.looks).max() < _SETTLED:
@@ -79,7 +80,7 @@ class MarksMode(Mode):
         levels, aside = without_seals(ink.levels, ink.levels)
         components = _components(levels, sheet)
         if self._pen != "any" and len(components.writing) > _MOST_PLAIN_COMPONENTS:
-            components = replace(components, writing=components.writing[:0])
+            components = components.with_writing(components.writing[:0])
         return Analysis(picture, sheet, ink, components, Layout([]), False, aside=aside), self._pen != "any"
 
     def _find(self, components: Components, engine: Engine) -> Findings:

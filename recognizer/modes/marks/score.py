@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def read_notes(components: Components, labels: list[int], engine: Engine) -> lis
     notes = []
     for members in sorted(groups, key=lambda some: -components.box(some).height)[:_MOST_NOTES]:
         language = Language(charset_of("digits,点,/", engine.classes), text_prior(engine.classes))
-        cells = read_page(replace(components, writing=np.array(members)), engine, language)[1].cells
+        cells = read_page(components.with_writing(np.array(members)), engine, language)[1].cells
         number = _NUMBER.fullmatch("".join(engine.classes[cell.probabilities.argmax()] for cell in cells))
         confidence = math.prod(float(cell.probabilities.max()) for cell in cells)
         notes.append(Note(int(number[1]) if number and confidence > 0.2 else None, confidence, components.box(members)))

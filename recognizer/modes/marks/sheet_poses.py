@@ -7,12 +7,12 @@ import numpy as np
 
 from recognizer.alphabet.charset import charset_of
 from recognizer.engines.protocol import Engine
-from recognizer.image.components import Components, extents_of, text_size
-from recognizer.layout.glyphs import likely_glyphs
+from recognizer.image.components import Components, extents_of
 from recognizer.layout.page import MOST_COMPONENTS
-from recognizer.layout.poses import GLYPHS, OUT_OF_THE_RUNNING, TURNS, is_legible, weigh_poses
 from recognizer.modes.marks.sheet import Findings
 from recognizer.modes.marks.similarity import Similarity, describe
+from recognizer.modes.way_up.glyphs import likely_glyphs
+from recognizer.modes.way_up.poses import GLYPHS, OUT_OF_THE_RUNNING, TURNS, is_legible, weigh_poses
 from recognizer.support.arrays import Floats, Mask
 
 _BY_CHANCE = 3.0  # nats: what scraps of ink may give some pose, so that writing has to give more
@@ -27,7 +27,7 @@ def weigh_by_writing(page: Components, marked: Mask, priors: Floats, engine: Eng
     if not 0 < len(page.writing) <= MOST_COMPONENTS:
         return priors
     # Digits and letters are narrow, so their spacing pairs them up: single components are tried too.
-    large = page.writing[extents_of(page.edges[page.writing]) > _LEAST_COMPONENT * text_size(page)]
+    large = page.writing[extents_of(page.edges[page.writing]) > _LEAST_COMPONENT * page.text_size]
     alone = [(label,) for label in large[:: max(1, len(large) // GLYPHS)].tolist()]
     tried = map(page.glyph, dict.fromkeys([*alone[:GLYPHS], *likely_glyphs(page, GLYPHS)]))
     charset = charset_of(None, engine.classes)

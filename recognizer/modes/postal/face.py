@@ -10,14 +10,15 @@ import numpy as np
 from recognizer.alphabet.charset import Charset
 from recognizer.engines.line_model.evidence import Ask
 from recognizer.engines.protocol import Engine, ReportingProgress
-from recognizer.image.components import Components, text_size
+from recognizer.image.components import Components, find_components
 from recognizer.image.ink import Ink
 from recognizer.image.sheet import Sheet
 from recognizer.image.sifting.aside import Aside, Kind
+from recognizer.image.sifting.leftovers import writing_only
 from recognizer.image.sifting.sieve import Sifted
-from recognizer.layout.advice import advised
+from recognizer.language.advice.lattice import advised
 from recognizer.layout.lattice import Lattice
-from recognizer.layout.page import MOST_COMPONENTS, directions, page_components
+from recognizer.layout.page import MOST_COMPONENTS, directions
 from recognizer.modes.postal.address import Address, find_addresses
 from recognizer.modes.postal.boxes import DIGITS, CodeBoxes, find_boxes
 from recognizer.modes.postal.code import Code, code_in_boxes, free_code
@@ -54,7 +55,7 @@ def read_face(sifted: Sifted, engine: Engine, charset: Charset, lexicon: Lexicon
         try:
             faces.append(_read_upright(sheet.turned(turns), turned, code, boxes is None, engine, charset, lexicon, ask))
         except _TooMuchWritingError:
-            faces.append(Face(sheet, ink, page_components(ink.levels, on_card=sheet.paper is not None), code))
+            faces.append(_unread(sheet, ink, code))
             break
         if (address := faces[-1].address) and address.guesses[0].sound and address.guesses[0].place.town:
             return faces[-1]
@@ -90,6 +91,10 @@ def _rationed(engine: Engine) -> Engine:
     return ReportingProgress(engine, count)
 
 
+def _unread(sheet: Sheet, ink: Ink, code: Code | None) -> Face:
+    return Face(sheet, ink, writing_only(find_components(ink.levels), on_card=sheet.paper is not None), code)
+
+
 def _read_upright(
     sheet: Sheet,
     ink: Ink,
@@ -100,12 +105,12 @@ def _read_upright(
     lexicon: Lexicon,
     ask: Ask | None,
 ) -> Face:
-    face = Face(sheet, ink, page_components(ink.levels, on_card=sheet.paper is not None), code)
+    face = _unread(sheet, ink, code)
     if not 0 < len(face.components.writing) <= MOST_COMPONENTS:
         return face
     addresses, codes = list[Address](), list[tuple[Code, Lattice]]()
     for direction in directions(
-        face.components, text_size(face.components), engine, charset, widest_gap=_WIDEST_GAP, both=True
+        face.components, face.components.text_size, engine, charset, widest_gap=_WIDEST_GAP, both=True
     ):
         if not addresses:
             long_lines = [each.line for each in direction.lattices if np.ptp(each.line.along) > 2.5 * each.line.size]

@@ -13,10 +13,10 @@ from recognizer.image.decode import Picture
 from recognizer.image.quality import DARK_PAPER, disqualifying_fault
 from recognizer.image.sifting.aside import STRUCK_OUT, Doubt
 from recognizer.image.sifting.handwriting import find_handwriting
+from recognizer.language.advice.lattice import DOUBTED
 from recognizer.language.best_text import best_text
 from recognizer.language.priors import text_prior
 from recognizer.language.trie import UNREAD
-from recognizer.layout.advice import DOUBTED
 from recognizer.layout.cells import Cell, Layout
 from recognizer.layout.lattice import Step
 from recognizer.modes.analysis import Analysis, character_test
@@ -108,7 +108,7 @@ class PostalMode(Mode):
         if found.confidence < least or found.confidence == 0:
             return "too dark" if face.ink.brightness < DARK_PAPER else found.doubt
         if face.address and cells and face.code is None:  # a hidden end could make it another town
-            writing = replace(face.components, writing=np.array([label for cell in cells for label in cell.members]))
+            writing = face.components.with_writing(np.array([label for cell in cells for label in cell.members]))
             if fault := disqualifying_fault(face.sheet, face.ink, writing, face.address.size, single=False):
                 return fault
         if (

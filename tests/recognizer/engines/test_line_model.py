@@ -16,7 +16,7 @@ from recognizer import DictionaryError, Reader
 from recognizer.alphabet.classes import CLASSES
 from recognizer.engines.line_model.evidence import Frames, frames_of
 from recognizer.engines.line_model.model import HEIGHT, LineModel
-from recognizer.layout.strip import copies_of
+from recognizer.language.advice.strip import copies_of
 from recognizer.synthesis.lines import Style, photograph_line, write_line
 from recognizer.synthesis.wild_pen import WildHand
 from tests.support import blotches, crop, mail, photo

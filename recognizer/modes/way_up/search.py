@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from recognizer.engines.protocol import Engine
-from recognizer.layout.glyphs import likely_glyphs
-from recognizer.layout.poses import GLYPHS, OUT_OF_THE_RUNNING, TURNS, weigh_poses
 from recognizer.modes.analysis import Analysis
-from recognizer.modes.turns import NO_WRITING, Trace, Turns
 from recognizer.modes.verdict import Judge, refused
+from recognizer.modes.way_up.glyphs import likely_glyphs
+from recognizer.modes.way_up.poses import GLYPHS, OUT_OF_THE_RUNNING, TURNS, weigh_poses
+from recognizer.modes.way_up.turns import NO_WRITING, Trace, Turns
 from recognizer.reading import Reading
 from recognizer.support.arrays import Levels
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recognizer.image.components import Components, extents_of, gaps_between, text_size
+from recognizer.image.components import Components, extents_of, gaps_between
 from recognizer.layout.cells import Members
 from recognizer.support.arrays import Ints
 
@@ -13,7 +13,7 @@ _SEEDS = 4  # tried for each glyph that is wanted
 
 def likely_glyphs(components: Components, most: int) -> list[Members]:
     """Up to `most` groups of components from all over the writing, those that stand most clear of the rest first."""
-    size, thickness = text_size(components), min(components.box(components.writing)[2:])
+    size, thickness = components.text_size, min(components.box(components.writing)[2:])
     if thickness < _THICKEST_LINE * size:
         size = max(size, 0.9 * thickness)
     edges, free = components.edges[components.writing], np.ones(len(components.writing), bool)

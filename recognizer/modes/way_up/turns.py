@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from recognizer.layout.poses import TURNS, log_priors, shares_of
 from recognizer.modes.analysis import Analysis
 from recognizer.modes.verdict import Judge, refused
+from recognizer.modes.way_up.poses import TURNS, log_priors, shares_of
 from recognizer.reading import Reading
 from recognizer.support.arrays import Floats
 

@@ -11,6 +11,7 @@ _LEAST_LENGTH, _LEAST_SLENDERNESS = 200, 45  # pixels, and length over thickness
 _STEEPEST = np.radians(10)
 _BAND = 9  # pixels around a line's middle
 _MOST_LINES = 400
+_MOSTLY_THIN = 0.75  # of a long line
 _DARKER = 7  # levels: ink this much darker than a line is a stroke, even on the line
 
 
@@ -30,7 +31,7 @@ def without_long_lines(levels: Levels, least: float) -> Levels:
         sway = np.ones((max(3, round(least / 25)) | 1, 1), np.uint8)
         along = np.ones((1, round(least) | 1), np.uint8)
         runs = cv2.erode(cv2.dilate(ink.astype(np.uint8), sway), along, borderValue=(0,))
-        runs[cv2.blur(cv2.dilate(thin, sway) * 255, along.shape[::-1]) < 0.75 * 255] = 0
+        runs[cv2.blur(cv2.dilate(thin, sway) * 255, along.shape[::-1]) < _MOSTLY_THIN * 255] = 0
         levels = cv2.transpose(levels * (1 - cv2.dilate(runs, np.ones((len(sway), along.size), np.uint8)) * thin))
     return levels
 

@@ -11,12 +11,12 @@ from recognizer.engines.line_model.evidence import Ask, Frames
 from recognizer.engines.line_model.weighing import NAME, least_cost, weigh
 from recognizer.engines.protocol import Engine
 from recognizer.image.components import Components
+from recognizer.language.advice.strip import copies_of, strip_of
 from recognizer.layout.cells import Cell
 from recognizer.layout.lattice import Lattice, Step
 from recognizer.layout.lines import Line, pieces_of, spans_of
 from recognizer.layout.page import Direction
 from recognizer.layout.splitting import split
-from recognizer.layout.strip import copies_of, strip_of
 from recognizer.support.arrays import Floats, Ints
 
 DOUBTED = 0.95  # the model is asked only about what is read with less confidence

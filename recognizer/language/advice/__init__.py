@@ -1,0 +1,1 @@
+"""Asking the optional line model about a doubted line."""

@@ -1,0 +1,1 @@
+"""Which way up the writing lies."""
