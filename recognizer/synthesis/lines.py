@@ -113,7 +113,9 @@ def _sized(char: str, hand: Hand, style: Style, rng: Generator, *, vertical: boo
     extent = own**0.65 * usual**0.35 * scale * np.exp(rng.normal(0, style.unevenness) + rng.normal(0, 0.04, 2))
     centre = (top + bottom) / 2
     if char in _SPARE_KANJI:
-        extent *= 1 - (1 - style.kana) * rng.uniform(0, 2.2 if char == "一" else 1)
+        extent *= 1 - (1 - style.kana) * (rng.uniform(0.5, 2.2) if char == "一" else rng.uniform(0, 1))
+    if char == "一":  # within a line, often no longer than a hyphen
+        extent[0] *= style.squeeze
     if char in SMALL_KANA:
         centre, extent = centre + (1 - style.small) * extent[1] * rng.uniform(0, 0.6), extent * style.small
     if not vertical:

@@ -106,6 +106,8 @@ class LineWriter:
         is_careful = rng.random() < (0.6 if kana else 0.3)
         style = Style.random(rng, rng.uniform(0, 0.4) if is_careful else rng.uniform(0.5, 1.25))
         style = replace(style, small=rng.uniform(0.6, 1.0))
+        if not kana and rng.random() < 0.25:  # a scan of answers: small, and in a pen that is broad for it
+            style = replace(style, size=rng.uniform(27, 40), pen=rng.uniform(0.055, 0.085))
         if is_careful and rng.random() < 0.35:  # as in boxes
             style = replace(style, gap=rng.uniform(0.2, 0.6))
         line = write_line(self.text(rng, kana=kana), self.hand(rng, kana=kana), style, rng, vertical=vertical)
@@ -135,13 +137,14 @@ def _own_ink(grey: Grey) -> Floats | None:
 
 
 def _with_specks(line: WrittenLine, style: Style, rng: Generator) -> WrittenLine:
-    """Dots where the pen has rested, and the tips of other lines' strokes."""
+    """Dust, dots where the pen has rested, and the tips of other lines' strokes."""
     specks, width = np.zeros(line.ink.shape, np.uint8), max(1, round((style.pen or _LEAST_PEN) * style.size))
     for _ in range(rng.integers(1, 4)):
         start = rng.random(2) * line.ink.shape[::-1]
         reach = 0.15 if rng.random() < 0.25 else 0.03
         ends = np.array([start, start + rng.normal(0, reach * style.size, 2)], np.int32)
-        cv2.polylines(specks, [ends], False, (int(rng.integers(170, 256)),), width, cv2.LINE_AA)
+        is_dust = reach < 0.1 and rng.random() < 0.4
+        cv2.polylines(specks, [ends], False, (int(rng.integers(170, 256)),), 1 if is_dust else width, cv2.LINE_AA)
     return replace(line, ink=np.maximum(line.ink, specks / np.float32(255)))
 
 
