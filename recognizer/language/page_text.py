@@ -15,12 +15,12 @@ from recognizer.language.advice.lattice import DOUBTED, advised
 from recognizer.language.best_text import best_text
 from recognizer.language.bigrams import NOTHING
 from recognizer.language.numbers import with_numbers, with_points
+from recognizer.language.paths import end_to_end
 from recognizer.language.pattern import Pattern
 from recognizer.language.priors import Prior
 from recognizer.language.words import WordList
 from recognizer.layout.blocks import find_blocks
 from recognizer.layout.cells import Cell, Layout
-from recognizer.layout.lattice import end_to_end
 from recognizer.layout.lines import spans_of
 from recognizer.layout.page import Direction, as_one_line, directions, likely_sizes
 

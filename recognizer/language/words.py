@@ -7,9 +7,10 @@ import numpy as np
 
 from recognizer.errors import DictionaryError, OptionError
 from recognizer.language.look_alikes import Forgiving
+from recognizer.language.paths import costs_to_end
 from recognizer.language.trie import Node, search
 from recognizer.layout.cells import Cell
-from recognizer.layout.lattice import Step, costs_to_end
+from recognizer.layout.lattice import Step
 from recognizer.tables.words import read_words
 
 _NO_WORD = 20.0  # nats more, where no word has even the length

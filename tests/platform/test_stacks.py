@@ -77,7 +77,7 @@ def test_the_busiest_kernels_use_neon(arm_cache):
     """This comes first, while the cache is empty."""
     counts = json.loads(run(*emulated(arm_cache), "-m", "tests.platform.vector_check", cwd=ROOT))
     print(counts)
-    busiest = ["forward._convolve", "engine._match", "features._measure"]
+    busiest = ["convolution._convolve", "engine._match", "features._measure"]
     busiest += ["resample._normalise", "ink._darkness", "ink._levels", "shrink._block_means"]
     assert [name for name in busiest if not counts[name]] == []
 

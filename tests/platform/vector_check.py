@@ -10,7 +10,7 @@ import sys
 from recognizer.support.kernels.child import compile_to_disk, lighten_numba
 from recognizer.support.kernels.plan import RECOGNIZER_LIST, read_list
 
-_NEON = re.compile(r"^\s*(?:fmla|fmul|fadd|fmax\w*|fdiv|u?add\w*|cmhi)\s+v\d+\.(?:16b|8h|4s)", re.MULTILINE)
+_NEON = re.compile(r"^\s*(?:smlal2?|fmla|fmul|fadd|fmax\w*|fdiv|u?add\w*|cmhi)\s+v\d+\.(?:16b|8h|4s)", re.MULTILINE)
 
 lighten_numba()
 counts = {}

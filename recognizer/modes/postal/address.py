@@ -7,8 +7,9 @@ import numpy as np
 
 from recognizer.alphabet.classes import CLASSES, DIGITS
 from recognizer.language.page_text import LIST_MARGIN, MARGIN
+from recognizer.language.paths import costs_from_start, costs_to_end, end_to_end
 from recognizer.language.trie import UNREAD, Path, search
-from recognizer.layout.lattice import Lattice, Step, costs_from_start, costs_to_end, end_to_end
+from recognizer.layout.lattice import Lattice, Step
 from recognizer.modes.postal.lexicon import Lexicon, Place, has_directions
 from recognizer.modes.postal.spelling import NUMERALS, key_costs, keys_of
 from recognizer.support.arrays import Floats

@@ -9,8 +9,9 @@ from recognizer.alphabet.classes import CLASSES, DIGITS
 from recognizer.engines.protocol import Engine
 from recognizer.image.sheet import Sheet
 from recognizer.language.page_text import LIST_MARGIN
+from recognizer.language.paths import costs_from_start, costs_to_end
 from recognizer.language.trie import Node, search
-from recognizer.layout.lattice import Lattice, costs_from_start, costs_to_end
+from recognizer.layout.lattice import Lattice
 from recognizer.modes.postal import boxes as code_boxes
 from recognizer.modes.postal.spelling import NUMERALS, key_costs, keys_of
 from recognizer.reading import Box

@@ -9,7 +9,7 @@ import torch
 from recognizer import Reader
 from recognizer.dictionaries.tables import table_text, text_table, unpack_arrays
 from recognizer.engines.network.dictionary import NETWORK_FORMAT
-from recognizer.engines.network.forward import Network
+from recognizer.engines.network.forward import Network, load_network
 from recognizer.engines.network.planes import direction_planes
 from recognizer.engines.square import square_of
 from recognizer.errors import DataError
@@ -17,7 +17,9 @@ from recognizer.synthesis.faults import sprinkle
 from recognizer.synthesis.text_writer import TextWriter
 from recognizer.training import checkpoint, fit_network
 from recognizer.training.corpus import glyph_of
+from recognizer.training.difficulty import Difficulty
 from recognizer.training.kanjivg import load_parts, load_strokes
+from recognizer.training.line_glyphs import line_glyphs
 from recognizer.training.muon import Muon
 from recognizer.training.network_model import NetworkModel
 from recognizer.training.samples import load_samples, load_traces
@@ -114,6 +116,23 @@ def test_a_fit_goes_on_from_a_network_and_learns_a_new_shape(tmp_path, monkeypat
     NETWORK_FORMAT.save(fit_network.fit_network(corpus, corpus, 10, 0, tmp_path, start), tmp_path)
     reader = Reader(mode="text", single=True, dictionaries=tmp_path)
     assert "".join(reader.read(drawn(char, 9)).text for char in CHARS + "※") == CHARS + "※"
+
+
+def test_hard_samples_are_drawn_more_often_and_count_for_less(rng):
+    corpus = squares_of((hand(char, 0), label) for char, label in ("語語", "間間", "海語", "ああ"))
+    difficulty = Difficulty(len(corpus))
+    difficulty.learn_from(load_network(None), corpus)
+    rows, weights = difficulty.draw(4000, rng)
+    assert np.mean(rows == 2) > 0.5
+    assert np.bincount(rows, weights.numpy()) == pytest.approx([1000] * 4, rel=0.15)
+
+
+def test_lines_give_their_characters_and_wrong_cuts(writer, rng):
+    reader = Reader(mode="text", single=True, charset=CHARS + "は")
+    glyphs = [pair for _ in range(25) for pair in line_glyphs(writer, rng)]
+    whole = [reader.read(np.pad(255 - 17 * ink, 9, constant_values=255)).text == char for ink, char in glyphs if char]
+    assert np.mean(whole) > 0.9
+    assert len(glyphs) > 1.2 * len(whole)
 
 
 def test_start_from_names_what_is_wrong(yomicam, tmp_path):

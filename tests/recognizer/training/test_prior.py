@@ -3,7 +3,9 @@ import pytest
 
 from recognizer.alphabet.classes import CLASSES
 from recognizer.language.bigrams import NOTHING, Bigrams, shipped_bigrams
+from recognizer.language.ngrams import Ngrams, extended, shipped_ngrams
 from recognizer.training.fit_bigrams import bigram_payload
+from recognizer.training.fit_ngrams import ngram_payload
 from recognizer.training.running_text import running_text
 
 
@@ -35,3 +37,28 @@ def test_grammar_decides_which_words_meet(small):
 )
 def test_the_shipped_prior_knows_names_fields_and_sentences(usual, odd):
     assert chance(shipped_bigrams(), usual) > 4 * chance(shipped_bigrams(), odd)
+
+
+def chances_after(ngrams, text):
+    history = np.array([NOTHING])
+    for char in text:
+        history = extended(history, np.array([CLASSES.find(char)]))
+    return ngrams.chances(history, np.arange(len(CLASSES)))[0]
+
+
+def test_longer_strings_tell_words_that_share_a_pair_apart():
+    words = dict.fromkeys(["カメラ", "サメの", "を", "買っ", "た", "。"], 0.1)
+    ngrams = Ngrams(ngram_payload(running_text(words), 20_000, np.random.default_rng(0)))
+    after, other = (chances_after(ngrams, text)[CLASSES.index("ラ")] for text in ("カメ", "サメ"))
+    assert after > 0.5 > 0.1 > other
+
+
+@pytest.mark.parametrize("before", ["", "日", "日本", "ありがと", "鬱鬱鬱", "12", "あ♪"])
+def test_whatever_comes_before_the_chances_add_up(before):
+    after = chances_after(shipped_ngrams(), before)
+    assert after.min() > 0
+    assert after.sum() == pytest.approx(1, abs=0.04)
+
+
+def test_no_number_is_likelier_for_the_digits_before_the_last():
+    assert chances_after(shipped_ngrams(), "202").tolist() == chances_after(shipped_ngrams(), "872").tolist()
