@@ -32,7 +32,10 @@ def _are_a_pair(first: Line, second: Line) -> bool:
     if not 0.85 < first.length / second.length < 1 / 0.85:
         return False
     cosine, apart = abs(first.heading @ second.heading), np.hypot(*(first.centre - second.centre)) / first.length
-    return bool((cosine > 0.997 and apart < 0.22) or (cosine < 0.6 and apart < 0.12 and abs(first.slope) > _SLANTED))
+    # One stroke near 45° is found along both axes.
+    is_another = abs(first.place(second.centre[None])[1][0]) > first.pen / 2
+    is_double = is_another and cosine > 0.997 and apart < 0.22
+    return bool(is_double or (cosine < 0.6 and apart < 0.12 and abs(first.slope) > _SLANTED))
 
 
 def _runs_through(line: Line, count: int, components: Components) -> bool:

@@ -144,3 +144,11 @@ def test_any_jumble_of_lines_and_rings_gets_an_answer(reader, seed):
         cv2.line(page, (x, b), (a, y), *pen)
     for picture in (page, Stage(rng, (480, 360)).shoot(Placed(page))):
         assert 0 <= reader.read(picture).confidence <= 1
+
+
+@pytest.mark.parametrize("rise", [84, 90, 96])
+def test_a_stroke_near_45_degrees_is_no_double_line(text, rise):
+    picture, strokes = np.full((300, 400), 230, np.uint8), [(175, 120, 225, 120), (160, 145, 240, 145)]
+    for ends in [*strokes, (200, 100, 200, 145), (190, 172, 230, 172), (245, 195 - rise, 155, 195)]:
+        cv2.line(picture, ends[:2], ends[2:], 30, 4, cv2.LINE_AA)
+    assert text._trace(picture)[1].aside.doubt.reason is None
