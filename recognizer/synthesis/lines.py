@@ -1,7 +1,7 @@
 """Write whole lines as natives do: kana and digits narrower than kanji, drifting, leaning and touching."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -35,6 +35,13 @@ class Style:
     slope: float
     pen: float | None  # its width; None keeps the hand's own, as for a brush
     small: float = 1.0  # the size of small kana, beside that in print
+    crowding: float = 0.0  # how much narrower the last character is than the first, as when room runs out
+    spaces: float = 0.0  # the chance of a wide gap between two characters
+
+    def at(self, progress: float) -> "Style":
+        """So far along the line, from 0 to 1."""
+        room = 1 - self.crowding * progress
+        return replace(self, squeeze=self.squeeze * room, kanji_squeeze=self.kanji_squeeze * room, gap=self.gap * room)
 
     @classmethod
     def random(cls, rng: Generator, haste: float = 1.0) -> "Style":
@@ -72,10 +79,13 @@ def write_line(text: str, hand: Hand, style: Style, rng: Generator, *, vertical:
     along = int(vertical)  # as an index into x and y
     inks, corners = list[Floats](), []
     end, drift = 0.0, 0.0
-    for char in text:
-        ink, centre = _sized(char, hand, style, rng, vertical=vertical)
+    for place, char in enumerate(text):
+        here = style.at(place / len(text))
+        ink, centre = _sized(char, hand, here, rng, vertical=vertical)
         extent = np.array(ink.shape[::-1]) / _EM
-        gap = style.gap + rng.normal(0, 0.75 * style.unevenness)
+        gap = here.gap + rng.normal(0, 0.75 * style.unevenness)
+        if style.spaces and place and rng.random() < style.spaces:
+            gap += rng.uniform(0.3, 1.1)
         gap = max(gap, -0.25 * min([extent[along], *(before.shape[1 - along] / _EM for before in inks[-1:])]))
         if extent[along] < 0.2:  # a dot or a 1 is given room, or nobody could see it
             gap = max(gap, 0.06)

@@ -10,7 +10,6 @@ from torch.nn import functional
 
 from recognizer.alphabet.classes import KANJI, SHAPES
 from recognizer.dictionaries.tables import Tables, pack_arrays, table_text, text_table
-from recognizer.engines.network.forward import Network
 from recognizer.engines.network.planes import direction_planes
 from recognizer.engines.square import SIDE
 from recognizer.support.arrays import FULL_INK, Floats, Ints, Levels
@@ -47,17 +46,14 @@ def fit_network(
     counts = np.bincount(outputs[corpus.labels], minlength=len(shapes) + 1)
     shares = (counts / counts.sum()).astype(np.float32)
     steps = max(1, round(epochs * len(corpus) / _BATCH))
-    difficulty, checkpoint = Difficulty(len(corpus)), folder / f"network-{steps}.pt"
     if start is not None:
-        if not checkpoint.exists():
-            difficulty.learn_from(Network(start), corpus)
         some = np.random.default_rng(seed).integers(len(corpus), size=_NORM_SAMPLES)
         model.start_from(start, shares, _planes(corpus.squares(some)))
         known, labels = table_text(start["shapes"]), corpus.labels
         for label in (label for label in present if SHAPES[label] not in known):
             model.introduce(outputs[label], _planes(corpus.squares(np.flatnonzero(labels == label)[:_FIRST_SAMPLES])))
     rates = _rate_shares(steps, afresh=start is None)
-    _descend(model, corpus, outputs[corpus.labels], difficulty, rates, seed, checkpoint)
+    _descend(model, corpus, outputs[corpus.labels], rates, seed, folder / f"network-{steps}.pt")
     sharpness = _best_sharpness(model.eval(), held_out, outputs[held_out.labels])
     return pack_arrays({"shapes": text_table(shapes), "shares": _capped(shares, shapes)} | model.tables(sharpness))
 
@@ -78,15 +74,7 @@ def _rate_shares(steps: int, *, afresh: bool) -> Floats:
     return _LATER_RATE * np.minimum((done + 1) / _LATER_WARM_UP, (1 - done / steps) / _LATER_DECLINE).clip(max=1)
 
 
-def _descend(
-    model: NetworkModel,
-    corpus: Squares,
-    targets: Ints,
-    difficulty: Difficulty,
-    shares: Floats,
-    seed: int,
-    checkpoint: Path,
-) -> None:
+def _descend(model: NetworkModel, corpus: Squares, targets: Ints, shares: Floats, seed: int, checkpoint: Path) -> None:
     steps, filters = len(shares), [values for values in model.filters if values.requires_grad]
     others = [values for values in model.parameters() if values.ndim == 1 and values.requires_grad]
     # Without the processor's support, 16-bit arithmetic is many times slower rather than twice as fast.
@@ -97,7 +85,7 @@ def _descend(
     adam = torch.optim.AdamW(groups, _OTHER_RATE, fused=True)
 
     rng = np.random.default_rng(seed)
-    warps = [_warp(rng) for _ in range(_WARPS)]
+    warps, difficulty = [_warp(rng) for _ in range(_WARPS)], Difficulty(len(corpus))
     parts: dict[str, Stateful] = {"model": model, "muon": muon, "adam": adam, "difficulty": difficulty}
     for step in resumable_steps(steps, parts, checkpoint):
         for optimiser, rate in ((muon, _FILTER_RATE), (adam, _OTHER_RATE)):

@@ -34,6 +34,7 @@ _WHOLE = 0.8  # the share of their joint ink that a run and a character have in 
 _FEWEST_SAMPLES = 5  # of a character: one writer's odd form, over and over, would be taken for the rule
 _SCRAP, _DUST = 0.1, 0.008  # of a sample's ink
 _LENGTHS = (1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 7, 8, 10, 13)
+_QUOTED = 0.1  # of the lines of running text
 _LEAST_PEN = 0.025  # ems: a real sample that is drawn finer is lost when it is shrunk
 
 
@@ -83,6 +84,10 @@ class LineWriter:
         while len(text) < length:
             text += self._words[self._shares.searchsorted(rng.random() * self._shares[-1])]
             text += rng.choice([*"、、。。・"]) * (rng.random() < 0.1)
+        if rng.random() < _QUOTED:
+            start, stop = sorted(rng.choice(len(text) + 1, 2, replace=False))
+            opening, closing = ("「」", "「」", "()")[rng.integers(3)]
+            text = text[:start] + opening + text[start:stop] + closing + text[stop:]
         return text + rng.choice([*"。。."]) * (text[-1] not in PUNCTUATION and rng.random() < 0.12)
 
     def hand(self, rng: Generator, *, kana: bool) -> Hand:
@@ -108,6 +113,8 @@ class LineWriter:
         style = replace(style, small=rng.uniform(0.6, 1.0))
         if not kana and rng.random() < 0.25:  # a scan of answers: small, and in a pen that is broad for it
             style = replace(style, size=rng.uniform(27, 40), pen=rng.uniform(0.055, 0.085))
+        if not kana and not is_careful:
+            style = replace(style, crowding=max(0, rng.uniform(-0.3, 0.3)), spaces=max(0, rng.uniform(-0.2, 0.2)))
         if is_careful and rng.random() < 0.35:  # as in boxes
             style = replace(style, gap=rng.uniform(0.2, 0.6))
         line = write_line(self.text(rng, kana=kana), self.hand(rng, kana=kana), style, rng, vertical=vertical)

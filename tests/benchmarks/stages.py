@@ -12,7 +12,7 @@ from pkgutil import resolve_name
 import cv2
 
 from recognizer import Reader
-from recognizer.options import MODES
+from recognizer.modes.table import MODES
 from tests.benchmarks import pictures
 
 STAGES = {

@@ -9,7 +9,7 @@ import torch
 from recognizer import Reader
 from recognizer.dictionaries.tables import table_text, text_table, unpack_arrays
 from recognizer.engines.network.dictionary import NETWORK_FORMAT
-from recognizer.engines.network.forward import Network, load_network
+from recognizer.engines.network.forward import Network
 from recognizer.engines.network.planes import direction_planes
 from recognizer.engines.square import square_of
 from recognizer.errors import DataError
@@ -119,9 +119,8 @@ def test_a_fit_goes_on_from_a_network_and_learns_a_new_shape(tmp_path, monkeypat
 
 
 def test_hard_samples_are_drawn_more_often_and_count_for_less(rng):
-    corpus = squares_of((hand(char, 0), label) for char, label in ("語語", "間間", "海語", "ああ"))
-    difficulty = Difficulty(len(corpus))
-    difficulty.learn_from(load_network(None), corpus)
+    difficulty = Difficulty(4)
+    difficulty.learn(np.arange(4), torch.tensor([0.001, 0.001, 3.0, 0.001]))
     rows, weights = difficulty.draw(4000, rng)
     assert np.mean(rows == 2) > 0.5
     assert np.bincount(rows, weights.numpy()) == pytest.approx([1000] * 4, rel=0.15)
