@@ -30,11 +30,9 @@ class Charset:
         self.allowed = np.array([char in chars for char in classes])
         self.has_kana, self.has_kanji = (not chars.isdisjoint(script) for script in (KANA, KANJI))
         self._is_everything = bool(self.allowed.all())
-        self._heirs = [
-            (heirs, [index for index in group if index not in heirs])
-            for group in look_alikes(classes)
-            if 0 < len(heirs := [index for index in group if self.allowed[index]]) < len(group)
-        ]
+        mixed = [group for group in look_alikes(classes) if 0 < self.allowed[list(group)].sum() < len(group)]
+        self._alike = np.array([index for group in mixed for index in group], int)
+        self._groups = np.repeat(np.arange(len(mixed)), [len(group) for group in mixed]).astype(int)
 
     def allows(self, char: str) -> bool:
         return char in self.classes and bool(self.allowed[self.classes.index(char)])
@@ -44,10 +42,10 @@ class Charset:
         if self._is_everything:
             return probabilities.copy()
         inside = probabilities * self.allowed
-        for heirs, look_alike in self._heirs:  # among digits, an O is a 0
-            if (theirs := probabilities[look_alike].sum()) > 1e-9:
-                own = inside[heirs] + 1e-300
-                inside[heirs] += theirs * own / own.sum()
+        if len(self._alike):  # among digits, an O is a 0
+            own = inside[self._alike] + 1e-300 * self.allowed[self._alike]
+            kept, whole = (np.bincount(self._groups, some) for some in (own, probabilities[self._alike]))
+            inside[self._alike] += (whole - kept).clip(0)[self._groups] * (own / kept[self._groups])
         outside = probabilities.sum() - inside.sum()
         return inside / (1 - (1 - _INTRUDER_ODDS) * outside)
 

@@ -43,7 +43,7 @@ class Node:
         return node
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # a frozen one takes four times as long to make
 class Path:
     """A way into the trie. Its last `step` was read as `key`, at `excess` nats more than its best reading."""
 

@@ -36,11 +36,9 @@ def cut_rows(shape: Mask, n: int) -> Ints:
     """
     ink = shape != 0
     projection = ink.sum(axis=1)
-    crossings = (ink & ~np.pad(ink, ((0, 0), (1, 0)))[:, :-1]).sum(axis=1)
+    crossings = ink[:, 0] + (ink[:, 1:] > ink[:, :-1]).sum(axis=1)
     single = (projection <= 2 * n) & (crossings == 1)  # conditions 1 and 2
-    around = np.lib.stride_tricks.sliding_window_view(np.pad(projection, n + 1), n + 1).max(axis=1)
-    onwards = single & (around[n + 2 :] >= 2 * projection)  # condition 3
-    back = single & (around[: len(projection)] >= 2 * projection)
+    back, onwards = (single & (highest >= 2 * projection) for highest in _highest_beside(projection, n + 1))  # 3
     last_of_run, first_of_run = onwards & ~np.append(onwards[1:], False), back & ~np.insert(back[:-1], 0, False)
     return np.union1d(np.flatnonzero(last_of_run) + 1, np.flatnonzero(first_of_run))
 
@@ -68,7 +66,12 @@ def choose_cuts(shape: Mask, n: int, size: float) -> list[int]:
 
 def _valleys(projection: Ints, n: int) -> list[int]:
     """Where two strokes lie side by side there is a dip between two peaks. The deepest come first."""
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(projection, 3 * n), 3 * n + 1)
-    peaks = np.minimum(windows[: len(projection)].max(axis=1), windows[3 * n :].max(axis=1))
-    depths = projection / peaks.clip(1)
-    return [row for row in np.argsort(depths, kind="stable").tolist() if depths[row] < _VALLEY]
+    depths = projection / np.maximum(np.minimum(*_highest_beside(projection, 3 * n)), projection).clip(1)
+    return np.argsort(depths, kind="stable")[: np.count_nonzero(depths < _VALLEY)].tolist()
+
+
+def _highest_beside(projection: Ints, reach: int) -> tuple[Ints, Ints]:
+    """For each row, the highest of so many before it, and of so many after it."""
+    padded = np.concatenate([np.zeros(reach), projection, np.zeros(reach)])
+    highest = cv2.dilate(padded[None], np.ones((1, reach), np.uint8), anchor=(0, 0))[0]
+    return highest[: len(projection)], highest[reach + 1 :][: len(projection)]

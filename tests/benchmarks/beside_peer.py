@@ -17,10 +17,11 @@ ONE_COPY = "--single --copies 1"
 TRIALS = [  # the suite, how many pictures, each reader's options, and the least ratio
     ("chars --set hiragana", 200, "--single --engine structural", ONE_COPY, 20),
     ("chars --set hiragana", 200, "--single", ONE_COPY, 3),
-    ("chars --set kanji", 200, "--single --mode text", f"{ONE_COPY} --mode text", 3),
-    ("cards", 12, "", "", 25),
-    ("postal --set both", 5, "--mode postal", "--mode text", 5),
+    ("chars --set kanji", 200, "--single --mode text", f"{ONE_COPY} --mode text", 8),
+    ("cards", 12, "", "", 50),
+    ("postal --set both", 5, "--mode postal", "--mode text", 12),
 ]
+PASSES = 8  # of ours, to the peer's one
 ROUNDS = 5  # of the two in turn, since a shared machine changes speed
 
 
@@ -40,7 +41,7 @@ def main():
             pictures = sorted(Path(folder).iterdir())
             rounds = [
                 (
-                    milliseconds([*ours, *our_options.split()], pictures, pictures, passes=least // 2),
+                    milliseconds([*ours, *our_options.split()], pictures, pictures, passes=PASSES),
                     milliseconds([*peer, *peer_options.split()], pictures, pictures[:1], passes=1),
                 )
                 for _ in range(ROUNDS)

@@ -8,7 +8,7 @@ from recognizer.support.arrays import Floats, Ints
 from recognizer.support.kernels import vector_kernel
 from recognizer.support.kernels.tiles import OUTPUTS, PAIR, tile_of
 
-_PLACES = 4  # of one tile: their sums fill half of the vector registers
+_PLACES = 4  # of one tile
 _FULL_SCALE, _MOST_TAPS = 4095, 4096  # so that no sum overflows 32 bits
 
 

@@ -114,8 +114,8 @@ def digit_in(grey: Grey, boxes: CodeBoxes, place: int) -> Levels | None:
     crop = cv2.warpAffine(grey, placing, _CROP, borderMode=cv2.BORDER_REPLICATE).astype(np.float32)
 
     # A frame is even along its side, and a digit is not: the lighter part of each row and column is print alone.
-    paper = float(np.quantile(crop[top + 5 : bottom - 5, left + 5 : right - 5], 0.85))
-    columns, rows = np.quantile(crop[top:bottom], 0.8, axis=0), np.quantile(crop[:, left:right], 0.85, axis=1)
+    paper = float(_quantile(crop[top + 5 : bottom - 5, left + 5 : right - 5].ravel(), 0.85))
+    columns, rows = _quantile(crop[top:bottom].T, 0.8), _quantile(crop[:, left:right], 0.85)
     columns[left + 7 : right - 7] = rows[top + 7 : bottom - 7] = paper
     printed = cv2.erode(np.minimum(columns, rows[:, None]).clip(0, paper).astype(np.float32), np.ones((2, 2), np.uint8))
     cleaned = (paper - (printed - crop).clip(-0.05 * paper * (printed > 0.9 * paper))).clip(0, 255).astype(np.uint8)
@@ -126,3 +126,8 @@ def digit_in(grey: Grey, boxes: CodeBoxes, place: int) -> Levels | None:
     return (
         components.glyph(members) if len(members) and components.box(members).height > 0.25 * (bottom - top) else None
     )
+
+
+def _quantile(rows: Floats, share: float) -> Floats:
+    """Of each row. On so few values, numpy's own spends most of its time preparing."""
+    return np.take(np.sort(rows), round(share * (rows.shape[-1] - 1)), axis=-1)

@@ -9,11 +9,12 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.extending import intrinsic
 
 PAIR = 2 if platform.machine().lower() in ("x86_64", "amd64") else 1
-OUTPUTS = 16  # of one tile
+_FEATURES = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES  # type: ignore[attr-defined]
+OUTPUTS = 64 if "+avx512bw" in _FEATURES else 16  # of one tile: at four places, half of the vector registers
 _SUM = ir.IntType(32)
 
 
