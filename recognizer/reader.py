@@ -9,8 +9,10 @@ from pathlib import Path
 
 from recognizer.engines.line_model.evidence import frames_of
 from recognizer.engines.line_model.model import LineModel
-from recognizer.engines.protocol import Engine, ReportingProgress
+from recognizer.engines.protocol import Engine
+from recognizer.engines.spare_cores import on_spare_cores
 from recognizer.engines.table import load_engine
+from recognizer.engines.wrappers import ReportingProgress
 from recognizer.errors import OptionError, YomicamError
 from recognizer.image.decode import ImageLike, Picture, decode
 from recognizer.image.turning import rotation_of
@@ -122,6 +124,7 @@ class Reader:
         if self._line_model:
             ask = partial(frames_of, self._line_model, on_progress)
             judge = replace(judge, language=replace(judge.language, line_model=ask))
+        engine = engine if self._mode.kana_only else on_spare_cores(engine)  # a card of kana is mostly Python's work
         reading, analysis = self._mode.trace(picture, ReportingProgress(engine, on_progress), judge)
         reading = held_to(analysis.aside, reading, judge.min_confidence)
         rotation = 0 if analysis.single else rotation_of(analysis.sheet)

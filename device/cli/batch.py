@@ -20,7 +20,7 @@ import cv2
 
 from recognizer import ImageError, Reader, Reading, YomicamError
 from recognizer.toolkit.pictures import list_pictures
-from recognizer.toolkit.stages import warm_up
+from recognizer.toolkit.stages import lend_cores, usable_cores, warm_up
 
 STANDARD_INPUT = "-"
 _MOST_AT_ONCE, _AHEAD = 16, 3  # files in a task, and tasks for each core
@@ -41,14 +41,17 @@ def expand(names: Iterable[str]) -> list[str]:
     return files
 
 
-def read_all(reader: Reader, names: list[str], jobs: int) -> Generator[list[Reading], None, None]:
-    """One reading for each name, a few at a time, with status "error" for what is no picture. 0 `jobs` is all."""
+def read_all(reader: Reader, names: list[str], jobs: int | None) -> Generator[list[Reading], None, None]:
+    """One reading for each name, a few at a time, with status "error" for what is no picture.
+
+    0 `jobs` is all cores. None is one picture at a time, with whatever help the other cores can give.
+    """
     cv2.setNumThreads(1)  # its threads do not survive a fork, and gain little on pictures of this size
-    if sys.platform == "linux":
-        jobs = jobs or len(os.sched_getaffinity(0))
-    else:  # Windows cannot fork, and macOS's own libraries do not survive it
-        jobs = 1
+    cores = jobs or usable_cores()
+    # Windows cannot fork, and macOS's own libraries do not survive it.
+    jobs = cores if jobs is not None and sys.platform == "linux" else 1
     if min(jobs, len(names)) <= 1 or STANDARD_INPUT in names:
+        lend_cores(cores - 1)
         yield from _read_here(reader, names)
         return
     warm_up(reader)  # the workers are forked, and so share its kernels and dictionaries

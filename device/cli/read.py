@@ -17,11 +17,9 @@ _EXIT_STATUS = {"ok": 0, "unsure": 1, "empty": 1, "error": 2}
 @reader_options
 @single_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON line for each image.")
-@click.option(
-    "-j", "--jobs", type=click.IntRange(0), default=1, metavar="N", help="Use N cores, or with 0 all of them."
-)
+@click.option("-j", "--jobs", type=click.IntRange(0), metavar="N", help="Use N cores, or with 0 all of them.")
 @click.argument("images", metavar="IMAGE...", nargs=-1, required=True)
-def read(images: tuple[str, ...], as_json: bool, jobs: int, **options: Any) -> None:
+def read(images: tuple[str, ...], as_json: bool, jobs: int | None, **options: Any) -> None:
     """Read pictures of handwriting: files, folders of them, or - for standard input.
 
     The exit status is 0 if all were read, 1 if any was unsure or empty, and 2 if any could not be opened.

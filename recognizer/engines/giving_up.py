@@ -1,7 +1,8 @@
 """Give up on a page whose components are no characters, as on a patterned cloth. Searching it takes seconds."""
 
 from recognizer.engines.protocol import Engine, Scores
-from recognizer.support.arrays import Levels, Mask
+from recognizer.engines.wrappers import Wrapper
+from recognizer.support.arrays import Levels
 
 # A texture has up to 6 clear glyphs in its first 200. The least legible of the test photos has 8 by its 140th.
 _GLYPHS, _LEAST_CLEAR, _CLEAR = 200, 7, 0.8
@@ -11,11 +12,11 @@ class NotWritingError(Exception):
     pass
 
 
-class GivingUp:
+class GivingUp(Wrapper):
     """An engine for one page. It raises NotWritingError."""
 
     def __init__(self, engine: Engine) -> None:
-        self._engine, self.classes = engine, engine.classes
+        super().__init__(engine)
         self._glyphs = self._clear = 0
 
     def score(self, glyph: Levels) -> Scores:
@@ -25,6 +26,3 @@ class GivingUp:
                 raise NotWritingError
             self._glyphs, self._clear = self._glyphs + 1, self._clear + int(scores.probabilities.max() > _CLEAR)
         return scores
-
-    def skeleton(self, glyph: Levels) -> Mask:
-        return self._engine.skeleton(glyph)

@@ -1,6 +1,5 @@
 """What every engine offers."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -36,20 +35,6 @@ class Engine(Protocol):
 
     def skeleton(self, glyph: Levels) -> Mask:
         """The thinned character as this engine sees it, marked as by `skeleton.skeleton`."""
-
-
-class ReportingProgress:
-    """An engine that calls `on_score` for every glyph, as a sign of life."""
-
-    def __init__(self, engine: Engine, on_score: Callable[[], object]) -> None:
-        self._engine, self._on_score, self.classes = engine, on_score, engine.classes
-
-    def score(self, glyph: Levels) -> Scores:
-        self._on_score()
-        return self._engine.score(glyph)
-
-    def skeleton(self, glyph: Levels) -> Mask:
-        return self._engine.skeleton(glyph)
 
 
 class ShapeClassifier(Protocol):

@@ -11,10 +11,11 @@ import numpy as np
 from recognizer.alphabet.charset import Charset
 from recognizer.alphabet.classes import TURNED_IN_COLUMNS
 from recognizer.engines.protocol import Engine
+from recognizer.engines.wrappers import announce
 from recognizer.image.components import Components
 from recognizer.layout.cells import Members
 from recognizer.layout.geometry import MISFITS, geometry_of
-from recognizer.layout.lazy import read_within
+from recognizer.layout.lazy import Run, read_within
 from recognizer.layout.lines import Line
 from recognizer.layout.runs import MOST_PIECES, Runs
 from recognizer.layout.weights import SPECKS, UNKNOWN, Evidence, LatticeModel, Weights, shipped_model
@@ -83,7 +84,7 @@ class Lattice:
         self._numbers = np.full((self.count, MOST_PIECES + 1), -1)
         self._numbers[self.runs.firsts, self.runs.stops - self.runs.firsts] = np.arange(len(self.runs.firsts))
         self._done = np.zeros(self._numbers.shape, bool)
-        self._read: dict[tuple[int, int], Step] = {}
+        self._read: dict[Run, Step] = {}
 
     @cached_property
     def model(self) -> LatticeModel:
@@ -109,12 +110,16 @@ class Lattice:
 
     def explore(self, margin: float) -> list[Step]:
         """Read every step on a path that may come within `margin` of the best, and return all that have been read."""
-        read_within(margin, self._hopes, self._done, self._read_step)
+        read_within(margin, self._hopes, self._done, self._read_steps)
         return [self._read[key] for key in sorted(self._read)]
 
-    def _read_step(self, first: int, stop: int) -> float:
-        step = self._read[first, stop] = self.step(first, stop)
-        return min(step.least, step.unknown + _NEVER_ANSWERED)
+    def _read_steps(self, runs: list[Run]) -> list[float]:
+        announce(self._engine, (self.components.glyph(self._members(*run)) for run in runs))
+        self._read |= (steps := {run: self.step(*run) for run in runs})
+        return [min(step.least, step.unknown + _NEVER_ANSWERED) for step in steps.values()]
+
+    def _members(self, first: int, stop: int) -> Members:
+        return tuple(sorted(chain(*self.runs.members[first:stop])))
 
     def step(self, first: int, stop: int) -> Step:
         """Read some pieces as one character."""
@@ -128,7 +133,7 @@ class Lattice:
 
     def look(self, first: int, stop: int) -> Look:
         """Show some pieces to the engine."""
-        run, members = self._numbers[first, stop - first], tuple(sorted(chain(*self.runs.members[first:stop])))
+        run, members = self._numbers[first, stop - first], self._members(first, stop)
         start, end, low, high, _ = (float(each[run]) for each in self.runs.boxes)
         length, breadth, offset = end - start, high - low, (low + high) / 2
         glyph = self.components.glyph(members)

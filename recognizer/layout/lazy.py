@@ -7,18 +7,19 @@ import numpy as np
 from recognizer.support.arrays import Floats, Mask
 from recognizer.support.kernels import kernel
 
+Run = tuple[int, int]  # a step's first piece, and the one after its last
 _TOGETHER = 0.5  # nats: steps this near the most promising one are read in the same round
 
 
-def read_within(margin: float, costs: Floats, done: Mask, read: Callable[[int, int], float]) -> None:
+def read_within(margin: float, costs: Floats, done: Mask, read: Callable[[list[Run]], list[float]]) -> None:
     """Read every step on a path that may come within `margin` of the best.
 
-    `costs` is by first piece and number of pieces, and is hopeful for the steps not `done`. `read` is given a step's
-    first piece and the one after its last, and returns its true cost. Both arrays are kept up to date.
+    `costs` is by first piece and number of pieces, and is hopeful for the steps not `done`. `read` is given some
+    steps, and returns their true costs. Both arrays are kept up to date.
     """
     while (nearest := (through := np.where(done, np.inf, _cheapest_through(costs))).min()) <= margin:
-        for first, pieces in np.argwhere(through <= min(margin, nearest + _TOGETHER)).tolist():
-            costs[first, pieces], done[first, pieces] = read(first, first + pieces), True
+        due = through <= min(margin, nearest + _TOGETHER)
+        costs[due], done[due] = read([(first, first + pieces) for first, pieces in np.argwhere(due).tolist()]), True
 
 
 @kernel

@@ -13,8 +13,9 @@ from recognizer.alphabet.typed import as_typed
 from recognizer.engines.large import LargeEngine
 from recognizer.engines.network.adapted import with_embeddings
 from recognizer.engines.network.forward import load_network
-from recognizer.engines.protocol import Engine, ReportingProgress, Scores
+from recognizer.engines.protocol import Engine, Scores
 from recognizer.engines.taught import Taught
+from recognizer.engines.wrappers import ReportingProgress
 from recognizer.errors import DataError
 from recognizer.image.decode import ImageLike, Picture, decode
 from recognizer.image.quality import disqualifying_fault

@@ -9,7 +9,8 @@ import numpy as np
 
 from recognizer.alphabet.charset import Charset
 from recognizer.engines.line_model.evidence import Ask
-from recognizer.engines.protocol import Engine, ReportingProgress
+from recognizer.engines.protocol import Engine
+from recognizer.engines.wrappers import ReportingProgress
 from recognizer.image.components import Components, find_components
 from recognizer.image.ink import Ink
 from recognizer.image.sheet import Sheet

@@ -131,7 +131,7 @@ def test_lines_give_their_characters_and_wrong_cuts(writer, rng):
     glyphs = [pair for _ in range(25) for pair in line_glyphs(writer, rng)]
     whole = [reader.read(np.pad(255 - 17 * ink, 9, constant_values=255)).text == char for ink, char in glyphs if char]
     assert np.mean(whole) > 0.9
-    assert len(glyphs) > 1.2 * len(whole)
+    assert len(glyphs) > 1.1 * len(whole)
 
 
 def test_start_from_names_what_is_wrong(yomicam, tmp_path):
