@@ -10,15 +10,34 @@ from recognizer.support.arrays import Grey
 
 _SEARCH_SIDE, _WINDOW = 640, 21  # pixels
 _CLEARLY = 2.0
+_LEAST_FRAME = 200  # pixels: a smaller picture is more often a crop
+_WHOLE_CARD = 0.75  # the share of its sheet that is paper
+_SAMPLES = 64  # each way
+_CHALK = 1.5  # times as light as its board, at least
 
 
 def find_dark_on_light(picture: Picture) -> tuple[Picture, Sheet]:
     """The picture, or its negative if the writing is lighter than what it is on; and the sheet in that."""
     sheet = find_sheet(picture)
-    if sheet.paper is None and _is_light_on_dark(picture.grey):
+    if _may_be_board(sheet, picture.grey) and _is_light_on_dark(picture.grey):
         negative = Picture(255 - picture.grey, picture.scale)
         return negative, find_sheet(negative)
     return picture, sheet
+
+
+def _may_be_board(sheet: Sheet, whole: Grey) -> bool:
+    """Whether there is no card, or one that may only be chalk strokes and what they enclose."""
+    if sheet.paper is None:
+        return True
+    if min(whole.shape) < _LEAST_FRAME and (min(sheet.grey.shape) < 2 * _WINDOW or sheet.paper.mean() < _WHOLE_CARD):
+        return True
+    paper, (ground, lightest) = _middle_and_most(sheet.grey)[0], _middle_and_most(whole)
+    return lightest > _CHALK * paper and paper < (ground + lightest) / 2
+
+
+def _middle_and_most(grey: Grey) -> tuple[int, int]:
+    some = np.sort(grey[:: 1 + len(grey) // _SAMPLES, :: 1 + grey.shape[1] // _SAMPLES], None, kind="stable")
+    return int(some[len(some) // 2]), int(some[-1])
 
 
 def _is_light_on_dark(grey: Grey) -> bool:
@@ -27,4 +46,8 @@ def _is_light_on_dark(grey: Grey) -> bool:
     # A stroke both differs from what is usual around it, which a gap between strokes does not, and is thin.
     light = cv2.min(cv2.subtract(small, usual), cv2.morphologyEx(small, cv2.MORPH_TOPHAT, window))
     dark = cv2.min(cv2.subtract(usual, small), cv2.morphologyEx(small, cv2.MORPH_BLACKHAT, window))
-    return bool((light.astype(np.float32) ** 3).sum() > _CLEARLY * (dark.astype(np.float32) ** 3).sum())
+    # The gaps in bold writing are as thin as its strokes. Then a crop's rim says which is the ground.
+    rim = np.median(np.concatenate([small[0], small[-1], small[:, 0], small[:, -1]]))
+    on_dark = min(grey.shape) < _LEAST_FRAME and rim < small.mean() < (rim + small.max()) / 2
+    margin = 1 / _CLEARLY if on_dark else _CLEARLY
+    return bool((light.astype(np.float32) ** 3).sum() > margin * (dark.astype(np.float32) ** 3).sum())

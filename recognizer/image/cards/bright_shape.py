@@ -9,7 +9,7 @@ from recognizer.support.arrays import Floats, Grey, Ints, Mask, square
 
 _EDGE = 9  # a step of about 10% in brightness, on the logarithmic scale below
 _LOG = np.rint(90 * np.log((np.arange(256) + 16) / 16)).clip(0, 255).astype(np.uint8)
-_LEAST_SHARE = 0.03  # of the picture
+_LEAST_SHARE, _MOST_OUTSIDE = 0.03, 0.1  # of the picture
 
 
 def find_bright_shape(small: Grey) -> Card | None:
@@ -51,7 +51,10 @@ def _as_card(shapes: Mask, unwritten: Grey, edges: Mask) -> Card | None:
         return None
     x, y, width, height = cv2.boundingRect(hull)
     whole = x > 0 and y > 0 and x + width < shapes.shape[1] and y + height < shapes.shape[0]
-    return Card(_corners(hull), paper, whole or bool(bench < 0.5))
+    # In a tight crop, broad strokes come in from the border, and little that is dark lies outside the hull.
+    outside = 1 - cv2.contourArea(hull) / ((len(shapes) - 1) * (shapes.shape[1] - 1))
+    is_crop = outside < min(_MOST_OUTSIDE, (1 - paper.mean()) / 2)
+    return Card(_corners(hull), paper, whole or bool(bench < 0.5 and not is_crop))
 
 
 def _are_one_card(outline: Ints, other: Ints) -> bool:

@@ -89,6 +89,26 @@ def test_chalk_a_tight_crop_and_white_on_clear(reader):
         assert (reading.status, reading.text) == ("ok", "すし")
 
 
+@pytest.mark.parametrize("margin", [2, 8, 20])
+@pytest.mark.parametrize("text", ["さくら", "ねこ", "る"])
+def test_a_close_crop_of_chalk_is_no_card(reader, text, margin):
+    reading = reader.read(255 - cv2.erode(crop(text, margin=margin), np.ones((5, 5), np.uint8)))
+    assert (reading.status, reading.text) == ("ok", text)
+
+
+@pytest.mark.parametrize("turn", [0, 12, 30])
+def test_a_small_frame_of_a_pencilled_card_is_not_taken_for_chalk(reader, turn):
+    card = cv2.resize(160 + crop("さくら", margin=45) // 4, (140, 70), interpolation=cv2.INTER_AREA)
+    placing = cv2.getRotationMatrix2D((70, 35), turn, 1) + np.array([[0, 0, 50], [0, 0, 55]])
+    assert reader.read(cv2.warpAffine(card, placing, (240, 180), borderValue=30)).text == "さくら"
+
+
+@pytest.mark.parametrize("text", ["コーヒー", "ラーメン", "みかん"])
+def test_a_marker_s_strokes_are_not_the_bench_around_a_tight_crop(reader, text):
+    reading = reader.read(cv2.erode(crop(text, margin=4), np.ones((8, 8), np.uint8)))
+    assert (reading.status, reading.text) == ("ok", text)
+
+
 @pytest.mark.parametrize("text", ["あかね", "のがぬ", "ネパル", "ぬいぬ"])
 def test_single_ignores_scraps_of_the_neighbours(text):
     line = crop(text, size=80, margin=14)
