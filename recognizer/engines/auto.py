@@ -18,8 +18,7 @@ from recognizer.support.arrays import Levels, Mask
 
 _log = logging.getLogger(__name__)
 
-_SURE, _SURELY_NO_KANA = 0.95, 1e-4
-_OVERSTATED = 4  # the doubt of `structural`, where it is that sure: it was fitted to harder samples than it meets
+_SURE, _SURELY_NO_KANA = 0.99, 1e-4
 _FIRST_OPINION = 0.4  # its weight in the geometric mean of the two
 _LEAST = 1e-4  # however sure it is, `structural` can only tip the network's choice
 _RIVAL = 2.0  # in a stranger's hand, the runner-up is right more often than on synthetic faults
@@ -51,18 +50,15 @@ class SecondOpinion:
 
     def score(self, glyph: Levels) -> Scores:
         first = self._first.score(glyph)
-        total, shapes = first.probabilities.sum(), np.bincount(self._shapes, first.probabilities)
-        if total < _SURELY_NO_KANA:
+        total = first.probabilities.sum()
+        if total < _SURELY_NO_KANA or np.bincount(self._shapes, first.probabilities).max() > _SURE:
             return first
-        if (sure := shapes[best := shapes.argmax()]) > _SURE:
-            gains = np.where(self._shapes == best, (1 - (1 - sure) / _OVERSTATED) / sure, 1 / _OVERSTATED)
-            return Scores(first.probabilities * gains, first.shortlist, first.engine)
         second = self.second.score(glyph)
         shared = second.probabilities * self._known_to_first
         odds = (first.probabilities + _LEAST) ** _FIRST_OPINION * shared ** (1 - _FIRST_OPINION)
-        joint = np.bincount(self._shapes, odds) + 1e-300
-        rival, best = np.argsort(joint)[-2:]
-        odds[self._shapes == rival] *= min(_RIVAL, np.sqrt(joint[best] / joint[rival]))
+        shapes = np.bincount(self._shapes, odds) + 1e-300
+        rival, best = np.argsort(shapes)[-2:]
+        odds[self._shapes == rival] *= min(_RIVAL, np.sqrt(shapes[best] / shapes[rival]))
         # The first has never seen a digit or ヴ, so it may speak against its own classes but not for them.
         odds *= shared.sum() * (min(total, 1.0) + _LEAST) ** _FIRST_OPINION / (odds.sum() + 1e-300)
         odds += second.probabilities - shared
