@@ -9,7 +9,7 @@ from recognizer.image.shrink import shrink
 from recognizer.support.arrays import Grey
 
 _SEARCH_SIDE, _WINDOW = 640, 21  # pixels
-_CLEARLY = 2.0
+_CLEARLY, _CUBES = 2.0, np.arange(256, dtype=np.float32) ** 3
 _LEAST_FRAME = 200  # pixels: a smaller picture is more often a crop
 _WHOLE_CARD = 0.75  # the share of its sheet that is paper
 _SAMPLES = 64  # each way
@@ -50,4 +50,4 @@ def _is_light_on_dark(grey: Grey) -> bool:
     rim = np.median(np.concatenate([small[0], small[-1], small[:, 0], small[:, -1]]))
     on_dark = min(grey.shape) < _LEAST_FRAME and rim < small.mean() < (rim + small.max()) / 2
     margin = 1 / _CLEARLY if on_dark else _CLEARLY
-    return bool((light.astype(np.float32) ** 3).sum() > margin * (dark.astype(np.float32) ** 3).sum())
+    return cv2.sumElems(cv2.LUT(light, _CUBES))[0] > margin * cv2.sumElems(cv2.LUT(dark, _CUBES))[0]

@@ -108,4 +108,5 @@ def _is_cut_off(sheet: Sheet, components: Components, size: float) -> bool:
         return True
     window = np.s_[max(0, y - 2) : y + height + 2, max(0, x - 2) : x + width + 2]
     brink = cv2.erode(sheet.paper[window], np.ones((3, 3), np.uint8)) == 0
-    return min(margins) == 0 or bool(np.isin(components.labels[window][brink], components.writing).any())
+    touched = components.labels[window][brink]
+    return min(margins) == 0 or bool(touched.any() and np.isin(touched, components.writing).any())

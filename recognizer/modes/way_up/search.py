@@ -15,10 +15,9 @@ from recognizer.reading import Reading
 from recognizer.support.arrays import Levels
 
 _UNQUESTIONED = {"upright": 0.0, "prefer-upright": 0.95, "any": np.inf}  # the confidence of an upright reading
-_PAGE, _TEXTURE = (
-    40,
-    2000,
-)  # components: with more, a probe is far cheaper than a reading; and with more, neither is tried
+_BY_CHANCE = 2  # characters that may pass for others when turned: each further one is evidence of the way up
+_PAGE = 40  # components: with more, a probe is far cheaper than a reading
+_TEXTURE = 2000  # likewise: with more, neither is tried
 _REVERSIBLE = 8  # characters: longer writing is left to the weights, as reading every turn is slow
 _WRITING = 0.5  # the confidence at which another turn is writing too
 
@@ -55,7 +54,8 @@ def read_any_way_up(
         probe_spacing()
     first = int(turns.looks[:TURNS].argmax()) if orientation != "upright" and turns.looks.max() > NO_WRITING else 0
     reading, analysis = turns.trace(first)
-    if first == 0 and reading.status == "ok" and reading.confidence >= _UNQUESTIONED[orientation]:
+    enough = _UNQUESTIONED[orientation] ** max(1, len(set(reading.text)) - _BY_CHANCE)
+    if first == 0 and reading.status == "ok" and reading.confidence >= enough:
         return reading, analysis
     probe_cells(first)
     if not is_page and turns.looks.max() < len(reading.characters) + 1:  # a turned card may be cut wrongly
