@@ -1,6 +1,5 @@
 """Make an engine of a classifier of shapes: weigh them for the mode, and share each among its characters."""
 
-import cv2
 import numpy as np
 
 from recognizer.alphabet.classes import (
@@ -17,7 +16,6 @@ from recognizer.alphabet.classes import (
 from recognizer.alphabet.kana import KANA, WORD_KANA
 from recognizer.engines.protocol import CLUTTER_ODDS, SHORTLIST, Scores, ShapeClassifier
 from recognizer.engines.skeleton import skeleton
-from recognizer.engines.slant import shear
 from recognizer.engines.square import square_of
 from recognizer.support.arrays import Floats, Levels, Mask
 
@@ -30,11 +28,9 @@ _EXPECTED = (
     | dict.fromkeys(SMALL_KANA + "ゐゑヰヱ", 0.3)
     | dict.fromkeys("へべぺヘベペ", 4.0)
 )
-_ALL_KANJI = frozenset(KANJI + FURTHER_KANJI)
 _TAUGHT_SYMBOL = 8.0
 _NOT_KANA = 0.1  # in kana mode, the share of its usual frequency that any other character keeps
 _RINGS, _RING_SAY = "0Oo〇。", 0.05  # fonts draw 0 and O apart, and few hands do: neighbours have to decide
-_SURE, _USUAL_RISE = 0.9, 0.12  # a kanji that is less sure is looked at again, levelled by so many radians
 _STROKE = 5  # of 15 levels
 
 
@@ -63,15 +59,12 @@ class LargeEngine:
         self._outputs = np.array([*(outputs.get(shape_of(char), -1) for char in every), len(outputs)])
         shares = classifier.shares[self._outputs]
         self._weights = np.where((self._outputs >= 0) & (shares > 0), weights / shares.clip(1e-12), 0)
-        twice = name == "network" and not kana_only  # the papers' engines are left as the papers have them
-        self._looks_twice = np.array([twice and char in _ALL_KANJI for char in every] + [False])
         self._rings = np.array([every.index(char) for char in _RINGS])
         self._ring_shares = expected_frequencies(_RINGS) / expected_frequencies(_RINGS).sum()
 
     def score(self, glyph: Levels) -> Scores:
-        odds = self._odds(log_odds := self.classifier.log_odds(square_of(glyph)))
-        if self._looks_twice[best := odds.argmax()] and odds[best] < _SURE * odds.sum():
-            odds = self._odds((log_odds + self.classifier.log_odds(square_of(_levelled(glyph)))) / 2)
+        log_odds = self.classifier.log_odds(square_of(glyph)).astype(np.float64)
+        odds = np.exp((log_odds - log_odds.max()).clip(-200))[self._outputs] * self._weights
         rings = odds[self._rings]
         odds[self._rings] = _RING_SAY * rings + (1 - _RING_SAY) * rings.sum() * self._ring_shares
         probabilities = odds[: len(self.classes)] / odds.sum()
@@ -79,13 +72,3 @@ class LargeEngine:
 
     def skeleton(self, glyph: Levels) -> Mask:
         return skeleton(square_of(glyph) >= _STROKE)
-
-    def _odds(self, log_odds: Floats) -> Floats:
-        return np.exp((log_odds - log_odds.max()).clip(-200), dtype=np.float64)[self._outputs] * self._weights
-
-
-def _levelled(glyph: Levels) -> Levels:
-    """A quick hand's level strokes rise to the right."""
-    sheared = shear(np.pad(glyph, ((int(_USUAL_RISE * glyph.shape[1] / 2) + 2,) * 2, (0, 0))), -_USUAL_RISE)
-    x, y, width, height = cv2.boundingRect(sheared)
-    return sheared[y : y + height, x : x + width] if width else glyph

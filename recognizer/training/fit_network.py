@@ -13,6 +13,7 @@ from recognizer.dictionaries.tables import Tables, pack_arrays, table_text, text
 from recognizer.engines.network.planes import direction_planes
 from recognizer.engines.square import SIDE
 from recognizer.support.arrays import FULL_INK, Floats, Ints, Levels
+from recognizer.training.blend import blended
 from recognizer.training.checkpoint import Stateful, resumable_steps
 from recognizer.training.difficulty import Difficulty
 from recognizer.training.muon import Muon
@@ -55,7 +56,8 @@ def fit_network(
     rates = _rate_shares(steps, afresh=start is None)
     _descend(model, corpus, outputs[corpus.labels], rates, seed, folder / f"network-{steps}.pt")
     sharpness = _best_sharpness(model.eval(), held_out, outputs[held_out.labels])
-    return pack_arrays({"shapes": text_table(shapes), "shares": _capped(shares, shapes)} | model.tables(sharpness))
+    tables = {"shapes": text_table(shapes), "shares": _capped(shares, shapes)} | model.tables(sharpness)
+    return pack_arrays(tables if start is None else blended(tables, start))
 
 
 def _capped(shares: Floats, shapes: str) -> Floats:

@@ -14,6 +14,7 @@ from recognizer.dictionaries.tables import Tables, quantise, table_text
 from recognizer.engines.network.dictionary import EMBEDDING, FLAT, LAYERS
 from recognizer.support.arrays import Floats
 from recognizer.synthesis.sketches import ONLY_SKETCHED
+from recognizer.training.blend import stored_layer
 from recognizer.training.kanjivg import load_parts
 
 _DROPOUT = 0.1
@@ -64,13 +65,7 @@ class NetworkModel(nn.Module):
 
         Its norms were folded in, so `planes` are measured to part them again.
         """
-        stored = [
-            (
-                torch.tensor((tables[f"weights{number}"].view(np.int8) * tables[f"steps{number}"]).T),
-                torch.tensor(tables[f"offsets{number}"]),
-            )
-            for number in range(len(self.filters) + 1)
-        ]
+        stored = [tuple(map(torch.tensor, stored_layer(tables, number))) for number in range(len(self.filters) + 1)]
         self._settled, hooks = _SETTLED_LAYERS, []
         for number, (filters, norm) in enumerate(zip(self.filters, self.norms, strict=True)):
             weights, offsets = stored[number]
