@@ -20,7 +20,7 @@ _log = logging.getLogger(__name__)
 
 _SURE, _SURELY_NO_KANA = 0.99, 1e-4
 _FIRST_OPINION = 0.4  # its weight in the geometric mean of the two
-_LEAST = 1e-4  # however sure it is, `structural` can only tip the network's choice
+_LEAST = 0.01  # however sure it is, `structural` can only tip the network's choice
 _RIVAL = 2.0  # in a stranger's hand, the runner-up is right more often than on synthetic faults
 
 
@@ -60,7 +60,7 @@ class SecondOpinion:
         rival, best = np.argsort(shapes)[-2:]
         odds[self._shapes == rival] *= min(_RIVAL, np.sqrt(shapes[best] / shapes[rival]))
         # The first has never seen a digit or ヴ, so it may speak against its own classes but not for them.
-        odds *= shared.sum() * (min(total, 1.0) + _LEAST) ** _FIRST_OPINION / (odds.sum() + 1e-300)
+        odds *= shared.sum() * (min(total, 1.0) + _SURELY_NO_KANA) ** _FIRST_OPINION / (odds.sum() + 1e-300)
         odds += second.probabilities - shared
         no_kana = max(0.0, 1 - second.probabilities.sum())
         return Scores(odds / (odds.sum() + no_kana), second.shortlist, second.engine)

@@ -28,7 +28,8 @@ MARGIN, LIST_MARGIN = 3.5, 6.0  # nats: how far from the best path a lattice is 
 _LINE_COST, _CHARACTER_COST = 3.0, 0.7  # nats between layouts: any stroke by itself would pass for 1 or ー
 _MOST_BY_SPACING = 5.0  # nats
 _BOXED_COLUMNS = 0.4  # nats a character
-_LEGIBLE = 2.5  # nats a character
+_LEGIBLE, _DOUBTFUL = 2.5, 1.0  # nats a character: of its cost, and of its confidence
+_HOPELESS = 1e-3
 _FEWEST_CHARACTERS = 3
 _CONTENDING = 4.0  # nats between two layouts
 _CLEAR, _CUT = 0.6, 0.7  # for the quick way to be enough: the chance of the layout, and of each character's best two
@@ -138,7 +139,8 @@ def _choose(rivals: list[_Rival]) -> _Rival:
         cost, cells = rival.cost, rival.layout.cells
         count = max(1, len(cells))
         # Illegibility counts for all the ink, or a whole page would be cheapest as one illegible character.
-        cost += max(0.0, usual_count / count - 1) * max(0.0, cost - _LEGIBLE * count)
+        doubt = -sum(math.log(cell.probabilities.max() + _HOPELESS) for cell in cells)
+        cost += max(0.0, usual_count / count - 1) * max(0.0, cost - _LEGIBLE * count, doubt - _DOUBTFUL * count)
         cost += _LINE_COST * len(rival.direction.lattices) + _CHARACTER_COST * count
         cost += min(rival.direction.cost, _MOST_BY_SPACING) + rival.direction.looseness(rival.layout)
         if rival.direction.boxed and rival.direction.vertical and len(rival.direction.lattices) > 1:

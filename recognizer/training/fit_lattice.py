@@ -15,12 +15,14 @@ import torch
 from torch import nn
 from tqdm import tqdm
 
-from recognizer.alphabet.kana import fold_twins
+from recognizer.alphabet.classes import CLASSES
+from recognizer.alphabet.kana import WORD_KANA, fold_twins
 from recognizer.engines.table import load_engine
 from recognizer.errors import DataError
 from recognizer.language.bigrams import NOTHING
+from recognizer.language.ngrams import extended
 from recognizer.language.priors import Prior, kana_prior, text_prior
-from recognizer.layout.geometry import MISFITS
+from recognizer.layout.geometry import MISFITS, geometry_of
 from recognizer.layout.weights import MISCUT, SPECKS, UNKNOWN, Evidence, LatticeModel, Weights
 from recognizer.support.arrays import Floats, Ints, Mask
 from recognizer.support.kernels import kernel
@@ -34,6 +36,7 @@ _KANA_SHARE, _READ_SHARE = 0.3, 0.35  # of the lines; and for each, how many mor
 _HIDDEN, _EPOCHS, _BATCH, _JITTER, _SMOOTHING = 48, 30, 512, 0.03, 0.001
 _MARGIN, _CANDIDATES = 6.0, 6
 _ROUNDS = 120
+_KANA_TRUST = 0.8  # chosen on real sentences in the hands that are held back
 _PULL = 1.0  # towards the first guess, for what few lines show
 _SHARED_PULL = 30.0  # of each kind's weights towards their mean
 
@@ -72,7 +75,14 @@ def fit_lattice(sources: Sources, lines: int, seed: int, dictionaries: Path | No
         fit_weights(graphs_of(examples(mode, _READ_SHARE, 1), model, engine.classes, prior(engine.classes, 1.0)))
         for mode, (engine, prior) in enumerate(zip(engines, (kana_prior, text_prior), strict=True))
     )
-    return replace(model, kana=kana, text=text).pack()
+    return replace(model, kana=kana, text=_wary_of_kana(text)).pack()
+
+
+def _wary_of_kana(weights: Weights) -> Weights:
+    """No native's running kana are in these lines, or known to the engine, which is then surer than it should be."""
+    trust = _by_kind(1)
+    trust[geometry_of(CLASSES, False).kinds[[CLASSES.index(char) for char in WORD_KANA if char != "ー"]]] = _KANA_TRUST
+    return weights._replace(look=weights.look * trust, look_by_room=weights.look_by_room * trust)
 
 
 def true_kinds(example: Example, classes: str) -> Ints:
@@ -109,14 +119,14 @@ def _by_kind(value: float) -> Floats:
 
 
 FIRST_GUESS = Weights(
-    _by_kind(0), _by_kind(0.7), _by_kind(0.5), _by_kind(0.4), np.array([_by_kind(1)] * MISFITS), np.array([0.7])
+    _by_kind(0), _by_kind(0.7), _by_kind(0.5), _by_kind(0.4), np.array([_by_kind(1)] * MISFITS), np.ones(1)
 )
 
 
 def graphs_of(examples: Iterable[Example], model: LatticeModel, classes: str, prior: Prior) -> list[Graph]:
     """Of the lines that have a true path. In the rest, some two characters have no cut between them."""
     graphs = [_graph(example, model, classes, prior) for example in examples]
-    sound = [each for each in graphs if np.isfinite(_shares(np.where(each.is_true, 0, np.inf), *_linked(each, 0))[0])]
+    sound = [each for each in graphs if np.isfinite(_shares(np.where(each.is_true, 0, np.inf), *_linked(each))[0])]
     _log.info("%d of %d lines can be cut rightly", len(sound), len(graphs))
     return sound
 
@@ -141,38 +151,49 @@ def _graph(example: Example, model: LatticeModel, classes: str, prior: Prior) ->
         rooms = np.full(len(chosen), room)
         parts.append(Evidence(kinds[chosen], spacing[chosen], surprises[chosen], rooms, misfits[:, chosen]))
     firsts, stops, read = np.array(nodes).T
-    links, priors = [], []
+    links, priors, histories = [], [], {-1: NOTHING}
+    costs, is_true = FIRST_GUESS.costs(evidence := _joined(parts)), np.array(truths)
+    best = np.append(costs, 0.0)  # of the paths to each node
     for boundary in np.unique(firsts):
         before, after = (
             np.flatnonzero(stops == boundary) if boundary else np.array([-1]),
             np.flatnonzero(firsts == boundary),
         )
         links.append(np.column_stack([np.tile(before, len(after)), after.repeat(len(before))]))
-        priors.append(prior(np.append(read, NOTHING)[before], read[after]).T.ravel())
-    return Graph(_joined(parts), np.array(truths), stops == lattice.count, np.vstack(links), np.concatenate(priors))
+        # As in the search, a node has only the history of the best path to it.
+        known = np.array([histories[node] for node in before.tolist()], int)
+        priors.append((table := prior(known, read[after])).T.ravel())
+        through = np.vstack([best[before, None] + table, np.full(len(after), np.inf)])
+        best[after] += through.min(axis=0)
+        came_from = np.append(known, NOTHING)[through.argmin(axis=0)]
+        histories |= zip(after.tolist(), extended(came_from, read[after]).tolist(), strict=True)
+    return Graph(evidence, is_true, stops == lattice.count, np.vstack(links), np.concatenate(priors))
 
 
 def _joined(parts: Iterable[Evidence]) -> Evidence:
     return Evidence(*(np.concatenate(tables, axis=-1) for tables in zip(*parts, strict=True)))
 
 
-def _linked(graph: Graph, prior: float) -> tuple[Ints, Floats, float, Mask]:
-    return graph.links, graph.priors, float(prior), graph.is_last
+def _linked(graph: Graph) -> tuple[Ints, Floats, Mask]:
+    return graph.links, graph.priors, graph.is_last
 
 
-def surprise_of(graphs: list[Graph], weights: Weights) -> tuple[float, Floats, float]:
-    """In nats, how unlikely the true paths are; and its slope by each node's cost, and by the prior's weight."""
-    surprise, slopes, prior_slope = 0.0, [], 0.0
+def surprise_of(graphs: list[Graph], weights: Weights) -> tuple[float, Floats]:
+    """In nats, how unlikely the true paths are; and its slope by each node's cost."""
+    surprise, slopes = 0.0, []
     for graph in graphs:
-        costs, linked = weights.costs(graph.evidence).astype(float), _linked(graph, weights.prior[0])
+        costs, linked = weights.costs(graph.evidence).astype(float), _linked(graph)
         every, true = _shares(costs, *linked), _shares(np.where(graph.is_true, costs, np.inf), *linked)
-        surprise, prior_slope = surprise + true[0] - every[0], prior_slope + true[2] - every[2]
+        surprise += true[0] - every[0]
         slopes.append(true[1] - every[1])
-    return surprise, np.concatenate(slopes), prior_slope
+    return surprise, np.concatenate(slopes)
 
 
 def fit_weights(graphs: list[Graph]) -> Weights:
-    """The weights under which the true paths are likeliest."""
+    """The weights under which the true paths are likeliest.
+
+    The prior's stays at 1. Fitted, it would suit the drills among these lines, and read real sentences worse.
+    """
     if not graphs:
         return FIRST_GUESS
     evidence = Evidence(*_tensors(_joined(graph.evidence for graph in graphs)))
@@ -181,8 +202,8 @@ def fit_weights(graphs: list[Graph]) -> Weights:
 
     def loss() -> torch.Tensor:
         optimiser.zero_grad()
-        surprise, slopes, prior_slope = surprise_of(graphs, Weights(*(table.detach().numpy() for table in free)))
-        tangent = Weights(*free).costs(evidence) @ _tensors([slopes])[0] + prior_slope * free[-1].sum()
+        surprise, slopes = surprise_of(graphs, Weights(*(table.detach().numpy() for table in free)))
+        tangent = Weights(*free).costs(evidence) @ _tensors([slopes])[0]
         total = tangent - tangent.detach() + surprise
         total += sum(_PULL * ((table - first) ** 2).sum() for table, first in zip(free, guess, strict=True))
         for table in free[1:-1]:
@@ -193,7 +214,6 @@ def fit_weights(graphs: list[Graph]) -> Weights:
     optimiser.step(loss)
     kind, *rest = (table.detach().numpy() for table in free)
     weights = Weights(kind, *(table.clip(0) for table in rest))
-    weights = weights._replace(prior=weights.prior.clip(0, 1))  # more would only suit our own choice of texts
     _log.info("the truth comes as a surprise of %.2f nats a line", surprise_of(graphs, weights)[0] / len(graphs))
     return weights
 
@@ -203,19 +223,18 @@ def _tensors(tables: Iterable[Floats]) -> list[Any]:
 
 
 @kernel
-def _shares(costs: Floats, links: Ints, priors: Floats, weight: float, is_last: Mask) -> tuple[float, Floats, float]:
-    """Forward-backward: the cost of all paths together, each node's share of them, and their mean prior."""
+def _shares(costs: Floats, links: Ints, priors: Floats, is_last: Mask) -> tuple[float, Floats]:
+    """Forward-backward: the cost of all paths together, and each node's share of them."""
     odds = np.exp(-costs)
     forward, backward, along = np.zeros(len(costs) + 1), np.zeros(len(costs) + 1), np.empty(len(links))
     forward[-1], backward[:-1] = 1, is_last
     for n in range(len(links)):
         live = forward[links[n, 0]] > 0 and odds[links[n, 1]] > 0
-        along[n] = odds[links[n, 1]] * np.exp(-weight * priors[n]) if live else 0.0
+        along[n] = odds[links[n, 1]] * np.exp(-priors[n]) if live else 0.0
         forward[links[n, 1]] += forward[links[n, 0]] * along[n]
-    total, mean = (forward[:-1] * is_last).sum(), 0.0
+    total = (forward[:-1] * is_last).sum()
     if total == 0:
-        return np.inf, odds * 0, 0.0
+        return np.inf, odds * 0
     for n in range(len(links) - 1, -1, -1):
         backward[links[n, 0]] += along[n] * backward[links[n, 1]]
-        mean += forward[links[n, 0]] * along[n] * backward[links[n, 1]] * priors[n]
-    return -np.log(total), (forward * backward)[:-1] / total, mean / total
+    return -np.log(total), (forward * backward)[:-1] / total

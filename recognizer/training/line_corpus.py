@@ -11,19 +11,21 @@ from numpy.random import Generator
 
 from recognizer.alphabet.charset import Charset, charset_of
 from recognizer.alphabet.classes import CLASSES, DIGITS, KANJI, PUNCTUATION, SMALL_KANA, shape_of
-from recognizer.alphabet.kana import HIRAGANA, KATAKANA, WORD_KANA
+from recognizer.alphabet.kana import HIRAGANA, KATAKANA, WORD_KANA, split_mark
 from recognizer.engines.protocol import Engine
 from recognizer.image.components import find_components
 from recognizer.image.ink import separate_ink
 from recognizer.image.sifting.leftovers import writing_only
-from recognizer.language.bigrams import NOTHING, shipped_bigrams
+from recognizer.language.bigrams import NOTHING
+from recognizer.language.ngrams import extended, shipped_ngrams
 from recognizer.layout.lattice import Lattice
 from recognizer.layout.page import as_one_line, directions, likely_sizes
 from recognizer.support.arrays import FULL_INK, Floats, Grey, Ints, square
 from recognizer.synthesis.fields import some_field
 from recognizer.synthesis.fonts import Typeface
 from recognizer.synthesis.lines import Hand, Style, WrittenLine, photograph_line, write_line
-from recognizer.synthesis.shapes import on_canvas, warp
+from recognizer.synthesis.shapes import crop, on_canvas, warp
+from recognizer.synthesis.voicing import add_mark
 from recognizer.synthesis.wild_pen import WildHand
 from recognizer.training.sources import Sources
 
@@ -34,6 +36,7 @@ _WHOLE = 0.8  # the share of their joint ink that a run and a character have in 
 _FEWEST_SAMPLES = 5  # of a character: one writer's odd form, over and over, would be taken for the rule
 _SCRAP, _DUST = 0.1, 0.008  # of a sample's ink
 _LENGTHS = (1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 7, 8, 10, 13)
+_LIGHT_MARKS = 0.45  # of the hands: without them, any small ゛ would be taken for specks
 _QUOTED = 0.1  # of the lines of running text
 _LEAST_PEN = 0.025  # ems: a real sample that is drawn finer is lost when it is shrunk
 
@@ -77,10 +80,11 @@ class LineWriter:
         if choice < 0.27:
             return "".join(rng.choice([*(KANJI, DIGITS, KATAKANA)[rng.integers(3)]], length))
         text = ""
-        if choice < 0.6:
-            while len(text) < length:
-                chances = shipped_bigrams().chances(np.array([CLASSES.find(text[-1]) if text else NOTHING]), _EVERY)[0]
-                text += CLASSES[chances.cumsum().searchsorted(rng.random() * chances.sum()) % len(CLASSES)]
+        history = np.array([NOTHING])
+        while choice < 0.7 and len(text) < length:
+            chances = shipped_ngrams().chances(history, _EVERY)[0]
+            drawn = chances.cumsum().searchsorted(rng.random(1) * chances.sum()) % len(CLASSES)
+            text, history = text + CLASSES[drawn[0]], extended(history, drawn)
         while len(text) < length:
             text += self._words[self._shares.searchsorted(rng.random() * self._shares[-1])]
             text += rng.choice([*"、、。。・"]) * (rng.random() < 0.1)
@@ -96,7 +100,12 @@ class LineWriter:
         face = faces[rng.integers(len(faces))] if faces else None
         is_real = rng.random() < (0.8 if kana else 0.35)
 
+        ticks = rng.uniform(0.35, 1.0) if rng.random() < _LIGHT_MARKS else None
+
         def write(char: str, rng: Generator) -> Floats:
+            base, mark = split_mark(char)
+            if mark and ticks:
+                return add_mark(on_canvas(crop(write(base, rng))), mark, rng, ticks)
             real = self._real.get(shape_of(char) if char in SMALL_KANA else char, [])
             if is_real and len(real) >= _FEWEST_SAMPLES:
                 return real[rng.integers(len(real))]
@@ -109,12 +118,12 @@ class LineWriter:
     def line(self, rng: Generator, *, kana: bool, vertical: bool) -> WrittenLine:
         """A card of kana is more often careful than a note is."""
         is_careful = rng.random() < (0.6 if kana else 0.3)
-        style = Style.random(rng, rng.uniform(0, 0.4) if is_careful else rng.uniform(0.5, 1.25))
+        style = Style.random(rng, rng.uniform(0, 0.4) if is_careful else rng.uniform(0.5, 1.25 if kana else 1.55))
         style = replace(style, small=rng.uniform(0.6, 1.0))
         if not kana and rng.random() < 0.25:  # a scan of answers: small, and in a pen that is broad for it
             style = replace(style, size=rng.uniform(27, 40), pen=rng.uniform(0.055, 0.085))
         if not kana and not is_careful:
-            style = replace(style, crowding=max(0, rng.uniform(-0.3, 0.3)), spaces=max(0, rng.uniform(-0.2, 0.2)))
+            style = replace(style, crowding=max(0, rng.uniform(-0.2, 0.35)), spaces=max(0, rng.uniform(-0.2, 0.2)))
         if is_careful and rng.random() < 0.35:  # as in boxes
             style = replace(style, gap=rng.uniform(0.2, 0.6))
         line = write_line(self.text(rng, kana=kana), self.hand(rng, kana=kana), style, rng, vertical=vertical)

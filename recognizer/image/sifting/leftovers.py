@@ -3,10 +3,12 @@
 import numpy as np
 
 from recognizer.image.components import Components, extents_of, find_components
+from recognizer.image.ink import pen_width
 from recognizer.image.sifting.rulings import without_long_lines, without_rulings
 from recognizer.support.arrays import FULL_INK
 
 _SPECK, _THIN, _DRAWING, _LONG_LINE, _PICTURE = 0.06, 0.45, 2.8, 3.5, 4.5  # in character sizes
+_SLIVER = 0.08  # likewise
 _OUTLINE = 2.2  # the most line in a frame or an arrow, for its width and height together
 _BLOTTED = 0.25  # of its box: no frame or arrow has so much ink
 _RULING, _MANY = 160, 80  # pixels and components: with nothing as long, and no more than these, a page is not ruled
@@ -31,7 +33,17 @@ def writing_only(components: Components, *, on_card: bool) -> Components:
     drawing = (lengths > _DRAWING) & (components.line_lengths[firm] < _OUTLINE * sides.sum(axis=1))
     drawing &= (components.mass[firm] < _BLOTTED * FULL_INK * sides.prod(axis=1)) | (breadths < _THIN)
     components = components.with_writing(firm[~drawing & (breadths < _PICTURE) & (lengths > _SPECK)])
-    return without_rim(components) if on_card else components
+    return without_rim(components) if on_card else _without_slivers(components)
+
+
+def _without_slivers(components: Components) -> Components:
+    """A crop leaves a trace of its box, or of a neighbour, along its border. A whole stroke there is broader."""
+    edges, sides = components.edges[components.writing], np.array(components.levels.shape[::-1])
+    depths = np.hstack([edges[:, 2:], sides - edges[:, :2]]).min(axis=1)
+    if not len(depths) or depths.min() > _SLIVER * components.text_size:
+        return components
+    deepest = min(_SLIVER * components.text_size, pen_width(components.levels))
+    return components.with_writing(components.writing[depths > deepest])
 
 
 def without_rim(components: Components) -> Components:
