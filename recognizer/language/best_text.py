@@ -13,7 +13,7 @@ from recognizer.layout.cells import Cell
 from recognizer.layout.lattice import Step
 from recognizer.support.arrays import Floats, Ints
 
-_CANDIDATES = 8  # a step
+_CANDIDATES = 12  # a step
 _UNKNOWN, _SPECKS, _WIDTH = _CANDIDATES, _CANDIDATES + 1, _CANDIDATES + 2  # a step's last two choices, and how many
 _CHOICES = np.arange(_WIDTH)
 _SAME_PLACE = 0.75  # the share of their length that two cuts of one character have in common

@@ -6,12 +6,9 @@ import numpy as np
 from recognizer.support.arrays import Ints, Mask
 
 _LEFT_OVER = 0.05  # equation (2)
-_END, _BETWEEN, _UNCUT = (
-    0.22,
-    0.2,
-    0.95,
-)  # in character sizes: the least at a component's end and between cuts, and the most
-_VALLEY = 0.75  # of the lower of the peaks on either side
+# In character sizes: the least at a component's end and between cuts, and the most.
+_END, _BETWEEN, _UNCUT = 0.18, 0.16, 0.8
+_VALLEY = 0.85  # of the lower of the peaks on either side
 _CORE_LEVEL = 6  # of 15: a stroke without its soft edge
 
 

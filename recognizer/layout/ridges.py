@@ -18,7 +18,7 @@ _CLOSEST, _REACHING = 0.7, 0.7  # two ridges are one line within this many sizes
 _ASTRAY = 0.7  # character sizes from the middle of its line: a component wholly beyond this is left out
 _THICKNESS = 0.8  # the quantile of a line's thickness that is taken for its size
 _MAY_SLOPE = 4.5  # character sizes: the slope of a shorter line is only that of its characters
-_MAY_TOUCH = 0.85  # a component this many sizes long may be parts of two characters
+_MAY_TOUCH = 0.7  # a component this many sizes long may be parts of two characters
 
 
 def smear(components: Components, size: float) -> tuple[Floats, Floats]:
