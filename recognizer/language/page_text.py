@@ -73,6 +73,8 @@ def read_page(
 
 def _read_block(components: Components, engine: Engine, language: Language, boxed: bool) -> tuple[Components, Layout]:
     rivals = [_read(direction, engine, language) for direction in as_one_line(components, engine, language.charset)]
+    if len(rivals) > 1 and len(rivals[0].layout.cells) > 1 and not rivals[1].direction.vertical:
+        del rivals[0]  # the same row, but at the size of one character, beside which a voicing mark is a mere speck
     if not rivals or not _is_well_spaced(chosen := _choose(rivals)):
         found = (replace(direction, boxed=boxed) for direction in _layouts(components, engine, language, boxed))
         rivals = [_read(direction, engine, language) for direction in found] + rivals
@@ -123,11 +125,14 @@ def _read(direction: Direction, engine: Engine, language: Language) -> _Rival:
         return _Rival(direction, Layout([text.cells], chance), text.cost)
     texts, last = [], NOTHING
     for lattice in direction.lattices:
-        texts.append(text := best_text(lattice.explore(MARGIN), language.prior, last))
+        text = best_text(steps := lattice.explore(MARGIN), language.prior, last)
+        if direction.vertical and (
+            more := with_numbers(steps, text.cells, direction.components, engine, language.charset)
+        ):
+            text = best_text(more, language.prior, last)
+        texts.append(text)
         last = int(text.cells[-1].probabilities.argmax()) if text.cells else last
     lines = [with_points(text.cells, engine.classes) for text in texts]
-    if direction.vertical:
-        lines = [list(with_numbers(line, direction.components, engine, language.charset)) for line in lines]
     return _Rival(direction, Layout(lines), sum(text.cost for text in texts))
 
 

@@ -28,7 +28,7 @@ _LEAST_UNKNOWN = 1e-9
 _SPECK, _OFF_THE_LINE = 0.4, 0.6  # anything smaller, or further from the line's middle, may be no writing
 _FAINT, _FAINT_COST = 10, 0.5  # writing reaches this level of ink; what is left of a ruling, or shows through, does not
 _THIN, _PER_BULK = 0.3, 30.0
-_UPRIGHT_BAR, _LYING_BAR = 0.3, 0.55  # the shorter side over the longer, of what may be a sign on its side
+_THIN_BAR, _BAR = 0.3, 0.6  # the shorter side over the longer, of a sign on its side: in several pieces, and in one
 _MOST_COST, _BEYOND_MOST = 40.0, 0.01  # dearer classes keep only their order
 
 
@@ -139,7 +139,9 @@ class Lattice:
         glyph = self.components.glyph(members)
         scores = self._engine.score(glyph)
         looks = scores.probabilities
-        is_bar = breadth < _UPRIGHT_BAR * length or (length < _LYING_BAR * breadth and stop - first == 1)
+        is_bar = breadth < _THIN_BAR * length or (
+            stop - first == 1 and min(length, breadth) < _BAR * max(length, breadth)
+        )
         if self.line.vertical and is_bar:
             looks = self._with_turned(looks, glyph)
         probabilities = self._charset.narrow(looks)
@@ -164,6 +166,8 @@ class Lattice:
         turned = [place for place in map(self._engine.classes.find, TURNED_IN_COLUMNS) if place >= 0]
         if not turned:
             return upright
-        mixed = upright.copy()
-        mixed[turned] = 2 * self._engine.score(np.ascontiguousarray(np.rot90(glyph))).probabilities[turned]
+        mixed, lying = upright.copy(), self._engine.score(np.ascontiguousarray(np.rot90(glyph))).probabilities
+        mixed[turned] = 2 * lying[turned]
+        if (one := self._engine.classes.find("一")) >= 0:  # it is never turned, so its share of the shape is free
+            mixed[self._engine.classes.find("-")] += 2 * lying[one]
         return mixed / max(1.0, mixed.sum())

@@ -90,6 +90,16 @@ def test_a_short_number_may_stand_across_a_column(text, rng):
     assert text.read(on_paper(ink)).text == "平成28年"
 
 
+@pytest.mark.parametrize("lean", [0, 5, 8])
+def test_a_hyphen_in_a_column_of_digits_is_no_1(text, rng, lean):
+    ink = np.zeros((560, 300), np.float32)
+    write_line(ink, "03 25", (150, 80), 80, rng, vertical=True)
+    rows = np.flatnonzero(ink.max(axis=1) > 0.3)
+    middle = int(rows[np.diff(rows).argmax()] + np.diff(rows).max() // 2)
+    cv2.line(ink, (150 - lean // 2, middle - 13), (150 + lean // 2, middle + 13), 1, 4)
+    assert text.read(on_paper(ink)).text == "03-25"
+
+
 @pytest.fixture
 def labels(tmp_path):
     (tmp_path / "labels.csv").write_bytes(
