@@ -33,9 +33,12 @@ def _block_means(grey: Grey, rows: int, bounds: Ints) -> Grey:
                 sums[x] += grey[y, x]
         if width == 4 * columns:  # as for a camera's frame; a stride that is known vectorises
             for column in range(columns):
-                x = np.uint32(4 * column)
+                at = np.uint32(4 * column)
                 block = (
-                    np.float32(sums[x]) + np.float32(sums[x + 1]) + np.float32(sums[x + 2]) + np.float32(sums[x + 3])
+                    np.float32(sums[at])
+                    + np.float32(sums[at + 1])
+                    + np.float32(sums[at + 2])
+                    + np.float32(sums[at + 3])
                 )
                 small[row, column] = np.uint8(np.int32(np.rint(block / np.float32(4 * (bottom - top)))))
             continue

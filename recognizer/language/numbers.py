@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from recognizer.alphabet.charset import Charset, charset_of
+from recognizer.alphabet.classes import DIGITS
 from recognizer.engines.protocol import Engine
 from recognizer.image.components import Components
 from recognizer.layout.cells import Cell, Members
@@ -37,10 +38,12 @@ def with_numbers(
     steps: list[Step], cells: list[Cell], components: Components, engine: Engine, charset: Charset
 ) -> list[Step] | None:
     """A column's steps, with a way round each doubtful cell that may be a short number written across it; if any is."""
-    digits = charset_of("digits", engine.classes)
+    if not any(map(charset.allows, DIGITS)):
+        return None
+    digits = charset_of(None, engine.classes, DIGITS)
     doubted = {cell.members for cell in cells if cell.probabilities.max() < _SURE}
-    added = []
-    for step in steps if (digits.allowed & charset.allowed).any() else ():
+    added: list[Step] = []
+    for step in steps:
         parts = _side_by_side(step.members, components) if step.members in doubted else []
         if not 2 <= len(parts) <= _MOST_DIGITS:
             continue
