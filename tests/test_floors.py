@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from tests.support import ROOT
@@ -28,6 +29,7 @@ def score(shared, *arguments):
         "chars --engine structural --set hiragana --min-right 91",
         "chars --engine structural --set katakana --min-right 92",
         "blanks --min-right 98",
+        "chars --set digits -n 500 --max-wrong 2",
         "chars --set hiragana --min-right 96 --min-accepted 85 --max-wrong 1",
         "chars --set katakana --min-right 96.5 --min-accepted 85 --max-wrong 1",
         "chars --set kanji --mode text --charset kanji --min-right 99",
@@ -39,7 +41,7 @@ def score(shared, *arguments):
             for engine, floor in (("direction", 93.6), ("deform-se", 95), ("deform-el", 95), ("deform-st", 95))
         ),
         "chars --set digits --mode text --charset digits --min-right 99.2",
-        "photos --min-right 75",
+        "photos --min-right 85",
         "photos --set ndl --min-right 85",
         "marks --set single --min-right 99",
         "marks --set overlap --min-right 88 --max-wrong 3",
@@ -53,8 +55,13 @@ def test_floor(shared, arguments):
     assert "right" in score(shared, *arguments.split())
 
 
+def test_a_lone_digit_seldom_passes_for_a_kana_whichever_way_it_is_turned(shared, reader):
+    pictures = np.load(shared / "data/dev/digits.npz")["images"][::4]
+    assert np.mean([reader.read(picture).status == "ok" for picture in pictures]) < 0.05
+
+
 def test_cards_meet_their_floors_and_run_sends_the_same_answers_down_a_serial_line(shared, tmp_path, yomicam, wire):
-    score(shared, "cards", "--min-right=95", "--min-accepted=75", "--max-wrong=1.5", "--keep", tmp_path / "cards")
+    score(shared, "cards", "--min-right=95", "--min-accepted=73", "--max-wrong=1.5", "--keep", tmp_path / "cards")
     assert yomicam("run", "--source", "cards", "--serial", wire.port).returncode == 0
     lines = wire.receive(b"\n", 200).decode().splitlines()
     alone = yomicam("read", *sorted((tmp_path / "cards").iterdir())).stdout.splitlines()

@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 _SURE, _SURELY_NO_KANA = 0.99, 1e-4
 _FIRST_OPINION = 0.4  # its weight in the geometric mean of the two
 _LEAST = 0.01  # however sure it is, `structural` can only tip the network's choice
-_RIVAL = 2.0  # in a stranger's hand, the runner-up is right more often than on synthetic faults
+_RIVAL = 2.7  # in a stranger's hand, the runner-up is right more often than on synthetic faults
 
 
 def auto_engine(dictionaries: Path | None, kana_only: bool, second_opinion: bool, taught: list[Taught]) -> Engine:
@@ -63,7 +63,7 @@ class SecondOpinion:
         odds *= shared.sum() * (min(total, 1.0) + _SURELY_NO_KANA) ** _FIRST_OPINION / (odds.sum() + 1e-300)
         odds += second.probabilities - shared
         no_kana = max(0.0, 1 - second.probabilities.sum())
-        return Scores(odds / (odds.sum() + no_kana), second.shortlist, second.engine)
+        return Scores(odds / (odds.sum() + no_kana), second.shortlist, second.engine, second.stranger)
 
     def skeleton(self, glyph: Levels) -> Mask:
         return self._first.skeleton(glyph)

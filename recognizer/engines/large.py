@@ -67,8 +67,9 @@ class LargeEngine:
         odds = np.exp((log_odds - log_odds.max()).clip(-200))[self._outputs] * self._weights
         rings = odds[self._rings]
         odds[self._rings] = _RING_SAY * rings + (1 - _RING_SAY) * rings.sum() * self._ring_shares
-        probabilities = odds[: len(self.classes)] / odds.sum()
-        return Scores(probabilities, np.argpartition(-probabilities, SHORTLIST)[:SHORTLIST], self._name)
+        total = odds.sum()
+        probabilities, stranger = odds[: len(self.classes)] / total, odds[len(self.classes) : -1].max(initial=0) / total
+        return Scores(probabilities, np.argpartition(-probabilities, SHORTLIST)[:SHORTLIST], self._name, stranger)
 
     def skeleton(self, glyph: Levels) -> Mask:
         return skeleton(square_of(glyph) >= _STROKE)

@@ -17,12 +17,14 @@ _OUTSIDE = 25.0  # nats
 class Scores:
     """Calibrated probabilities of the engine's classes, its first stage's candidates as indices, and who answered.
 
-    What the probabilities lack of 1 is the probability that the glyph is none of the classes.
+    What the probabilities lack of 1 is the probability that the glyph is none of the classes. `stranger` is the
+    part of that which goes to one character that the mode does not read, such as a digit in kana mode.
     """
 
     probabilities: Floats
     shortlist: Ints
     engine: str
+    stranger: float = 0.0
 
 
 class Engine(Protocol):

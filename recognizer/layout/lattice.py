@@ -142,7 +142,7 @@ class Lattice:
         is_bar = breadth < _THIN_BAR * length or (
             stop - first == 1 and min(length, breadth) < _BAR * max(length, breadth)
         )
-        if self.line.vertical and is_bar:
+        if self.line.vertical and is_bar and len(self.components.writing) > 1:  # a lone stroke is no column
             looks = self._with_turned(looks, glyph)
         probabilities = self._charset.narrow(looks)
         known, allowed = float(looks.sum()), float(probabilities.sum())

@@ -67,7 +67,8 @@ def _posed(glyph: Levels, pose: int) -> Levels:
 
 def _evidence(glyph: Levels, engine: Engine, charset: Charset) -> float:
     # A character outside the charset shows the way up too. Otherwise it would be turned until it was inside.
-    probabilities = engine.score(glyph).probabilities
-    clearest = max(np.bincount(first_alike(engine.classes), probabilities).max(), charset.narrow(probabilities).max())
+    scores = engine.score(glyph)
+    shapes = np.bincount(first_alike(engine.classes), scores.probabilities)
+    clearest = max(shapes.max(), charset.narrow(scores.probabilities).max(), scores.stranger)
     clarity = min(max(float(clearest), 1e-6), 1 - 1e-6)
     return min(max(float(np.log(clarity / (1 - clarity))) - _EVEN, _LEAST), _MOST)
