@@ -55,6 +55,10 @@ def test_floor(shared, arguments):
     assert "right" in score(shared, *arguments.split())
 
 
+def test_the_line_model_gains_on_photos(shared, line_model):
+    assert "right" in score(shared, "photos", "--min-right=90", "--max-wrong=0", "--line-model", line_model)
+
+
 def test_a_lone_digit_seldom_passes_for_a_kana_whichever_way_it_is_turned(shared, reader):
     pictures = np.load(shared / "data/dev/digits.npz")["images"][::4]
     assert np.mean([reader.read(picture).status == "ok" for picture in pictures]) < 0.05

@@ -19,19 +19,20 @@ _CHALK = 1.5  # times as light as its board, at least
 def find_dark_on_light(picture: Picture) -> tuple[Picture, Sheet]:
     """The picture, or its negative if the writing is lighter than what it is on; and the sheet in that."""
     sheet = find_sheet(picture)
-    if _may_be_board(sheet, picture.grey) and _is_light_on_dark(picture.grey):
+    if _may_be_board(sheet, picture) and _is_light_on_dark(picture.grey):
         negative = Picture(255 - picture.grey, picture.scale)
         return negative, find_sheet(negative)
     return picture, sheet
 
 
-def _may_be_board(sheet: Sheet, whole: Grey) -> bool:
+def _may_be_board(sheet: Sheet, picture: Picture) -> bool:
     """Whether there is no card, or one that may only be chalk strokes and what they enclose."""
-    if sheet.paper is None:
-        return True
+    if sheet.paper is None or picture.card:  # or the hand at the end of a followed sleeve would be chalk
+        return sheet.paper is None
+    whole = picture.grey
     if min(whole.shape) < _LEAST_FRAME and (min(sheet.grey.shape) < 2 * _WINDOW or sheet.paper.mean() < _WHOLE_CARD):
         return True
-    paper, (ground, lightest) = _middle_and_most(sheet.grey)[0], _middle_and_most(whole)
+    (paper, lightest), ground = _middle_and_most(sheet.grey), _middle_and_most(whole)[0]
     return lightest > _CHALK * paper and paper < (ground + lightest) / 2
 
 

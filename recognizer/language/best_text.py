@@ -63,8 +63,8 @@ def best_text(steps: list[Step], prior: Prior, after: int = NOTHING) -> BestText
     if len(nodes) > len(path):
         text = [int(node.classes[choice]) for node, choice in path[::-1] if choice != _SPECKS]
         _hold_to(total - _cost_of(text, nodes, end), text, cells)
-    for cell in cells:  # the fewer its neighbours, the less is there to outweigh a doubt that it is any class at all
-        cell.probabilities[:] *= cell.known ** (1 / len(cells))
+    if len(cells) == 1:  # it has no neighbours to outweigh the engine's doubt that it is any class at all
+        cells[0].probabilities[:] *= cells[0].known
     return BestText(cells, float(costs.min()), total)
 
 

@@ -102,7 +102,7 @@ def soak(cards, wire, pins):
             heard.append(Heard(answer.reading, now))
             text = answer.reading.text.replace("\n", " ") if answer.ok else "NOREAD"
             unsent.append(f"\x02{answer.sequence % 10_000:04},{text}\x03".encode())
-    assert (dict(+faults), heard) == ({}, []), dict(totals)
+    assert (dict(+faults), heard) == ({}, []), (dict(+faults), dict(totals))
     assert totals["right"] >= 0.8 * totals["cards"], dict(totals)  # some are blank
     assert totals["lost"] + totals["doubled"] + totals["swapped"] <= 0.04 * totals["cards"], dict(totals)
     assert totals["wrong"] <= 0.01 * totals["cards"], dict(totals)  # at 25 pixels, ビ may look like ピ

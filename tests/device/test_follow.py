@@ -241,7 +241,7 @@ def beside_stills(watch, reader, texts, pages, noise):
 def test_several_frames_read_a_noisy_card_as_well_as_one_and_are_wrong_no_more(watch, reader, rng, request, writing):
     if writing == "real":
         hands = Handwriting(request.getfixturevalue("shared") / "data/dev/hiragana.npz")
-        texts, pages = zip(*(hands.card(rng) for _ in range(10)), strict=True)
+        texts, pages = zip(*(hands.card(rng) for _ in range(20)), strict=True)
     else:
         texts = WORDS[:8]
         pages = [write_card(text, rng, pen=1.5, darkness=0.5, size=120) for text in texts]
@@ -293,7 +293,7 @@ def test_run_lights_the_led_and_sends_a_line_for_each_held_card(run_on):
 def test_run_on_held_cards_of_real_handwriting(run_on, shared, reader, rng):
     hands = Handwriting(shared / "data/dev/hiragana.npz")
     cards = (hands.card(rng) for _ in range(40))
-    legible = (card for card in cards if (flat := reader.read(card[1])).status == "ok" and flat.text == card[0])
+    legible = (card for card in cards if (flat := reader.read(card[1])).confidence > 0.92 and flat.text == card[0])
     texts, pages = zip(*(next(legible) for _ in range(6)), strict=True)
     lines, lit = run_on(film_of("held", pages, 23, backdrop="room", stay=1.0))
     assert len(lines) == len(texts)

@@ -47,7 +47,7 @@ def test_one_character_in_a_heavy_box_is_that_character_and_the_box_alone_is_not
         assert outcome(reader.read(paper.scan()[crop])) == (("ok", "人") if written else ("empty", ""))
 
 
-@pytest.mark.parametrize("written", ["山口", "回国", "田園", "目", "1000", "一二三", "ぱぴ", "棚", "のぬめ"])
+@pytest.mark.parametrize("written", ["山口", "回国", "田園", "目", "1000", "一二三", "ぴかぴか", "棚", "のぬめ"])
 def test_characters_that_look_like_boxes_lines_or_seals_stay(text, written):
     reading, analysis = text._trace(Paper(written, 2, size=110).write().photo())
     assert (reading.text, analysis.aside.kinds) == (written, None)

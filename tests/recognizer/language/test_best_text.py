@@ -12,7 +12,7 @@ from recognizer.layout.lattice import Step
 
 
 def step(first, stop, odds, specks=0.0, unknown=1e-9):
-    costs = np.full(10, np.inf)
+    costs = np.full(20, np.inf)
     costs[list(odds)] = -np.log(list(odds.values()))
     as_specks = -math.log(specks) if specks else math.inf
     return Step(first, stop, tuple(range(first, stop)), 1, costs, -math.log(unknown), as_specks, "", (first, stop))

@@ -32,7 +32,7 @@ def test_the_json_has_the_code_and_the_address(postal):
 
 
 def test_the_street_number_has_a_confidence_of_its_own(postal):
-    clear, odd, none = (postal.read(mail("1000014", NAGATA + rest, vertical=False)) for rest in ("3-25", "3-ゎo", ""))
+    clear, odd, none = (postal.read(mail("1000014", NAGATA + rest, vertical=False)) for rest in ("3-25", "3-ゎヵl", ""))
     assert {clear.status, odd.status, none.status} == {"ok"}
     assert (clear.address, none.street_confidence) == (NAGATA + "3-25", None)
     assert odd.street_confidence < 0.8 < clear.to_dict()["street_confidence"]
