@@ -20,6 +20,7 @@ MOST_COMPONENTS = 500
 _SMALLEST = 12  # pixels
 _NEAR = 0.14  # of the larger component: the strokes of one quick mark may miss each other by this
 _SURE, _STEEP_TICK = 0.8, 0.2
+_SURE_PAIR = 0.99
 _TALL = 1.05  # height over width
 _NOTE = 0.55  # of the usual mark's size: anything smaller is a note
 _MOST_DOUBTS = 40  # patches as large as a mark and not clearly one, before the sheet is given up
@@ -63,6 +64,7 @@ def find_marks(components: Components, similarity: Similarity, engine: Engine) -
         return Findings(tangles=components.writing.tolist())
     found, doubts = dict[tuple[int, ...], Grouping](), 0
     digits = [label for label in components.writing.tolist() if _is_digit(components, label, similarity, engine)]
+    digits = [label for label in digits if not _is_pair_of_marks(components, label, similarity)]
     sure, usual = list[float](), 0.0
     patches = clusters(components, np.setdiff1d(components.writing, digits), _NEAR)
     for members in sorted(patches, key=lambda some: -max(components.box(some)[2:])):
@@ -141,6 +143,15 @@ def _is_digit(components: Components, label: int, similarity: Similarity, engine
         return False
     as_mark = similarity.of(describe(np.concatenate(strokes))[None]).max()
     return bool(as_mark < (_STEEP_TICK if engine.classes[digits.argmax()] == "1" else _SURE))
+
+
+def _is_pair_of_marks(components: Components, label: int, similarity: Similarity) -> bool:
+    """A ○ on a △ looks like an 8, but seldom is an 8 so clearly the two, with no other digit beside it."""
+    grouping = best_grouping(stroke_graph(components.glyph([label])), similarity)
+    if grouping.certainty < _SURE_PAIR or len({part.chances.argmax() for part in grouping.parts}) < 2:
+        return False
+    others = [(other,) for other in components.writing.tolist() if other != label]
+    return not any(_in_a_row(components, each, (label,)) and _in_a_row(components, (label,), each) for each in others)
 
 
 def _may_be_writing(components: Components, members: tuple[int, ...], grouping: Grouping) -> bool:

@@ -65,6 +65,13 @@ def test_overlapping_marks_are_parted(marks):
     assert sum(sorted(text) == sorted(pair) for text, pair in zip(read, pairs, strict=True)) >= 24, read
 
 
+def test_a_circle_on_a_triangle_is_no_8(marks):
+    sheet = np.full((400, 400, 3), 230, np.uint8)
+    cv2.ellipse(sheet, (200, 150), (34, 46), 0, 0, 360, RED, 4)
+    cv2.polylines(sheet, [np.array([[200, 190], [160, 280], [240, 280]])], True, RED, 4)
+    assert sorted(marks.read(sheet).text.replace("\n", "")) == sorted("○△")
+
+
 def test_a_tangle_is_unsure(marks, rng):
     sheet = graded([["○", "", "○"]])
     points = rng.normal((640, 560), 45, (60, 2))
