@@ -37,8 +37,9 @@ def line_of(text, pen, vertical, rng):
 def main():
     rng, reader = np.random.default_rng(0), Reader(mode="postal")
     entries = some_addresses(CARDS, rng, KANJI)
-    known = reader._specialist._lexicon.list
+    known = reader._mode._lexicon.list
     everywhere = sorted({"".join(e[:3]) for n in range(len(known.cities)) for e in known.entries(n) if not e.office})
+    engine = reader._parts[0]
     ranker = RankScorer(everywhere, CLASSES)
     models = stroke_models("".join(sorted({char for entry in entries for char in "".join(entry[:3])})), [], rng)
     pens = {
@@ -59,7 +60,7 @@ def main():
             right, accepted = reading.postal_code == entry.code, reading.status == "ok"
 
             components = find_components(np.rint(15 * np.pad(line * (line > 0.2), 20)).astype(np.uint8))
-            found = directions(components, components.text_size, reader._engine, Charset(None, CLASSES), both=True)
+            found = directions(components, components.text_size, engine, Charset(None, CLASSES), both=True)
             lattice = max(next(d for d in found if d.vertical == vertical).lattices, key=lambda each: each.count)
             by_rank = everywhere[ranker.best(lattice.explore(LIST_MARGIN))] == address
             tally.update(right=right, accepted=accepted, wrong=accepted and not right, by_rank=by_rank)
