@@ -44,10 +44,10 @@ def score(shared, *arguments):
         "photos --min-right 85",
         "photos --set ndl --min-right 85",
         "marks --set single --min-right 99",
-        "marks --set overlap --min-right 88 --max-wrong 3",
+        "marks --set overlap --min-right 98.5 --max-wrong 1",
         # The first 40 of the 100 postcards, to keep the tests short.
         "postal --set both -n 40 --min-accepted 95 --max-wrong 0",
-        "postal --set address -n 40 --min-right 94.4 --max-wrong 1",
+        "postal --set address -n 40 --min-right 99 --max-wrong 1",
         "postal --set conflict -n 40 --min-right 95",
     ],
 )

@@ -116,11 +116,15 @@ def _beside(line: Line, rest: Components, size: float) -> _Beside:
 
 
 def _joins_two_strokes(beside: _Beside, lines: list[Line], rest: Components, strength: float) -> bool:
-    """In a column, the uprights of 千葉 may meet. Such a line is short, lone, and amid text in the same pen."""
+    """In a column, the uprights of 千葉 may meet, and quick characters run on into a wave.
+
+    Such a line is short, lone, and amid text in the same pen.
+    """
     line, size = beside.line, beside.size
-    if line.wavy or line.length > _TWO_STROKES * size or line.darkness < 0.7 * strength:
+    if line.length > _TWO_STROKES * size or line.darkness < 0.7 * strength:
         return False
-    if any(other is not line and np.hypot(*(other.centre - line.centre)) < 0.6 * size for other in lines):
+    fellows = (other for other in lines if other is not line and other.length > 0.75 * line.length)
+    if any(np.hypot(*(other.centre - line.centre)) < 0.6 * size for other in fellows):
         return False
     along, across = _spans(line, rest.edges[rest.writing])
     beyond = (np.abs(along).min(axis=1) < line.length / 2 + 0.5 * size) & (np.abs(along.mean(axis=1)) > line.length / 2)

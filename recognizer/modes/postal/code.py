@@ -1,5 +1,6 @@
 """Read a postal code, from its boxes or written freely."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,11 +43,13 @@ class Code:
         return "".join(map(str, self.chances.argmax(axis=1)))
 
 
-def code_in_boxes(sheet: Sheet, boxes: code_boxes.CodeBoxes, engine: Engine) -> Code | None:
-    """None if the boxes are empty. One that was left empty among others may be any digit."""
+def code_in_boxes(
+    sheet: Sheet, boxes: code_boxes.CodeBoxes, engine: Engine, struck: Container[int] = ()
+) -> Code | None:
+    """None if the boxes are empty. One that is empty or `struck` among others may be any digit."""
     chances, places, name = np.full((code_boxes.DIGITS, 10), 0.1), [], ""
     for place in range(code_boxes.DIGITS):
-        glyph = code_boxes.digit_in(sheet.grey, boxes, place)
+        glyph = None if place in struck else code_boxes.digit_in(sheet.grey, boxes, place)
         corners = boxes.corners(place, place)
         box = Box(*map(round, (*corners.min(axis=0), *np.ptp(corners, axis=0))))
         places.append(None if glyph is None else sheet.source_box(box))

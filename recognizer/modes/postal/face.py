@@ -47,7 +47,7 @@ def read_face(sifted: Sifted, engine: Engine, charset: Charset, lexicon: Lexicon
     """The first way up in which an address is clear; or else the one with most of an address, or with a code."""
     sheet, ink, boxes, code, first_turn = sifted.sheet, sifted.ink, find_boxes(sifted.all_ink), None, 0
     if boxes:
-        code, first_turn = None if _is_struck(boxes, sifted.aside) else code_in_boxes(sheet, boxes, engine), boxes.turns
+        code, first_turn = code_in_boxes(sheet, boxes, engine, _struck_places(boxes, sifted.aside)), boxes.turns
         around = np.rint(boxes.corners(0, DIGITS - 1, margin=1.35)).astype(np.int32)
         ink = replace(ink, levels=cv2.fillConvexPoly(ink.levels.copy(), around, (0,)))
     faces, engine = [], _rationed(engine)
@@ -66,11 +66,12 @@ def read_face(sifted: Sifted, engine: Engine, charset: Charset, lexicon: Lexicon
     return max(faces, key=_promise)
 
 
-def _is_struck(boxes: CodeBoxes, aside: Aside) -> bool:
-    if aside.kinds is None:
-        return False
-    inside = np.rint(boxes.corners(0, DIGITS - 1, margin=0.7)).astype(np.int32)
-    return bool((aside.kinds[cv2.fillConvexPoly(np.zeros_like(aside.kinds), inside, (1,)) != 0] == Kind.STRUCK).any())
+def _struck_places(boxes: CodeBoxes, aside: Aside) -> list[int]:
+    if aside.kinds is None or not (struck := aside.kinds == Kind.STRUCK).any():
+        return []
+    insides = (np.rint(boxes.corners(place, place, margin=0.7)).astype(np.int32) for place in range(DIGITS))
+    areas = (cv2.fillConvexPoly(np.zeros_like(aside.kinds), inside, (1,)) for inside in insides)
+    return [place for place, area in enumerate(areas) if struck[area != 0].any()]
 
 
 def _promise(face: Face) -> tuple[float, bool]:

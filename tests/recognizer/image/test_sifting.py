@@ -1,5 +1,7 @@
 """Handwriting is told from all else on the paper."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 import pytest
@@ -8,6 +10,8 @@ from device.demo.scenes import Placed, Stage
 from recognizer import Reader
 from recognizer.explain import draw_stages
 from recognizer.image.sifting.aside import Kind
+from recognizer.image.sifting.handwriting import find_handwriting
+from recognizer.modes.postal.boxes import find_boxes
 from tests import papers
 from tests.papers import BLACK, PENCIL, READ, RED, REFUSE, Paper
 from tests.support import mail
@@ -99,6 +103,18 @@ def test_mail_whose_address_is_struck_out_is_not_sent_by_its_code():
     ends = [(box.x + side * box.width, box.y + box.height // 2) for side, box in enumerate((boxes[0], boxes[-1]))]
     struck = postal.read(cv2.line(frame, *ends, 60, 3, cv2.LINE_AA))
     assert (struck.status, struck.reason) == ("unsure", "struck out")
+
+
+@pytest.mark.parametrize(("code", "struck", "status"), [("5302871", 7, "ok"), ("5302871", 3, "unsure")])
+def test_what_is_left_of_a_struck_code_must_agree_with_the_address(code, struck, status, monkeypatch):
+    def with_struck_boxes(*args, **options):
+        sifted = find_handwriting(*args, **options)
+        corners = find_boxes(sifted.all_ink).corners(0, struck - 1, margin=0.7).astype(np.int32)
+        area = cv2.fillConvexPoly(np.zeros_like(sifted.ink.levels), corners, 1)
+        return replace(sifted, aside=sifted.aside.adding(Kind.STRUCK, area * (sifted.ink.levels > 0)))
+
+    monkeypatch.setattr("recognizer.modes.postal.mode.find_handwriting", with_struck_boxes)
+    assert Reader(mode="postal").read(mail(code, "東京都千代田区永田町", vertical=False)).status == status
 
 
 def test_small_writing_is_enlarged_and_placed_in_the_source(text):
