@@ -38,8 +38,7 @@ class Components:
         if np.array_equal(writing, self.writing):
             return self
         other = replace(self, writing=writing)
-        if "line_lengths" in vars(self):
-            vars(other)["line_lengths"] = self.line_lengths
+        vars(other).update({name: vars(self)[name] for name in ("line_lengths", "runs") if name in vars(self)})
         return other
 
     def box(self, members: Sequence[int] | Ints) -> Box:
@@ -49,6 +48,11 @@ class Components:
     def glyph(self, members: Sequence[int] | Ints) -> Levels:
         """The ink of some components alone, cropped to their box."""
         return _cut_out(self.levels, self.labels, self.edges, np.asarray(members))
+
+    @cached_property
+    def runs(self) -> Ints:
+        """The ink's runs along its rows. Finding them again takes a plane as large as `labels`."""
+        return label(self.levels)[1]
 
     @cached_property
     def line_lengths(self) -> Floats:
@@ -80,15 +84,19 @@ def find_components(levels: Levels) -> Components:
     """Label the ink of a 16-level plane, and pick out what may be writing."""
     labels, runs = label(levels)
     edges, mass, peaks, firm = _measure(levels, labels, runs, 0)
-    return Components(levels, labels, edges, mass, peaks, firm, _without_specks(firm, edges, mass))
+    found = Components(levels, labels, edges, mass, peaks, firm, _without_specks(firm, edges, mass))
+    vars(found)["runs"] = runs
+    return found
 
 
 def relabelled(components: Components, labels: Ints, count: int) -> Components:
     """The same ink under `count` labels, of which the new ones are parts of the writing."""
-    edges, mass, peaks, _ = _measure(components.levels, labels, label(components.levels)[1], count)
+    edges, mass, peaks, _ = _measure(components.levels, labels, components.runs, count)
     added = np.arange(len(components.edges), count)
     firm, writing = np.append(components.firm, added), np.append(components.writing, added)
-    return Components(components.levels, labels, edges, mass, peaks, firm, writing)
+    parted = Components(components.levels, labels, edges, mass, peaks, firm, writing)
+    vars(parted)["runs"] = components.runs
+    return parted
 
 
 def gaps_between(some: Ints, others: Ints) -> Floats:
