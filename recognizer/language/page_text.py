@@ -18,6 +18,7 @@ from recognizer.language.numbers import with_numbers, with_points
 from recognizer.language.paths import end_to_end
 from recognizer.language.pattern import Pattern
 from recognizer.language.priors import Prior
+from recognizer.language.vocabulary import Vocabulary
 from recognizer.language.words import WordList
 from recognizer.layout.blocks import find_blocks
 from recognizer.layout.cells import Cell, Layout
@@ -45,6 +46,7 @@ class Language:
     words: WordList | None = None
     pattern: Pattern | None = None
     line_model: Ask | None = None
+    vocabulary: Vocabulary | None = None
 
 
 @dataclass(frozen=True)
@@ -81,8 +83,10 @@ def _read_block(components: Components, engine: Engine, language: Language, boxe
         chosen = _choose(rivals)
     if language.line_model and _confidence(chosen.layout.cells) * chosen.layout.certainty < DOUBTED:
         chosen = _with_advice(chosen, rivals, language.line_model, engine, language)
-    lines = chosen.layout.lines
-    return chosen.direction.components, replace(chosen.layout, lines=[cells for cells in lines if cells])
+    lines = [cells for cells in chosen.layout.lines if cells]
+    if language.vocabulary:
+        lines = [language.vocabulary.weighed(cells, engine.classes) for cells in lines]
+    return chosen.direction.components, replace(chosen.layout, lines=lines)
 
 
 def _confidence(cells: list[Cell]) -> float:

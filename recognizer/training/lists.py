@@ -17,12 +17,14 @@ from recognizer.alphabet.typed import as_typed
 from recognizer.dictionaries.container import Format
 from recognizer.language.bigrams import BIGRAM_FORMAT
 from recognizer.language.ngrams import NGRAM_FORMAT
+from recognizer.language.vocabulary import VOCABULARY_FORMAT
 from recognizer.modes.postal.ken_all import entries_of
 from recognizer.modes.postal.list import POSTAL_FORMAT, Entry, pack_list
 from recognizer.synthesis.sketches import ONLY_SKETCHED, strokes_of
 from recognizer.synthesis.strokes import Strokes
 from recognizer.training.fit_bigrams import bigram_payload
 from recognizer.training.fit_ngrams import WORDS, ngram_payload
+from recognizer.training.fit_vocabulary import vocabulary_payload
 from recognizer.training.kanjivg import load_strokes
 from recognizer.training.running_text import running_text, word_shares
 
@@ -49,7 +51,9 @@ _DRAWN_AS = {"-": ("ー", (0.3, 0.49, 0.7, 0.51)), "〇": ("O", (0.2, 0.2, 0.8, 
 
 def list_payloads() -> Iterator[tuple[Format, bytes]]:
     yield FORMS_FORMAT, pack_forms({char: _form(char) for char in tqdm(CLASSES, "tracing", unit="class", disable=None)})
-    text = running_text(word_shares())
+    shares = word_shares()
+    yield VOCABULARY_FORMAT, vocabulary_payload(shares)
+    text = running_text(shares)
     yield BIGRAM_FORMAT, bigram_payload(text)
     yield NGRAM_FORMAT, ngram_payload(text, WORDS, np.random.default_rng(0))
     yield POSTAL_FORMAT, pack_list(_posuto_entries())
