@@ -6,13 +6,12 @@ import numpy as np
 
 from recognizer.alphabet.classes import CLASSES
 from recognizer.dictionaries.container import Format, Payload
-from recognizer.dictionaries.tables import table_text, unpack_arrays
+from recognizer.dictionaries.tables import BYTE_CHANCES, table_text, unpack_arrays
 from recognizer.language.bigrams import NOTHING, shipped_bigrams
 from recognizer.support.arrays import Floats, Ints
 
 NGRAM_FORMAT = Format("text-ngrams.ymd", kind=12, version=1)
 LONGEST = 4  # characters
-STEPS_A_NAT = 16  # chances are stored as bytes
 
 # A history is the last few classes as one number, the latest in its low bits. So a class is one too, as is NOTHING.
 _BITS = 16
@@ -54,17 +53,14 @@ class Ngrams:
             for level in range(2, length + 1):
                 places = self._children(level, places, before[length - level])
             children = self._children(length + 1, places[:, None], following)
-            chances *= np.where(places < 0, 1, _CHANCES[self._left[length][places]])[:, None]
-            chances += (children >= 0) * _CHANCES[self._goes_on[length + 1][children]]
+            chances *= np.where(places < 0, 1, BYTE_CHANCES[self._left[length][places]])[:, None]
+            chances += (children >= 0) * BYTE_CHANCES[self._goes_on[length + 1][children]]
         return chances
 
     def _children(self, length: int, parents: Ints, classes: Ints) -> Ints:
         keys, wanted = self._keys[length], parents * len(CLASSES) + classes
         places = keys[:-1].searchsorted(wanted.astype(keys.dtype))
         return np.where((keys[places] == wanted) & (classes >= 0), places, NOTHING)
-
-
-_CHANCES = np.exp(-np.arange(256) / STEPS_A_NAT)
 
 
 @cache

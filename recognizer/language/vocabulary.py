@@ -8,8 +8,7 @@ import numpy as np
 
 from recognizer.alphabet.kana import WORD_KANA, fold_twins
 from recognizer.dictionaries.container import Format, Payload
-from recognizer.dictionaries.tables import unpack_arrays
-from recognizer.language.ngrams import STEPS_A_NAT
+from recognizer.dictionaries.tables import BYTE_CHANCES, unpack_arrays
 from recognizer.layout.cells import Cell
 from recognizer.support.arrays import Floats
 
@@ -38,7 +37,7 @@ class Vocabulary:
         """How much likelier each is than in a drill, if half of all lines are words. They are of one length."""
         wanted = np.array([key_of(spelling) for spelling in spellings], self._keys.dtype)
         places = self._keys[:-1].searchsorted(wanted)
-        shares = (self._keys[places] == wanted) * np.exp(self._costs[places] / -STEPS_A_NAT)
+        shares = (self._keys[places] == wanted) * BYTE_CHANCES[self._costs[places]]
         drills = len(LENGTHS) * _SCRIPTS * (len(WORD_KANA) / _SCRIPTS) ** len(spellings[0])
         return np.minimum(1 + shares * drills, _MOST_ODDS)
 

@@ -4,8 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from recognizer.alphabet.classes import CLASSES, DIGITS
-from recognizer.dictionaries.tables import Tables, pack_arrays, text_table
-from recognizer.language.ngrams import STEPS_A_NAT
+from recognizer.dictionaries.tables import Tables, chance_table, pack_arrays, text_table
 from recognizer.support.arrays import Floats, Ints
 from recognizer.training.running_text import RunningText
 
@@ -47,13 +46,9 @@ def ngram_payload(text: RunningText, words: int, rng: Generator) -> bytes:
         places, goes_on = kept[length - 1].searchsorted(kept[length] // _SIZE), chance(kept[length], length)
         goes_on *= 1 - _UNFORESEEN
         tables[f"keys{length}"] = (places * _SIZE + kept[length] % _SIZE).astype(np.uint32)
-        tables[f"goes_on{length}"] = _as_bytes(goes_on)
-        tables[f"left{length - 1}"] = _as_bytes(1 - np.bincount(places, goes_on, len(kept[length - 1])))
+        tables[f"goes_on{length}"] = chance_table(goes_on)
+        tables[f"left{length - 1}"] = chance_table(1 - np.bincount(places, goes_on, len(kept[length - 1])))
     return pack_arrays(tables)
-
-
-def _as_bytes(chances: Floats) -> Ints:
-    return np.rint(-STEPS_A_NAT * np.log(chances)).clip(0, 255).astype(np.uint8)
 
 
 def _written(text: RunningText, words: int, rng: Generator) -> Ints:

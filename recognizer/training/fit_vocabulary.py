@@ -7,8 +7,7 @@ import MeCab
 import numpy as np
 
 from recognizer.alphabet.kana import WORD_KANA
-from recognizer.dictionaries.tables import pack_arrays
-from recognizer.language.ngrams import STEPS_A_NAT
+from recognizer.dictionaries.tables import chance_table, pack_arrays
 from recognizer.language.vocabulary import LENGTHS, key_of
 
 _KEPT = 60_000
@@ -24,13 +23,13 @@ def vocabulary_payload(word_shares: Mapping[str, float]) -> bytes:
     for word, share in word_shares.items():
         katakana = _reading(tagger, word)
         if len(katakana) in LENGTHS and kana.issuperset(katakana):
-            spellings = [katakana.translate(_TO_HIRAGANA), katakana][:: -1 if word == katakana else 1]
+            hiragana = katakana.translate(_TO_HIRAGANA)
+            spellings = (katakana, hiragana) if word == katakana else (hiragana, katakana)
             for key, part in zip(map(key_of, spellings), (1, _OTHER_SCRIPT), strict=True):
                 shares[key] = shares.get(key, 0) + part * share**_FLATTENING
     keys = sorted(sorted(shares, key=lambda key: -shares[key])[:_KEPT])
     kept = np.array([shares[key] for key in keys])
-    costs = np.rint(-STEPS_A_NAT * np.log(kept / kept.sum())).clip(0, 255)
-    return pack_arrays({"keys": np.array(keys, np.uint32), "costs": costs.astype(np.uint8)})
+    return pack_arrays({"keys": np.array(keys, np.uint32), "costs": chance_table(kept / kept.sum())})
 
 
 def _reading(tagger: MeCab.Tagger, word: str) -> str:
