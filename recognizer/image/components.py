@@ -27,6 +27,7 @@ class Components:
 
     levels: Levels
     labels: Ints
+    runs: Ints  # of the ink along its rows: finding them again takes a plane as large as `labels`
     edges: Ints
     mass: Floats
     peaks: Ints  # the darkest level
@@ -38,7 +39,8 @@ class Components:
         if np.array_equal(writing, self.writing):
             return self
         other = replace(self, writing=writing)
-        vars(other).update({name: vars(self)[name] for name in ("line_lengths", "runs") if name in vars(self)})
+        if "line_lengths" in vars(self):
+            vars(other)["line_lengths"] = self.line_lengths
         return other
 
     def box(self, members: Sequence[int] | Ints) -> Box:
@@ -48,11 +50,6 @@ class Components:
     def glyph(self, members: Sequence[int] | Ints) -> Levels:
         """The ink of some components alone, cropped to their box."""
         return _cut_out(self.levels, self.labels, self.edges, np.asarray(members))
-
-    @cached_property
-    def runs(self) -> Ints:
-        """The ink's runs along its rows. Finding them again takes a plane as large as `labels`."""
-        return label(self.levels)[1]
 
     @cached_property
     def line_lengths(self) -> Floats:
@@ -84,9 +81,7 @@ def find_components(levels: Levels) -> Components:
     """Label the ink of a 16-level plane, and pick out what may be writing."""
     labels, runs = label(levels)
     edges, mass, peaks, firm = _measure(levels, labels, runs, 0)
-    found = Components(levels, labels, edges, mass, peaks, firm, _without_specks(firm, edges, mass))
-    vars(found)["runs"] = runs
-    return found
+    return Components(levels, labels, runs, edges, mass, peaks, firm, _without_specks(firm, edges, mass))
 
 
 def relabelled(components: Components, labels: Ints, count: int) -> Components:
@@ -94,9 +89,7 @@ def relabelled(components: Components, labels: Ints, count: int) -> Components:
     edges, mass, peaks, _ = _measure(components.levels, labels, components.runs, count)
     added = np.arange(len(components.edges), count)
     firm, writing = np.append(components.firm, added), np.append(components.writing, added)
-    parted = Components(components.levels, labels, edges, mass, peaks, firm, writing)
-    vars(parted)["runs"] = components.runs
-    return parted
+    return Components(components.levels, labels, components.runs, edges, mass, peaks, firm, writing)
 
 
 def gaps_between(some: Ints, others: Ints) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from recognizer.image.components import Components
+from recognizer.image.labels import label
 from recognizer.image.sheet import Sheet
 
 
@@ -14,8 +15,9 @@ def turned_components(components: Components, turns: int) -> Components:
     edges, (height, width) = components.edges, components.levels.shape
     for _ in range(turns):
         edges, width, height = edges[:, [1, 2, 3, 0]] * [1, -1, 1, -1] + [0, width, 0, width], height, width
-    levels, labels = (np.ascontiguousarray(np.rot90(plane, turns)) for plane in (components.levels, components.labels))
-    return replace(components, levels=levels, labels=labels, edges=np.ascontiguousarray(edges))
+    levels = np.ascontiguousarray(np.rot90(components.levels, turns))
+    runs, labels = label(levels)[1], np.ascontiguousarray(np.rot90(components.labels, turns))
+    return replace(components, levels=levels, labels=labels, runs=runs, edges=np.ascontiguousarray(edges))
 
 
 def rotation_of(sheet: Sheet) -> int:
