@@ -27,8 +27,10 @@ def find_dark_on_light(picture: Picture) -> tuple[Picture, Sheet]:
 
 def _may_be_board(sheet: Sheet, picture: Picture) -> bool:
     """Whether there is no card, or one that may only be chalk strokes and what they enclose."""
-    if sheet.paper is None or picture.card:  # or the hand at the end of a followed sleeve would be chalk
-        return sheet.paper is None
+    if sheet.paper is None:
+        return True
+    if picture.card:  # or the hand at the end of a followed sleeve would be chalk
+        return False
     whole = picture.grey
     if min(whole.shape) < _LEAST_FRAME and (min(sheet.grey.shape) < 2 * _WINDOW or sheet.paper.mean() < _WHOLE_CARD):
         return True

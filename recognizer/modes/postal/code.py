@@ -43,9 +43,7 @@ class Code:
         return "".join(map(str, self.chances.argmax(axis=1)))
 
 
-def code_in_boxes(
-    sheet: Sheet, boxes: code_boxes.CodeBoxes, engine: Engine, struck: Container[int] = ()
-) -> Code | None:
+def code_in_boxes(sheet: Sheet, boxes: code_boxes.CodeBoxes, engine: Engine, struck: Container[int]) -> Code | None:
     """None if the boxes are empty. One that is empty or `struck` among others may be any digit."""
     chances, places, name = np.full((code_boxes.DIGITS, 10), 0.1), [], ""
     for place in range(code_boxes.DIGITS):

@@ -16,7 +16,7 @@ NO_WRITING = np.log(0.02)  # beside the poses' priors
 _STRAY = np.log(0.1)  # how often writing is outside the charset or the list
 _COUNTED = np.log(1 / TURNS)  # an accepted reading has allowed for its being no writing, but for the choice of turn
 _SHOWN = 0.8  # the share that some poses need, for a refusal to name them
-_SENSE, _NONSENSE = 0.5, 0.02  # the confidences between which a rival turn's own reading counts against it
+_SENSE, _LEAST_SENSE = 0.5, 0.02  # the confidence at which a rival turn counts in full, and the least share of that
 _RIVAL = 3.5  # nats: a turn this near the best is read too, as it may say the same or be off the list
 
 
@@ -77,8 +77,9 @@ class Turns:
         nothing = -np.inf if self._judge.listed and best in self._traces else NO_WRITING
         if best in self._traces and self._traces[best][0].status == "ok":
             nothing += _COUNTED
-            for turns, (other, _) in self._traces.items():  # this never changes which turn wins
-                weights[turns] += 0 if turns == best else np.log(np.clip(other.confidence / _SENSE, _NONSENSE, 1)) / 2
+            for rival in self._traces.keys() - {best}:  # this never changes which turn wins
+                sense = np.clip(self._traces[rival][0].confidence / _SENSE, _LEAST_SENSE, 1)
+                weights[rival] += np.log(sense) / 2
         shares = shares_of(np.append(weights, nothing))
         reading, analysis = self._traces[max(self._traces, key=weights.__getitem__)]
         if reading.status == "empty":
