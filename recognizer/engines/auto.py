@@ -8,7 +8,7 @@ import numpy as np
 from recognizer.alphabet.classes import shape_of
 from recognizer.engines.large import LargeEngine
 from recognizer.engines.network.adapted import AdaptedNetwork
-from recognizer.engines.network.dictionary import NETWORK_FORMAT
+from recognizer.engines.network.dictionary import TEXT_NETWORK
 from recognizer.engines.network.forward import load_network
 from recognizer.engines.protocol import Engine, Scores
 from recognizer.engines.structural.engine import StructuralEngine
@@ -26,7 +26,7 @@ _RIVAL = 2.7  # in a stranger's hand, the runner-up is right more often than on 
 
 def auto_engine(dictionaries: Path | None, kana_only: bool, second_opinion: bool, taught: list[Taught]) -> Engine:
     """The best engine for a mode."""
-    has_network = dictionaries is None or (dictionaries / NETWORK_FORMAT.file_name).exists()
+    has_network = dictionaries is None or (dictionaries / TEXT_NETWORK.format.file_name).exists()
     if kana_only and not (second_opinion and has_network):
         if taught:
             _log.warning("the taught samples are not in use: they need the second opinion of the network")

@@ -14,10 +14,11 @@ from recognizer.alphabet.classes import (
     shape_of,
 )
 from recognizer.alphabet.kana import KANA, WORD_KANA
-from recognizer.engines.protocol import CLUTTER_ODDS, SHORTLIST, Scores, ShapeClassifier
+from recognizer.engines.protocol import CLUTTER_ODDS, Scores, ShapeClassifier
 from recognizer.engines.skeleton import skeleton
 from recognizer.engines.square import square_of
-from recognizer.support.arrays import Floats, Levels, Mask
+from recognizer.support.arrays import Floats, Ints, Levels, Mask
+from recognizer.support.kernels import kernel
 
 # How often each character is expected, beside a level 1 kanji. A language model may say better.
 _EXPECTED = (
@@ -31,6 +32,7 @@ _EXPECTED = (
 _TAUGHT_SYMBOL = 8.0
 _NOT_KANA = 0.1  # in kana mode, the share of its usual frequency that any other character keeps
 _RINGS, _RING_SAY = "0Oo〇。", 0.05  # fonts draw 0 and O apart, and few hands do: neighbours have to decide
+_LEAST_LOG_ODDS = -85.0  # as far as 32 bits go
 _STROKE = 5  # of 15 levels
 
 
@@ -59,17 +61,34 @@ class LargeEngine:
         self._outputs = np.array([*(outputs.get(shape_of(char), -1) for char in every), len(outputs)])
         shares = classifier.shares[self._outputs]
         self._weights = np.where((self._outputs >= 0) & (shares > 0), weights / shares.clip(1e-12), 0)
-        self._rings = np.array([every.index(char) for char in _RINGS])
-        self._ring_shares = expected_frequencies(_RINGS) / expected_frequencies(_RINGS).sum()
+        ring_shares = np.array([_EXPECTED[char] if char in _RINGS else 0 for char in every] + [0])
+        # A classifier of few shapes leaves most other characters without odds, and they need not be gone through.
+        kept = (np.arange(len(weights)) < len(self.classes)) | (self._weights > 0)
+        kept[-1] = True
+        self._outputs, self._weights = self._outputs[kept], self._weights[kept]
+        self._ring_shares = ring_shares[kept] / max(ring_shares[kept].sum(), 1e-12)
 
     def score(self, glyph: Levels) -> Scores:
-        log_odds = self.classifier.log_odds(square_of(glyph)).astype(np.float64)
-        odds = np.exp((log_odds - log_odds.max()).clip(-200))[self._outputs] * self._weights
-        rings = odds[self._rings]
-        odds[self._rings] = _RING_SAY * rings + (1 - _RING_SAY) * rings.sum() * self._ring_shares
-        total = odds.sum()
-        probabilities, stranger = odds[: len(self.classes)] / total, odds[len(self.classes) : -1].max(initial=0) / total
-        return Scores(probabilities, np.argpartition(-probabilities, SHORTLIST)[:SHORTLIST], self._name, stranger)
+        log_odds = np.asarray(self.classifier.log_odds(square_of(glyph)), np.float32)
+        shares, stranger = _shares(log_odds, self._outputs, self._weights, self._ring_shares, len(self.classes))
+        return Scores(shares, None, self._name, stranger)
 
     def skeleton(self, glyph: Levels) -> Mask:
         return skeleton(square_of(glyph) >= _STROKE)
+
+
+@kernel
+def _shares(log_odds: Floats, outputs: Ints, weights: Floats, ring_shares: Floats, count: int) -> tuple[Floats, float]:
+    """The probabilities of the first `count` characters, and the highest of the others'. Clutter is last."""
+    odds, best, rings, total, stranger = np.empty(len(outputs)), log_odds[0], 0.0, 0.0, 0.0
+    for value in log_odds:
+        best = max(best, value)
+    for n in range(len(odds)):
+        odds[n] = weights[n] * np.exp(max(log_odds[outputs[n]] - best, np.float32(_LEAST_LOG_ODDS)))
+        total, rings = total + odds[n], rings + odds[n] * (ring_shares[n] > 0)
+    for n in range(len(odds) - 1):
+        if ring_shares[n]:
+            odds[n] = _RING_SAY * odds[n] + (1 - _RING_SAY) * rings * ring_shares[n]
+        odds[n] /= total
+        stranger = max(stranger, odds[n] * (n >= count))
+    return odds[:count], stranger

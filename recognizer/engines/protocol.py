@@ -22,9 +22,14 @@ class Scores:
     """
 
     probabilities: Floats
-    shortlist: Ints
+    shortlist: Ints | None
     engine: str
     stranger: float = 0.0
+
+    @property
+    def candidates(self) -> Ints:
+        """The shortlist; or from an engine of one stage, which has none, as many of the likeliest."""
+        return np.argsort(-self.probabilities)[:SHORTLIST] if self.shortlist is None else self.shortlist
 
 
 class Engine(Protocol):

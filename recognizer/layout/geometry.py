@@ -1,5 +1,6 @@
 """How well a box suits each class. This is what tells っ from つ, 。 from O, and half a kanji from a whole one."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -11,7 +12,7 @@ from recognizer.support.arrays import Floats
 _KANJI_SIDE = 0.78  # of the square that the forms are drawn in
 _KANA_SIZE, _SMALL_KANA_SIZE, _NARROWED, _DIGIT_HEIGHT = 0.92, 0.75, 0.8, 0.95  # by hand, beside print
 _SOFT = 0.15  # character sizes, added before a logarithm
-_SPREADS = np.array([[0.5], [0.4], [0.3]], np.float32)  # of the three misfits: beyond these, more counts for less
+_SHAPE_SPREAD, _EXTENT_SPREAD, _OFFSET_SPREAD = 0.5, 0.4, 0.3  # of a misfit: beyond these, more counts for less
 _STOPS = "、。,."
 # These have gaps within them as wide as those between characters: in a row, and in a column.
 _GAPPED = ("いりけにはほがぱばぽぼげふハバパルリ川八小心州", "二三ニミこごうえテデラ")
@@ -24,12 +25,11 @@ def _kinds(vertical: bool) -> tuple[str, ...]:
     return "", _GAPPED[vertical], *marks, SMALL_KANA, _KANA, DIGITS, LATIN, PUNCTUATION.replace("々", "")
 
 
-KINDS = len(_kinds(False))
-MISFITS = len(_SPREADS)
+KINDS, MISFITS = len(_kinds(False)), 3
 
 
 class Geometry:
-    """The kind of each class; and its usual proportions, extent and distance from the line's middle."""
+    """The kind of each class; and the measures of its usual box."""
 
     def __init__(self, classes: str, vertical: bool) -> None:
         def among(chars: str) -> Floats:
@@ -46,16 +46,13 @@ class Geometry:
         if vertical:
             sides = np.where(among(TURNED_IN_COLUMNS)[:, None], sides, sides[:, ::-1])
             offsets = np.where(among(SMALL_KANA + _STOPS), -offsets, offsets * among(TURNED_IN_COLUMNS))
-        self._usual = _measures(sides[:, 0], sides[:, 1], offsets)
-
-    def misfits(self, length: float, breadth: float, offset: float) -> Floats:
-        """A row for each of the three, and a column for each class. Lengths are in character sizes."""
-        return np.log(1 + (_measures(*np.array([[length], [breadth], [offset]])) - self._usual) ** 2)
+        self.usual = np.array([*map(measures_of, *sides.T.tolist(), offsets.tolist())], np.float32)
 
 
-def _measures(lengths: Floats, breadths: Floats, offsets: Floats) -> Floats:
-    along, across = np.log(lengths + _SOFT), np.log(breadths + _SOFT)
-    return np.array([along - across, np.maximum(along, across), offsets], np.float32) / _SPREADS
+def measures_of(length: float, breadth: float, offset: float) -> tuple[float, float, float]:
+    """A box's proportions, extent and distance from the line's middle, each in spreads. It is in character sizes."""
+    along, across = math.log(length + _SOFT), math.log(breadth + _SOFT)
+    return (along - across) / _SHAPE_SPREAD, max(along, across) / _EXTENT_SPREAD, offset / _OFFSET_SPREAD
 
 
 geometry_of = cache(Geometry)

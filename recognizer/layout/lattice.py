@@ -14,17 +14,18 @@ from recognizer.engines.protocol import Engine
 from recognizer.engines.wrappers import announce
 from recognizer.image.components import Components
 from recognizer.layout.cells import Members
-from recognizer.layout.geometry import MISFITS, geometry_of
+from recognizer.layout.geometry import geometry_of, measures_of
 from recognizer.layout.lazy import Run, read_within
 from recognizer.layout.lines import Line
 from recognizer.layout.runs import MOST_PIECES, Runs
-from recognizer.layout.weights import SPECKS, UNKNOWN, Evidence, LatticeModel, Weights, shipped_model
-from recognizer.support.arrays import Floats, Ints
+from recognizer.layout.weights import SPECKS, UNKNOWN, LatticeModel, shipped_model
+from recognizer.support.arrays import Floats, Ints, Mask
+from recognizer.support.kernels import kernel
 
 # Lengths are in character sizes, and costs in nats.
 _HOPE = 0.9  # what reading a step is expected to add to its cost
 _NEVER_ANSWERED = 3.0  # "unknown" is no answer, so the search has to look beyond it
-_LEAST_UNKNOWN = 1e-9
+LEAST_UNKNOWN = 1e-9
 _SPECK, _OFF_THE_LINE = 0.4, 0.6  # anything smaller, or further from the line's middle, may be no writing
 _FAINT, _FAINT_COST = 10, 0.5  # writing reaches this level of ink; what is left of a ruling, or shows through, does not
 _THIN, _PER_BULK = 0.3, 30.0
@@ -63,15 +64,17 @@ class Step:
 
 
 class Look(NamedTuple):
-    """All that is known of a run before any weight is applied. `evidence` is by class, then "unknown" and "specks"."""
+    """What is seen of a run, before any weight is applied. `as_faint` is the cost of dropping it for its faintness."""
 
     members: Members
     engine: str
+    probabilities: Floats
     known: float
     allowed: float
+    measures: tuple[float, float, float]
+    speck_misfit: float
     may_be_specks: bool
-    as_faint: float  # the cost of dropping it for its faintness
-    evidence: Evidence
+    as_faint: float
 
 
 class Lattice:
@@ -80,10 +83,10 @@ class Lattice:
     def __init__(self, line: Line, components: Components, engine: Engine, charset: Charset) -> None:
         self.line, self.components, self._engine, self._charset = line, components, engine, charset
         self.geometry, self.runs = geometry_of(engine.classes, line.vertical), Runs(line, components)
-        self.count, self._starts, self._ends = len(self.runs.members), self.runs.pieces.starts, self.runs.pieces.ends
-        self._numbers = np.full((self.count, MOST_PIECES + 1), -1)
-        self._numbers[self.runs.firsts, self.runs.stops - self.runs.firsts] = np.arange(len(self.runs.firsts))
-        self._done = np.zeros(self._numbers.shape, bool)
+        self.count, self._boxes = len(self.runs.members), np.array(self.runs.boxes).T.tolist()
+        self.numbers = np.full((self.count, MOST_PIECES + 1), -1)
+        self.numbers[self.runs.firsts, self.runs.stops - self.runs.firsts] = np.arange(len(self.runs.firsts))
+        self._done = np.zeros(self.numbers.shape, bool)
         self._read: dict[Run, Step] = {}
 
     @cached_property
@@ -94,19 +97,20 @@ class Lattice:
         return self.runs.features(self.line.vertical, self._charset.has_kanji, self._charset.has_kana)
 
     @cached_property
-    def _spacing(self) -> Floats:
+    def spacing(self) -> Floats:
         return self.model.spacing_costs(self.features())
 
     @cached_property
-    def _weights(self) -> Weights:
-        return self.model.weights_for(self._engine.classes)
+    def _terms(self) -> tuple[Floats, Floats, Floats]:
+        """By run and kind, the cost unread and the engine's say; and by kind, the weight of each misfit."""
+        weights = self.model.weights_for(self._engine.classes)
+        return *weights.terms(slice(None), self.spacing, self.runs.rooms[:, None].astype("f4")), weights.misfits
 
     @cached_property
     def _hopes(self) -> Floats:
         """By first piece and number of pieces, what each step is expected to cost until it has been read."""
         kinds = np.append(np.flatnonzero(np.bincount(self.geometry.kinds, self._charset.allowed)), SPECKS)
-        least = (self._weights.spacing[kinds] * self._spacing[:, kinds] + self._weights.kind[kinds]).min(axis=1)
-        return np.append(least + _HOPE, np.inf)[self._numbers]
+        return np.append(self._terms[0][:, kinds].min(axis=1) + _HOPE, np.inf)[self.numbers]
 
     def explore(self, margin: float) -> list[Step]:
         """Read every step on a path that may come within `margin` of the best, and return all that have been read."""
@@ -123,43 +127,36 @@ class Lattice:
 
     def step(self, first: int, stop: int) -> Step:
         """Read some pieces as one character."""
-        members, engine, known, allowed, may_be_specks, as_faint, evidence = self.look(first, stop)
-        weighed = self._weights.costs(evidence)
-        costs, (unknown, specks) = weighed[:-2], weighed[-2:].tolist()
-        costs = np.where(self._charset.allowed, np.minimum(costs, _MOST_COST + _BEYOND_MOST * costs), np.inf)
-        specks = min(specks if may_be_specks else math.inf, as_faint)
-        span, room = (float(self._starts[first]), float(self._ends[first:stop].max())), float(evidence.rooms)
-        return Step(first, stop, members, room, costs, unknown, specks, engine, span, known, allowed)
+        seen, run, (unread, say, fit) = self.look(first, stop), self.numbers[first, stop - first], self._terms
+        classes = self._charset.allowed, self.geometry.kinds, self.geometry.usual
+        costs = _class_costs(seen.probabilities, seen.measures, unread[run], say[run], fit, *classes)
+        unknown = float(unread[run, UNKNOWN] - say[run, UNKNOWN] * math.log(max(1 - seen.allowed, LEAST_UNKNOWN)))
+        specks = unread.item(run, SPECKS) + sum(fit[:, SPECKS].tolist()) * seen.speck_misfit
+        specks = min(specks if seen.may_be_specks else math.inf, seen.as_faint)
+        span, room = (self._boxes[run][0], self._boxes[run][1]), self.runs.rooms.item(run)
+        return Step(
+            first, stop, seen.members, room, costs, unknown, specks, seen.engine, span, seen.known, seen.allowed
+        )
 
     def look(self, first: int, stop: int) -> Look:
         """Show some pieces to the engine."""
-        run, members = self._numbers[first, stop - first], self._members(first, stop)
-        start, end, low, high, _ = (float(each[run]) for each in self.runs.boxes)
+        members, (start, end, low, high, _) = self._members(first, stop), self._boxes[self.numbers[first, stop - first]]
         length, breadth, offset = end - start, high - low, (low + high) / 2
-        glyph = self.components.glyph(members)
+        (shorter, longer), glyph = sorted((length, breadth)), self.components.glyph(members)
         scores = self._engine.score(glyph)
-        looks = scores.probabilities
-        is_bar = breadth < _THIN_BAR * length or (
-            stop - first == 1 and min(length, breadth) < _BAR * max(length, breadth)
+        looks, is_bar = (
+            scores.probabilities,
+            breadth < _THIN_BAR * length or (stop - first == 1 and shorter < _BAR * longer),
         )
         if self.line.vertical and is_bar and len(self.components.writing) > 1:  # a lone stroke is no column
             looks = self._with_turned(looks, glyph)
         probabilities = self._charset.narrow(looks)
-        known, allowed = float(looks.sum()), float(probabilities.sum())
-        chances = np.append(probabilities, [max(1 - allowed, _LEAST_UNKNOWN), 1]).astype(np.float32)
-        kinds, misfits = (
-            np.append(self.geometry.kinds, [UNKNOWN, SPECKS]),
-            np.zeros((MISFITS, len(chances)), np.float32),
-        )
-        misfits[:, :-2] = self.geometry.misfits(length, breadth, offset)
-        misfits[:, -1] = (max(length, breadth) / _SPECK) ** 2
-        room, surprises = np.array(self.runs.rooms[run], np.float32), -np.log(chances + np.float32(1e-30))
-        may_be_specks = max(length, breadth) < _SPECK or abs(offset) > _OFF_THE_LINE
-        evidence = Evidence(kinds, self._spacing[run].take(kinds), surprises, room, misfits)
+        as_specks = (longer / _SPECK) ** 2, longer < _SPECK or abs(offset) > _OFF_THE_LINE
         # The darker faint ink is, and the less like a line, the likelier it is a character from another pen.
-        darkness, bulk = int(glyph.max()) / _FAINT, max(0.0, min(length, breadth) - _THIN)
-        as_faint = _FAINT_COST + _PER_BULK * bulk * darkness if darkness < 1 else math.inf
-        return Look(members, scores.engine, known, allowed, may_be_specks, as_faint, evidence)
+        darkness = max(map(self.components.peaks.item, members)) / _FAINT
+        as_faint = _FAINT_COST + _PER_BULK * max(0.0, shorter - _THIN) * darkness if darkness < 1 else math.inf
+        shares, measures = (float(looks.sum()), float(probabilities.sum())), measures_of(length, breadth, offset)
+        return Look(members, scores.engine, probabilities, *shares, measures, *as_specks, as_faint)
 
     def _with_turned(self, upright: Floats, glyph: Ints) -> Floats:
         """In a column, ー and brackets lie on their side."""
@@ -171,3 +168,24 @@ class Lattice:
         if (one := self._engine.classes.find("一")) >= 0:  # it is never turned, so its share of the shape is free
             mixed[self._engine.classes.find("-")] += 2 * lying[one]
         return mixed / max(1.0, mixed.sum())
+
+
+@kernel
+def _class_costs(
+    chances: Floats,
+    box: tuple[float, ...],
+    unread: Floats,
+    say: Floats,
+    fit: Floats,
+    allowed: Mask,
+    kinds: Ints,
+    usual: Floats,
+) -> Floats:
+    costs = np.full(len(chances), np.inf, np.float32)
+    for c, kind in enumerate(kinds):
+        if allowed[c]:
+            cost = unread[kind] - say[kind] * np.log(np.float32(chances[c] + 1e-30))
+            for m, measure in enumerate(box):
+                cost += fit[m, kind] * np.log(np.float32(1 + (measure - usual[c, m]) ** 2))
+            costs[c] = min(cost, _MOST_COST + _BEYOND_MOST * cost)
+    return costs

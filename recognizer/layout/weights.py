@@ -20,16 +20,6 @@ _LEAST_ROOM, _MOST_ROOM = 0.4, 1.6  # character sizes
 _BOLDEST = 1.25  # beside the engine's own calibration, which rests on more real writing
 
 
-class Evidence(NamedTuple):
-    """For each of some readings of a run: its kind, the costs that spacing and the engine give it, and its misfits."""
-
-    kinds: Ints
-    spacing: Floats
-    surprises: Floats
-    rooms: Floats
-    misfits: Floats
-
-
 class Weights(NamedTuple):
     """What evidence is worth. All but `prior` are by kind."""
 
@@ -40,13 +30,10 @@ class Weights(NamedTuple):
     misfits: Floats
     prior: Floats
 
-    def costs(self, evidence: Evidence) -> Floats:
-        """Fitting calls this too, with tensors."""
-        kinds, spacing, surprises, rooms, misfits = evidence
+    def terms(self, kinds: Ints | slice, spacing: Floats, rooms: Floats) -> tuple[Floats, Floats]:
+        """What runs cost before they are read, and the engine's say on them. Fitting calls this too, with tensors."""
         say = self.look[kinds] + self.look_by_room[kinds] * rooms.clip(_LEAST_ROOM, _MOST_ROOM)
-        say = say.clip(None, _BOLDEST)
-        fit = sum(weights[kinds] * misfit for weights, misfit in zip(self.misfits, misfits, strict=True))
-        return self.kind[kinds] + self.spacing[kinds] * spacing + say * surprises + fit
+        return self.kind[kinds] + self.spacing[kinds] * spacing, say.clip(None, _BOLDEST)
 
 
 @dataclass(frozen=True)

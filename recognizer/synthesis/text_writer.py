@@ -55,6 +55,23 @@ class TextWriter:
             ink = crowd(ink, self._any(others, rng), rng)
         return photograph(ink, rng, dense=char not in _SIMPLE)
 
+    def write_kana(self, char: str, others: str, rng: Generator) -> Grey:
+        """`write`, with more of what tells kana apart: running strokes, and voicing marks that are small or pale."""
+        (base, mark), haste = split_mark(char), rng.uniform(0.4, 1.35)
+        is_light = bool(mark) and self.knows(base) and rng.random() < 0.4
+        form = base if is_light else char
+        is_running = form in self.models and rng.random() < 0.15
+        ink = self._from_strokes(form, rng, haste) if is_running else self.ink(form, rng, haste)
+        if is_light:
+            ink = add_mark(on_canvas(ink), mark, rng, rng.uniform(0.35, 1), min(1, rng.uniform(0.5, 1.5)))
+        if rng.random() < 0.35:
+            ink = reproportion(ink, rng, rng.uniform(0.5, 1.2))
+        if (choice := rng.random()) < 0.06:
+            ink = sprinkle(ink, rng)
+        elif choice < 0.1:
+            ink = crowd(ink, self._any(others, rng), rng)
+        return photograph(ink, rng, dense=rng.random() < 0.5)
+
     def write_copied(self, char: str, rng: Generator) -> Grey:
         """A picture of a kana that has a stroke model, as a learner would copy it."""
         base, mark = split_mark(char)

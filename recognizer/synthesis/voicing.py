@@ -11,13 +11,14 @@ from recognizer.synthesis.shapes import stroke_width
 from recognizer.synthesis.strokes import Strokes, respace
 
 
-def add_mark(base: Floats, mark: str, rng: Generator, ticks: float = 1.0) -> Floats:
-    """The canvas `base` with a voicing mark near its top right corner. `ticks` scales the strokes of ゛."""
+def add_mark(base: Floats, mark: str, rng: Generator, scale: float = 1.0, darkness: float = 1.0) -> Floats:
+    """The canvas `base` with a voicing mark near its top right corner."""
     width = float(np.clip(0.85 * stroke_width(base) - 0.6, 1, 6))
-    strokes = _dakuten(rng, width / EM, ticks) if mark == DAKUTEN else _handakuten(rng, width / EM)
+    strokes = _dakuten(rng, width / EM, scale) if mark == DAKUTEN else _handakuten(rng, width / EM, scale)
     reach = float(np.abs(np.vstack(strokes)).max()) * EM + width / 2
     centre = (_free_spot(base, reach, rng) - CANVAS / 2) / EM + 0.5
-    return np.maximum(base, draw_strokes([stroke + centre for stroke in strokes], rng, width) * rng.uniform(0.75, 1))
+    drawn = draw_strokes([stroke + centre for stroke in strokes], rng, width)
+    return np.maximum(base, drawn * (darkness * rng.uniform(0.75, 1)))
 
 
 def _dakuten(rng: Generator, width: float, scale: float) -> Strokes:
@@ -32,9 +33,9 @@ def _dakuten(rng: Generator, width: float, scale: float) -> Strokes:
     return [np.vstack(ticks)] if rng.random() < 0.08 else ticks
 
 
-def _handakuten(rng: Generator, width: float) -> Strokes:
+def _handakuten(rng: Generator, width: float, scale: float) -> Strokes:
     angles = rng.uniform(0, 2 * np.pi) + np.linspace(0, 2 * np.pi * rng.uniform(0.78, 1.15), 20)
-    radius = (width / 2 + rng.uniform(0.035, 0.1)) * np.linspace(1, rng.uniform(0.85, 1.15), 20)[:, None]
+    radius = (width / 2 + scale * rng.uniform(0.035, 0.1)) * np.linspace(1, rng.uniform(0.85, 1.15), 20)[:, None]
     return [np.column_stack([np.cos(angles), np.sin(angles + rng.normal(0, 0.2))]) * radius * rng.uniform(0.8, 1.2, 2)]
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from recognizer.dictionaries.tables import Tables, quantise, table_text
-from recognizer.engines.network.dictionary import LAYERS
+from recognizer.engines.network.dictionary import TEXT_NETWORK
 from recognizer.support.arrays import Floats
 
-_LAST = len(LAYERS) + 1
+_LAST = len(TEXT_NETWORK.layers) + 1
 
 
 def stored_layer(tables: Tables, number: int) -> tuple[Floats, Floats]:

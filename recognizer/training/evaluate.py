@@ -37,7 +37,7 @@ def measure(reader: Reader, samples: list[Sample]) -> Report:
             candidates = fold_twins("".join(char for char, _ in reading.characters[0].candidates))
             glyph = analysis.components.glyph(analysis.layout.lines[0][0].members)
             shortlist = fold_twins(
-                "".join(reader._engine.classes[index] for index in reader._engine.score(glyph).shortlist)
+                "".join(reader._engine.classes[index] for index in reader._engine.score(glyph).candidates)
             )
         right, accepted = candidates[:1] == truth, reading.status == "ok"
         if not right:

@@ -23,9 +23,10 @@ from recognizer.language.bigrams import NOTHING
 from recognizer.language.ngrams import extended
 from recognizer.language.priors import Prior, kana_prior, text_prior
 from recognizer.layout.geometry import MISFITS, geometry_of
-from recognizer.layout.weights import MISCUT, SPECKS, UNKNOWN, Evidence, LatticeModel, Weights
+from recognizer.layout.weights import MISCUT, SPECKS, UNKNOWN, LatticeModel, Weights
 from recognizer.support.arrays import Floats, Ints, Mask
 from recognizer.support.kernels import kernel
+from recognizer.training.evidence import Evidence, evidence_of, joined
 from recognizer.training.line_corpus import MIXED, STRAY, Example, LineWriter
 from recognizer.training.sources import Sources
 
@@ -140,19 +141,18 @@ def _graph(example: Example, model: LatticeModel, classes: str, prior: Prior) ->
     parts, truths, nodes = [], list[bool](), list[tuple[int, int, int]]()
     for first, stop in sorted(wanted):
         look, place = lattice.look(first, stop), places[first, stop]
-        costs = FIRST_GUESS.costs(look.evidence)[:-2]
+        evidence = evidence_of(lattice, first, stop, look)
+        costs = evidence.costs(FIRST_GUESS)[:-2]
         best = np.argpartition(costs, _CANDIDATES)[:_CANDIDATES]
-        best = best[look.evidence.surprises[best] < 20]  # any further is unreadable, or wrongly labelled
+        best = best[evidence.surprises[best] < 20]  # any further is unreadable, or wrongly labelled
         chosen = np.append(best, [-2, -1] if look.may_be_specks or look.as_faint < math.inf else [-2])
         right = [place >= 0 and folded[index] == fold_twins(example.text[place]) for index in best]
         truths += [*right, place >= 0 and not any(right), place == STRAY][: len(chosen)]
         nodes += [(first, stop, max(index, NOTHING)) for index in chosen]
-        kinds, spacing, surprises, room, misfits = look.evidence
-        rooms = np.full(len(chosen), room)
-        parts.append(Evidence(kinds[chosen], spacing[chosen], surprises[chosen], rooms, misfits[:, chosen]))
+        parts.append(evidence.only(chosen))
     firsts, stops, read = np.array(nodes).T
     links, priors, histories = [], [], {-1: NOTHING}
-    costs, is_true = FIRST_GUESS.costs(evidence := _joined(parts)), np.array(truths)
+    costs, is_true = (evidence := joined(parts)).costs(FIRST_GUESS), np.array(truths)
     best = np.append(costs, 0.0)  # of the paths to each node
     for boundary in np.unique(firsts):
         before, after = (
@@ -170,10 +170,6 @@ def _graph(example: Example, model: LatticeModel, classes: str, prior: Prior) ->
     return Graph(evidence, is_true, stops == lattice.count, np.vstack(links), np.concatenate(priors))
 
 
-def _joined(parts: Iterable[Evidence]) -> Evidence:
-    return Evidence(*(np.concatenate(tables, axis=-1) for tables in zip(*parts, strict=True)))
-
-
 def _linked(graph: Graph) -> tuple[Ints, Floats, Mask]:
     return graph.links, graph.priors, graph.is_last
 
@@ -182,7 +178,7 @@ def surprise_of(graphs: list[Graph], weights: Weights) -> tuple[float, Floats]:
     """In nats, how unlikely the true paths are; and its slope by each node's cost."""
     surprise, slopes = 0.0, []
     for graph in graphs:
-        costs, linked = weights.costs(graph.evidence).astype(float), _linked(graph)
+        costs, linked = graph.evidence.costs(weights).astype(float), _linked(graph)
         every, true = _shares(costs, *linked), _shares(np.where(graph.is_true, costs, np.inf), *linked)
         surprise += true[0] - every[0]
         slopes.append(true[1] - every[1])
@@ -196,14 +192,14 @@ def fit_weights(graphs: list[Graph]) -> Weights:
     """
     if not graphs:
         return FIRST_GUESS
-    evidence = Evidence(*_tensors(_joined(graph.evidence for graph in graphs)))
+    evidence = Evidence(*_tensors(joined(graph.evidence for graph in graphs)))
     guess, free = _tensors(FIRST_GUESS), [table.requires_grad_() for table in _tensors(FIRST_GUESS)]
     optimiser = torch.optim.LBFGS(free, max_iter=_ROUNDS, line_search_fn="strong_wolfe")
 
     def loss() -> torch.Tensor:
         optimiser.zero_grad()
         surprise, slopes = surprise_of(graphs, Weights(*(table.detach().numpy() for table in free)))
-        tangent = Weights(*free).costs(evidence) @ _tensors([slopes])[0]
+        tangent = evidence.costs(Weights(*free)) @ _tensors([slopes])[0]
         total = tangent - tangent.detach() + surprise
         total += sum(_PULL * ((table - first) ** 2).sum() for table, first in zip(free, guess, strict=True))
         for table in free[1:-1]:

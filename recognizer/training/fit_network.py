@@ -1,4 +1,4 @@
-"""Fit and calibrate the `network` dictionary."""
+"""Fit and calibrate a network's dictionary."""
 
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from torch.nn import functional
 
 from recognizer.alphabet.classes import KANJI, SHAPES
 from recognizer.dictionaries.tables import Tables, pack_arrays, table_text, text_table
+from recognizer.engines.network.dictionary import TEXT_NETWORK, Design
 from recognizer.engines.network.planes import direction_planes
 from recognizer.engines.square import SIDE
 from recognizer.support.arrays import FULL_INK, Floats, Ints, Levels
@@ -32,7 +33,13 @@ _FIRST_SAMPLES = 24  # of a shape that is new to a fitted network
 
 
 def fit_network(
-    corpus: Squares, held_out: Squares, epochs: float, seed: int, folder: Path, start: Tables | None = None
+    corpus: Squares,
+    held_out: Squares,
+    epochs: float,
+    seed: int,
+    folder: Path,
+    start: Tables | None = None,
+    design: Design = TEXT_NETWORK,
 ) -> bytes:
     """The dictionary's payload, fitted afresh or on from the network `start`. A checkpoint is kept in `folder`."""
     torch.set_num_threads(1)  # the result depends on their number
@@ -43,7 +50,7 @@ def fit_network(
     outputs = np.full(CLUTTER + 1, -1)
     outputs[[*present, CLUTTER]] = np.arange(len(present) + 1)
 
-    model = NetworkModel(shapes)
+    model = NetworkModel(shapes, design)
     counts = np.bincount(outputs[corpus.labels], minlength=len(shapes) + 1)
     shares = (counts / counts.sum()).astype(np.float32)
     steps = max(1, round(epochs * len(corpus) / _BATCH))
@@ -54,7 +61,7 @@ def fit_network(
         for label in (label for label in present if SHAPES[label] not in known):
             model.introduce(outputs[label], _planes(corpus.squares(np.flatnonzero(labels == label)[:_FIRST_SAMPLES])))
     rates = _rate_shares(steps, afresh=start is None)
-    _descend(model, corpus, outputs[corpus.labels], rates, seed, folder / f"network-{steps}.pt")
+    _descend(model, corpus, outputs[corpus.labels], rates, seed, folder / f"{design.format.file_name}-{steps}.pt")
     sharpness = _best_sharpness(model.eval(), held_out, outputs[held_out.labels])
     tables = {"shapes": text_table(shapes), "shares": _capped(shares, shapes)} | model.tables(sharpness)
     return pack_arrays(tables if start is None else blended(tables, start))

@@ -21,11 +21,11 @@ _LONGEST = 1.6  # ems: nobody takes a longer run for one character
 _LEAST_FOREIGN = 0.16  # of the ink: less is a sliver, which a character has to bear
 
 
-def line_glyphs(writer: TextWriter, rng: Generator) -> Iterator[tuple[Levels, str | None]]:
+def line_glyphs(writer: TextWriter, rng: Generator, text: str = "") -> Iterator[tuple[Levels, str | None]]:
     """From one line, each character's ink; and with None, characters that have taken in some of a neighbour."""
     size, pen = (float(np.exp(rng.uniform(*np.log(limits)))) for limits in (_SIZES, _PENS))
     style = replace(Style.random(rng, rng.uniform(0.5, 1.25)), size=size, pen=max(pen, 1.2 / size))
-    text, vertical, haste = _some_text(writer, rng), rng.random() < 0.2, rng.uniform(0.4, 1.1)
+    text, vertical, haste = text or _some_text(writer, rng), rng.random() < 0.2, rng.uniform(0.4, 1.1)
 
     def hand(char: str, rng: Generator) -> Floats:
         return writer.native_ink(shape_of(char), rng, haste)

@@ -11,7 +11,7 @@ from torch.nn import functional
 from recognizer.alphabet.classes import FURTHER_KANJI, KANJI
 from recognizer.alphabet.kana import split_mark
 from recognizer.dictionaries.tables import Tables, quantise, table_text
-from recognizer.engines.network.dictionary import EMBEDDING, FLAT, LAYERS
+from recognizer.engines.network.dictionary import TEXT_NETWORK, Design
 from recognizer.support.arrays import Floats
 from recognizer.synthesis.sketches import ONLY_SKETCHED
 from recognizer.training.blend import stored_layer
@@ -30,15 +30,16 @@ class NetworkModel(nn.Module):
     way of writing 木 that was seen in one kanji then counts for all that have it. The sums are what is stored.
     """
 
-    def __init__(self, shapes: str) -> None:
+    def __init__(self, shapes: str, design: Design = TEXT_NETWORK) -> None:
         super().__init__()
-        sizes = [(layer.outputs, layer.window**2 * layer.inputs) for layer in LAYERS] + [(EMBEDDING, FLAT)]
+        self._layers, width = design.layers, design.embedding
+        sizes = [(layer.outputs, layer.window**2 * layer.inputs) for layer in self._layers] + [(width, design.flat)]
         self.filters = nn.ParameterList(torch.randn(size) * size[1] ** -0.5 for size in sizes)
-        self.norms = nn.ModuleList([*(nn.BatchNorm2d(layer.outputs) for layer in LAYERS), nn.BatchNorm1d(EMBEDDING)])
+        self.norms = nn.ModuleList([*(nn.BatchNorm2d(layer.outputs) for layer in self._layers), nn.BatchNorm1d(width)])
         members = _members(shapes)
         self._members = torch.tensor([member for row in members for member in row])
         self._starts = torch.tensor([0, *np.cumsum([len(row) for row in members[:-1]])])
-        self.parts = nn.Parameter(torch.zeros(int(self._members.max()) + 1, EMBEDDING))
+        self.parts = nn.Parameter(torch.zeros(int(self._members.max()) + 1, width))
         self.offsets = nn.Parameter(torch.zeros(len(members)))
         self._shapes, self._settled = shapes, 0
 
@@ -47,7 +48,7 @@ class NetworkModel(nn.Module):
 
     def _embed(self, planes: torch.Tensor) -> torch.Tensor:
         found = planes.permute(0, 3, 1, 2)
-        for number, (layer, filters, norm) in enumerate(zip(LAYERS, self.filters, self.norms, strict=False)):
+        for number, (layer, filters, norm) in enumerate(zip(self._layers, self.filters, self.norms, strict=False)):
             weights = filters.view(layer.outputs, layer.window, layer.window, layer.inputs).permute(0, 3, 1, 2)
             bias = norm.get_parameter("bias") if number < self._settled else None
             found = functional.conv2d(found, weights, bias, layer.stride, int(layer.window > 1))

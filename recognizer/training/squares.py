@@ -1,7 +1,7 @@
 """The large engines' training set: labelled squares, synthesised on every core and kept on disk."""
 
 import multiprocessing
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,21 +10,17 @@ import cv2
 import numpy as np
 from tqdm import tqdm
 
-from recognizer.alphabet.classes import DIGITS, FURTHER_KANJI, KANJI, NAME_KANJI, RARE_KANA, SHAPES, SIGNS, shape_of
-from recognizer.alphabet.kana import HIRAGANA, KANA, KATAKANA, split_mark
+from recognizer.alphabet.classes import SHAPES, shape_of
 from recognizer.engines.square import SIDE, square_of
 from recognizer.errors import DataError
 from recognizer.support.arrays import Grey, Ints, Levels
 from recognizer.support.files import replacing
 from recognizer.synthesis.text_writer import TextWriter
-from recognizer.training.corpus import glyph_of
-from recognizer.training.line_glyphs import line_glyphs
+from recognizer.training.batches import TEXT_BATCHES, Batch, Labelled, glyphs_of
 
 CLUTTER = len(SHAPES)  # the label of what is no character
 _LABELS = {shape: label for label, shape in enumerate(SHAPES)}
 _ROW = np.dtype([("label", "<i2"), ("pixels", "u1", (SIDE * SIDE // 2,))])  # two pixels a byte
-_CLUTTER_A_ROUND, _LINES_A_ROUND = 400, 250
-_FEW_STROKES, _MANY_SAMPLES = 6, 300
 
 _writer = TextWriter()  # each process is given its own once, rather than with every job
 
@@ -59,10 +55,10 @@ class Squares:
 
 def squares_of(pictures: Iterable[tuple[Grey, str | None]]) -> Squares:
     """Pictures with their characters, or None for clutter. Blank ones are left out."""
-    return _packed((glyph, char) for grey, char in pictures if (glyph := glyph_of(grey)) is not None)
+    return _packed(glyphs_of(pictures))
 
 
-def _packed(glyphs: Iterable[tuple[Levels, str | None]]) -> Squares:
+def _packed(glyphs: Labelled) -> Squares:
     rows = []
     for glyph, char in glyphs:
         pixels = square_of(glyph).ravel()
@@ -70,13 +66,19 @@ def _packed(glyphs: Iterable[tuple[Levels, str | None]]) -> Squares:
     return Squares(np.array(rows, _ROW))
 
 
-def synthesise_squares(make_writer: Callable[[], TextWriter], rounds: int, seed: list[int], folder: Path) -> Squares:
-    """`rounds` samples of each kanji, and more of what has fewer strokes. Files already in `folder` are used."""
-    folder.mkdir(exist_ok=True)
+def synthesise_squares(
+    make_writer: Callable[[], TextWriter],
+    rounds: int,
+    seed: list[int],
+    folder: Path,
+    batches: Sequence[Batch] = TEXT_BATCHES,
+) -> Squares:
+    """So many rounds of `batches`. Files already in `folder` are used."""
+    folder.mkdir(parents=True, exist_ok=True)
     jobs = [
-        (folder / f"{kind}-{number:05}.npy", kind, [*seed, number, place])
+        (folder / f"{batch.__name__}-{number:05}.npy", batch, [*seed, number, place])
         for number in range(rounds)
-        for place, kind in enumerate(("kanji", "simple", "clutter", "copied", "lines"))
+        for place, batch in enumerate(batches)
     ]
     if waiting := [job for job in jobs if not job[0].exists()]:
         workers = min(len(waiting), multiprocessing.cpu_count())
@@ -92,35 +94,8 @@ def _adopt(writer: TextWriter) -> None:
     cv2.setNumThreads(1)
 
 
-def _times_a_round(char: str) -> int:
-    """The fewer its strokes, the more one hand differs from the next, and the more samples a character needs."""
-    for chars, times in ((HIRAGANA, 8), (KATAKANA, 11), (DIGITS, 28), (RARE_KANA, 1)):
-        if char in chars:
-            return times
-    if char not in KANJI + FURTHER_KANJI:
-        return 6 if char in SIGNS or char in _writer.samples else 3
-    if len(_writer.samples.get(char, ())) >= _MANY_SAMPLES:
-        return 10
-    if char in NAME_KANJI:  # a network that is fitted on may not have seen these
-        return 2
-    return 2 if char in _writer.models and _writer.models[char][0].hands.shape[1] <= _FEW_STROKES else 1
-
-
-def _job(job: tuple[Path, str, list[int]]) -> None:
-    path, kind, seed = job
-    rng = np.random.default_rng(seed)
-    known = "".join(char * _times_a_round(char) for char in SHAPES if _writer.knows(char))
-    if kind == "clutter":
-        count = _CLUTTER_A_ROUND * len(known) // 5000
-        made = squares_of((_writer.write_clutter(known, rng), None) for _ in range(count))
-    elif kind == "lines":
-        count = _LINES_A_ROUND * len(known) // 5000
-        made = _packed(glyph for _ in range(count) for glyph in line_glyphs(_writer, rng))
-    elif kind == "copied":
-        copies = [char for char in KANA if char in _writer.models for _ in range(3 if split_mark(char)[1] else 6)]
-        made = squares_of((_writer.write_copied(char, rng), char) for char in copies)
-    else:
-        chars = [char for char in known if (char in KANJI + FURTHER_KANJI) == (kind == "kanji")]
-        made = squares_of((_writer.write(char, known, rng, rough=True), char) for char in chars)
+def _job(job: tuple[Path, Batch, list[int]]) -> None:
+    path, batch, seed = job
+    made = _packed(batch(_writer, np.random.default_rng(seed)))
     with replacing(path) as file:
         np.save(file, made.rows)

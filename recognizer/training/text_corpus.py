@@ -2,6 +2,7 @@
 
 import logging
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from recognizer.alphabet.kana import KANA
 from recognizer.synthesis.fonts import FURTHER_FONTS, KANA_VARIANTS, Typeface, find_fonts
 from recognizer.synthesis.text_writer import TextWriter
 from recognizer.synthesis.writer import Pictures
+from recognizer.training.batches import KANA_BATCHES, TEXT_BATCHES, Batch
 from recognizer.training.corpus import glyph_of
 from recognizer.training.samples import Sample
 from recognizer.training.sources import Sources, kana_writer
@@ -25,10 +27,26 @@ _CALIBRATION_ROUNDS = 2
 
 def text_corpus(sources: Sources, rounds: int, seed: int, folder: Path) -> tuple[Squares, Squares]:
     """Squares to fit to, and those of other writers and fonts. With no `rounds`, the real samples as they are."""
-    as_written = squares_of((sample.grey, sample.label) for sample in sources.held_out)
     if not rounds:
-        return squares_of((sample.grey, sample.label) for sample in sources.fitting), as_written
+        return _as_written(sources.fitting), _as_written(sources.held_out)
+    corpus, held_out = _synthesised(sources, rounds, seed, folder, TEXT_BATCHES)
+    # Real kanji are too scarce to be seen only through the synthesiser's faults.
+    return corpus + _as_written(sample for sample in sources.fitting if sample.label in KANJI), held_out
 
+
+def kana_corpus(sources: Sources, rounds: int, seed: int, folder: Path) -> tuple[Squares, Squares]:
+    """Likewise, for the kana network."""
+    corpus, held_out = _synthesised(sources, rounds, seed, folder / "kana", KANA_BATCHES)
+    return corpus + _as_written(sample for sample in sources.fitting if sample.label in KANA), held_out
+
+
+def _as_written(samples: Iterable[Sample]) -> Squares:
+    return squares_of((sample.grey, sample.label) for sample in samples)
+
+
+def _synthesised(
+    sources: Sources, rounds: int, seed: int, folder: Path, batches: Sequence[Batch]
+) -> tuple[Squares, Squares]:
     @cache
     def writer() -> TextWriter:
         _log.info("preparing the strokes of %d shapes", len(SHAPES))
@@ -39,11 +57,9 @@ def text_corpus(sources: Sources, rounds: int, seed: int, folder: Path) -> tuple
         faces, glyphs = [Typeface(path) for path in sources.calibration_fonts], _glyphs(sources.held_out)
         return TextWriter(typefaces=faces, samples=glyphs) if faces or glyphs else writer()
 
-    corpus = synthesise_squares(writer, rounds, [seed, 3], folder / "fitting")
-    varied = synthesise_squares(strangers, min(rounds, _CALIBRATION_ROUNDS), [seed, 4], folder / "held-out")
-    # Real kanji are too scarce to be seen only through the synthesiser's faults.
-    real = squares_of((sample.grey, sample.label) for sample in sources.fitting if sample.label in KANJI)
-    return corpus + real, varied + as_written
+    corpus = synthesise_squares(writer, rounds, [seed, 3], folder / "fitting", batches)
+    varied = synthesise_squares(strangers, min(rounds, _CALIBRATION_ROUNDS), [seed, 4], folder / "held-out", batches)
+    return corpus, varied + _as_written(sources.held_out)
 
 
 def _typefaces(sources: Sources) -> list[Typeface]:

@@ -10,7 +10,7 @@ from recognizer.dictionaries.container import Payload
 from recognizer.dictionaries.tables import Tables, pack_arrays, unpack_arrays
 from recognizer.engines.direction.classifier import DIRECTION_FORMAT
 from recognizer.engines.gradient.discriminant import GRADIENT_FORMAT
-from recognizer.engines.network.dictionary import NETWORK_FORMAT
+from recognizer.engines.network.dictionary import KANA_NETWORK, TEXT_NETWORK
 from recognizer.engines.network.forward import Network
 from recognizer.engines.structural.dictionary import STRUCTURAL_FORMAT
 from recognizer.errors import DataError
@@ -24,7 +24,7 @@ from recognizer.training.fit_network import fit_network
 from recognizer.training.lists import list_payloads
 from recognizer.training.resumable import resumable_folder
 from recognizer.training.sources import Sources
-from recognizer.training.text_corpus import text_corpus
+from recognizer.training.text_corpus import kana_corpus, text_corpus
 from recognizer.training.train_kana import kana_payloads
 
 _log = logging.getLogger(__name__)
@@ -32,6 +32,7 @@ _log = logging.getLogger(__name__)
 # Samples a class and passes over them, as the shipped dictionaries were fitted.
 _KANA_PLAN, _TEXT_PLAN, _MARKS_PLAN = (3000, 30.0), (130, 6.0), (4000, 20.0)
 _LATER_PLAN = 130, 3.6  # with `start_from`
+_KANA_NETWORK_PLAN = 250, 10.0
 _DIRECTION_SAMPLES = 40  # a class: a mean needs few
 
 
@@ -49,18 +50,18 @@ class Plan:
 
 def train(sources: Sources, plan: Plan, out: Path, work: Path | None = None) -> Iterator[Path]:
     """Write dictionaries to `out`, yielding each as it is done. Unfinished work is kept in `work`, or else in `out`."""
-    if plan.real_only and ({"structural", "marks"} & set(plan.parts) or not sources.fitting):
+    if plan.real_only and ({"structural", "kana-network", "marks"} & set(plan.parts) or not sources.fitting):
         raise DataError("--real-only needs some SAMPLES, and --build direction, gradient or network")
     if plan.start_from and set(plan.parts) != {"network"}:
         raise DataError("--start-from needs --build network, and no other part")
-    start = NETWORK_FORMAT.build(_network_tables, plan.start_from) if plan.start_from else None
+    start = TEXT_NETWORK.format.build(_network_tables, plan.start_from) if plan.start_from else None
     out.mkdir(parents=True, exist_ok=True)
     if "lists" in plan.parts:
         yield from (dictionary.save(payload, out) for dictionary, payload in list_payloads())
     if not set(plan.parts) <= {"lists", "lattice"}:
         yield from _engines(sources, plan, out, work, start)
     if "lattice" in plan.parts:
-        has_engines = all((out / each.file_name).exists() for each in (NETWORK_FORMAT, STRUCTURAL_FORMAT))
+        has_engines = all((out / each.file_name).exists() for each in (TEXT_NETWORK.format, STRUCTURAL_FORMAT))
         yield LATTICE_FORMAT.save(
             fit_lattice(sources, plan.per_class or LINES, plan.seed, out if has_engines else None), out
         )
@@ -79,6 +80,11 @@ def _engines(sources: Sources, plan: Plan, out: Path, work: Path | None, start: 
             per_class, epochs = plan.per_class or _KANA_PLAN[0], plan.epochs or _KANA_PLAN[1]
             for dictionary, payload in kana_payloads(sources, per_class, epochs, plan.seed, folder).items():
                 yield dictionary.save(payload, out)
+        if "kana-network" in plan.parts:
+            per_class, epochs = plan.per_class or _KANA_NETWORK_PLAN[0], plan.epochs or _KANA_NETWORK_PLAN[1]
+            corpus, held_out = kana_corpus(sources, per_class, plan.seed, folder)
+            payload = fit_network(corpus, held_out, epochs, plan.seed, folder, design=KANA_NETWORK)
+            yield KANA_NETWORK.format.save(payload, out)
         if "marks" in plan.parts:
             per_class, epochs = plan.per_class or _MARKS_PLAN[0], plan.epochs or _MARKS_PLAN[1]
             yield MARKS_FORMAT.save(fit_marks(sources.marks, per_class, epochs, plan.seed), out)
@@ -95,7 +101,7 @@ def _engines(sources: Sources, plan: Plan, out: Path, work: Path | None, start: 
             yield GRADIENT_FORMAT.save(pack_arrays(fit_gradient(corpus, held_out, recipe, folder)), out)
         if "network" in plan.parts:
             payload = fit_network(corpus, held_out, plan.epochs or epochs, plan.seed, folder, start)
-            yield NETWORK_FORMAT.save(payload, out)
+            yield TEXT_NETWORK.format.save(payload, out)
 
 
 def _network_tables(payload: Payload) -> Tables:

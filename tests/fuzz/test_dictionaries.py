@@ -15,7 +15,7 @@ from recognizer.dictionaries.tables import pack_arrays, unpack_arrays
 from recognizer.engines.classic.engine import CLASSIC_FORMAT
 from recognizer.engines.direction.classifier import DIRECTION_FORMAT
 from recognizer.engines.gradient.discriminant import GRADIENT_FORMAT
-from recognizer.engines.network.dictionary import NETWORK_FORMAT
+from recognizer.engines.network.dictionary import TEXT_NETWORK
 from recognizer.engines.structural.dictionary import STRUCTURAL_FORMAT
 from recognizer.modes.marks.similarity import MARKS_FORMAT
 from tests.support import crop
@@ -23,7 +23,7 @@ from tests.support import crop
 FORMATS = {
     "structural": STRUCTURAL_FORMAT,
     "structural-classic": CLASSIC_FORMAT,
-    "network": NETWORK_FORMAT,
+    "network": TEXT_NETWORK.format,
     "gradient": GRADIENT_FORMAT,
     "direction-tree": DIRECTION_FORMAT,
     "deform-se": DIRECTION_FORMAT,

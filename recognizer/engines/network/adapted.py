@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from recognizer.alphabet.classes import SIGNS, shape_of
-from recognizer.engines.network.dictionary import EMBEDDING
+from recognizer.engines.network.dictionary import TEXT_NETWORK
 from recognizer.engines.network.forward import Network
 from recognizer.engines.square import square_of
 from recognizer.engines.taught import Taught
@@ -57,7 +57,7 @@ def with_embeddings(network: Network, samples: list[Taught]) -> list[Taught]:
     checksum = network.checksum()
     return [
         sample
-        if sample.network == checksum and len(sample.embedding) == 2 * EMBEDDING
+        if sample.network == checksum and len(sample.embedding) == 2 * TEXT_NETWORK.embedding
         else replace(sample, network=checksum, embedding=network.embed(square_of(sample.glyph)).astype("<f2").tobytes())
         for sample in samples
     ]

@@ -7,7 +7,7 @@ import numpy as np
 
 from recognizer.dictionaries.tables import Tables, table_text, unpack_arrays
 from recognizer.engines.network.convolution import Convolution
-from recognizer.engines.network.dictionary import EMBEDDING, FLAT, LAYERS, NETWORK_FORMAT, Layer
+from recognizer.engines.network.dictionary import TEXT_NETWORK, Design, Layer
 from recognizer.engines.network.planes import direction_planes
 from recognizer.support.arrays import Floats, Levels
 
@@ -15,9 +15,9 @@ from recognizer.support.arrays import Floats, Levels
 class Network:
     """A dictionary's layers. `shares` is how much of the training set each shape, and last clutter, made up."""
 
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: Tables, design: Design = TEXT_NETWORK) -> None:
         self.shapes, self.shares = table_text(tables["shapes"]), tables["shares"].reshape(-1)
-        dense = Layer(FLAT, EMBEDDING, 1, 1), Layer(EMBEDDING, len(self.shares), 1, 1)
+        dense = Layer(design.flat, design.embedding, 1, 1), Layer(design.embedding, len(self.shares), 1, 1)
         self._layers = [
             Convolution.packed(
                 tables[f"weights{number}"].view(np.int8).reshape(layer.window, layer.window, layer.inputs, -1),
@@ -25,7 +25,7 @@ class Network:
                 tables[f"offsets{number}"].reshape(layer.outputs),
                 layer.stride,
             )
-            for number, layer in enumerate((*LAYERS, *dense))
+            for number, layer in enumerate((*design.layers, *dense))
         ]
         if len(self.shares) != len(self.shapes) + 1:
             raise ValueError("its layers do not fit together")
@@ -35,20 +35,20 @@ class Network:
         return zlib.crc32(b"".join(layer.steps.tobytes() for layer in self._layers))
 
     def embed(self, square: Levels) -> Floats:
-        """EMBEDDING numbers that lie close together for characters that look alike."""
+        """Numbers that lie close together for characters that look alike."""
         found = direction_planes(square)
         for layer in self._layers[:-2]:
             found = layer(found, 0.0)
-        return self._layers[-2](found.reshape(1, 1, FLAT), -np.inf).ravel()
+        return self._layers[-2](found.reshape(1, 1, -1), -np.inf).ravel()
 
     def classify(self, embedding: Floats) -> Floats:
         """Log odds of each shape, and last of clutter."""
-        return self._layers[-1](embedding.reshape(1, 1, EMBEDDING), -np.inf).ravel()
+        return self._layers[-1](embedding.reshape(1, 1, -1), -np.inf).ravel()
 
     def log_odds(self, square: Levels) -> Floats:
         return self.classify(self.embed(square))
 
 
-def load_network(dictionaries: Path | None) -> Network:
+def load_network(dictionaries: Path | None, design: Design = TEXT_NETWORK) -> Network:
     """The network in a folder of dictionaries, or else the shipped one."""
-    return NETWORK_FORMAT.build(lambda payload: Network(unpack_arrays(payload)), dictionaries)
+    return design.format.build(lambda payload: Network(unpack_arrays(payload), design), dictionaries)

@@ -51,7 +51,8 @@ class _AdvisedLattice(Lattice):
 
     def _over(self, first: int, stop: int) -> tuple[Frames, float]:
         """The frames over some pieces, and their length."""
-        return self._frames[self._bounds[first] : self._bounds[stop]], max(self._ends[first:stop]) - self._starts[first]
+        start, end, *_ = self._boxes[self.numbers[first, stop - first]]
+        return self._frames[self._bounds[first] : self._bounds[stop]], end - start
 
 
 def advised(direction: Direction, doubted: Sequence[bool], ask: Ask, engine: Engine, charset: Charset) -> Direction:

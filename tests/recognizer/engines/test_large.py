@@ -13,7 +13,7 @@ from recognizer.alphabet.kana import KANA
 from recognizer.dictionaries.container import SHIPPED
 from recognizer.dictionaries.tables import pack_arrays, unpack_arrays
 from recognizer.engines.gradient.discriminant import GRADIENT_FORMAT, load_discriminant
-from recognizer.engines.network.dictionary import NETWORK_FORMAT
+from recognizer.engines.network.dictionary import TEXT_NETWORK
 from recognizer.engines.network.forward import load_network
 from tests.support import crop, hand, photo
 
@@ -84,13 +84,13 @@ def test_auto_asks_the_network_only_about_what_structural_doubts():
 def test_without_the_second_opinion_no_large_dictionary_is_opened(tmp_path):
     shutil.copy(SHIPPED / "kana-structural.ymd", tmp_path)
     assert Reader(dictionaries=tmp_path).read(photo("さくら")).text == "さくら"  # a folder from before there were any
-    (tmp_path / NETWORK_FORMAT.file_name).write_bytes(b"damaged")
+    (tmp_path / TEXT_NETWORK.format.file_name).write_bytes(b"damaged")
     assert Reader(dictionaries=tmp_path, second_opinion=False).read(photo("さくら")).text == "さくら"
     with pytest.raises(DictionaryError, match="damaged"):
         Reader(dictionaries=tmp_path)
 
 
-@pytest.mark.parametrize(("engine", "dictionary"), [("network", NETWORK_FORMAT), ("gradient", GRADIENT_FORMAT)])
+@pytest.mark.parametrize(("engine", "dictionary"), [("network", TEXT_NETWORK.format), ("gradient", GRADIENT_FORMAT)])
 def test_tables_that_do_not_fit_together_are_refused(tmp_path, engine, dictionary):
     tables = unpack_arrays(dictionary.load())
     dictionary.save(pack_arrays(tables | {"shapes": tables["shapes"][:-7]}), tmp_path)

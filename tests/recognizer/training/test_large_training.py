@@ -8,7 +8,7 @@ import torch
 
 from recognizer import Reader
 from recognizer.dictionaries.tables import table_text, text_table, unpack_arrays
-from recognizer.engines.network.dictionary import NETWORK_FORMAT
+from recognizer.engines.network.dictionary import TEXT_NETWORK
 from recognizer.engines.network.forward import Network
 from recognizer.engines.network.planes import direction_planes
 from recognizer.engines.square import square_of
@@ -107,13 +107,13 @@ def test_a_fit_goes_on_from_a_network_and_learns_a_new_shape(tmp_path, monkeypat
     def drawn(char, seed):
         return hand("を", seed)[::-1].copy() if char == "※" else hand(char, seed)
 
-    start = dict(unpack_arrays(NETWORK_FORMAT.load()))
+    start = dict(unpack_arrays(TEXT_NETWORK.format.load()))
     start["shapes"] = text_table(table_text(start["shapes"]).replace("※", "♪"))
     corpus = squares_of((drawn(char, seed), char) for char in CHARS + "※" for seed in range(4))
     monkeypatch.setattr(fit_network, "_BATCH", 16)
     monkeypatch.setattr(fit_network, "_NORM_SAMPLES", 64)
     monkeypatch.setattr(fit_network, "_WARPS", 10)
-    NETWORK_FORMAT.save(fit_network.fit_network(corpus, corpus, 10, 0, tmp_path, start), tmp_path)
+    TEXT_NETWORK.format.save(fit_network.fit_network(corpus, corpus, 10, 0, tmp_path, start), tmp_path)
     reader = Reader(mode="text", single=True, dictionaries=tmp_path)
     assert "".join(reader.read(drawn(char, 9)).text for char in CHARS + "※") == CHARS + "※"
 
