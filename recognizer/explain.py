@@ -116,7 +116,10 @@ def _panel(picture: Grey, title: str) -> Grey:
 
 def _source(analysis: Analysis) -> Grey:
     picture, scale = _fit(cv2.cvtColor(analysis.picture.grey, cv2.COLOR_GRAY2RGB))
-    outline = analysis.sheet.source_outline(analysis.sheet.extent) * scale / analysis.picture.scale
+    sheet = analysis.sheet
+    outline = (
+        (sheet.source_outline(sheet.extent) if sheet.card is None else sheet.card) * scale / analysis.picture.scale
+    )
     return cv2.polylines(picture, [outline.astype(np.int32)], True, _GREEN, 2, cv2.LINE_AA)
 
 

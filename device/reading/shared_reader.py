@@ -89,5 +89,4 @@ class SharedReader:
 
 
 def _glimpse(frame: Frame, reading: Reading, analysis: Analysis) -> Glimpse:
-    sheet = analysis.sheet
-    return Glimpse(frame, reading, None if sheet.paper is None else sheet.source_outline(sheet.extent))
+    return Glimpse(frame, reading, analysis.sheet.card)

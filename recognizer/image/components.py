@@ -9,7 +9,7 @@ import numpy as np
 from recognizer.image.ink import pen_width
 from recognizer.image.labels import label
 from recognizer.reading import Box
-from recognizer.support.arrays import FULL_INK, Floats, Ints, Levels
+from recognizer.support.arrays import FULL_INK, Floats, Ints, Levels, Mask
 from recognizer.support.kernels import kernel
 
 _FIRM_LEVEL = 6  # a component that never gets this dark is paper grain, unless it is large
@@ -50,6 +50,10 @@ class Components:
     def glyph(self, members: Sequence[int] | Ints) -> Levels:
         """The ink of some components alone, cropped to their box."""
         return _cut_out(self.levels, self.labels, self.edges, np.asarray(members))
+
+    def mask(self, members: Ints) -> Mask:
+        """The whole plane, with 1 on some components."""
+        return _painted(self.labels, self.edges, members)
 
     @cached_property
     def line_lengths(self) -> Floats:
@@ -205,3 +209,15 @@ def _cut_out(levels: Levels, labels: Ints, edges: Ints, members: Ints) -> Levels
             for x in range(len(ink)):
                 target[x] |= ink[x] if owners[x] == wanted else np.uint8(0)
     return glyph
+
+
+@kernel
+def _painted(labels: Ints, edges: Ints, members: Ints) -> Mask:
+    mask = np.zeros(labels.shape, np.uint8)
+    for component in members:
+        start, stop, wanted = edges[component, 0], edges[component, 2], np.int32(component)
+        for y in range(edges[component, 1], edges[component, 3]):
+            owners, target = labels[y, start:stop], mask[y, start:stop]
+            for x in range(len(owners)):
+                target[x] |= np.uint8(owners[x] == wanted)
+    return mask

@@ -5,6 +5,8 @@ import numpy as np
 from recognizer.support.arrays import Ints, Levels
 from recognizer.support.kernels import kernel
 
+_STRIDE = 16  # pixels that are passed over at once
+
 
 def label(plane: Levels) -> tuple[Ints, Ints]:
     """Number the 8-connected patches that are not 0, from 1. Also gives their runs: row, start, stop and number."""
@@ -12,6 +14,14 @@ def label(plane: Levels) -> tuple[Ints, Ints]:
         raise ValueError(f"expected a plane of bytes, not {plane.dtype} of shape {plane.shape}")
     labels = np.zeros(plane.shape, np.int32)
     return labels, _label(np.ascontiguousarray(plane), labels)
+
+
+@kernel
+def _is_blank(row: Levels) -> bool:
+    inked = np.uint8(0)
+    for x in range(_STRIDE):
+        inked |= row[x]
+    return not inked
 
 
 @kernel
@@ -28,6 +38,8 @@ def _runs(plane: Levels) -> Ints:
     for y in range(height):
         x = 0
         for _ in range(starts[y]):
+            while x + _STRIDE < width and _is_blank(plane[y, x:]):
+                x += _STRIDE
             while not plane[y, np.uint32(x)]:
                 x += 1
             runs[count, 0], runs[count, 1] = y, x

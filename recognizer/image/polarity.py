@@ -16,12 +16,12 @@ _SAMPLES = 64  # each way
 _CHALK = 1.5  # times as light as its board, at least
 
 
-def find_dark_on_light(picture: Picture) -> tuple[Picture, Sheet]:
+def find_dark_on_light(picture: Picture, *, trimmed: bool = False) -> tuple[Picture, Sheet]:
     """The picture, or its negative if the writing is lighter than what it is on; and the sheet in that."""
-    sheet = find_sheet(picture)
+    sheet = find_sheet(picture, trimmed=trimmed)
     if _may_be_board(sheet, picture) and _is_light_on_dark(picture.grey):
         negative = Picture(255 - picture.grey, picture.scale)
-        return negative, find_sheet(negative)
+        return negative, find_sheet(negative, trimmed=trimmed)
     return picture, sheet
 
 

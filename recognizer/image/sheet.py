@@ -7,14 +7,14 @@ import cv2
 import numpy as np
 
 from recognizer.image.cards.choice import find_card
-from recognizer.image.cards.paper import Card
+from recognizer.image.cards.paper import RIM, Card
 from recognizer.image.decode import Picture
 from recognizer.reading import Box
-from recognizer.support.arrays import Floats, Grey, Ints, Mask
+from recognizer.support.arrays import Floats, Grey, Ints, Mask, square
 from recognizer.support.kernels import kernel
 
-_RIM = 5  # pixels of the card finder's copy: the cut edge and its shadow are not writing
-_LEAST_DENT = 7  # likewise: anything narrower is a rounded corner or a curl
+_LEAST_DENT = 7  # pixels of the card finder's copy: anything narrower is a rounded corner or a curl
+_MARGIN, _LEAST_MARGIN = 0.35, 40  # of paper kept to each side of the marks: a share of their span, and pixels
 _UNSCALED, _NO_BOXES = np.eye(3), np.empty((0, 4), np.int64)
 
 
@@ -29,6 +29,7 @@ class Sheet:
     source_size: tuple[int, int]
     alone: bool = True  # whether no other card is in the picture
     zoom: float = 1.0  # how much it has been enlarged, for its small writing
+    card: Floats | None = None  # the corners of the whole card in the source picture, if there is one
 
     @property
     def extent(self) -> Box:
@@ -82,8 +83,8 @@ def whole_sheet(picture: Picture) -> Sheet:
     return Sheet(picture.grey, None, _NO_BOXES, scaling, _source_size(picture))
 
 
-def find_sheet(picture: Picture) -> Sheet:
-    """The card in the picture, straightened, or else the whole picture."""
+def find_sheet(picture: Picture, *, trimmed: bool = False) -> Sheet:
+    """The card in the picture, straightened, or else the whole picture. If `trimmed`, bare margins are left off."""
     card = picture.card or find_card(picture.grey)
     if card is None or not card.paper.any():
         return whole_sheet(picture)
@@ -96,16 +97,31 @@ def find_sheet(picture: Picture) -> Sheet:
 
     corners = cv2.perspectiveTransform(card.corners[None].astype(float), enlarge)[0]
     sides = np.hypot(*(np.roll(corners, -1, axis=0) - corners).T)
-    size = (round(max(sides[0], sides[2])), round(max(sides[1], sides[3])))
+    size = [round(max(sides[0], sides[2])), round(max(sides[1], sides[3]))]
     straighten = cv2.getPerspectiveTransform(corners.astype(np.float32), _rectangle(*size).astype(np.float32))
+    if trimmed and card.marks is not None:
+        x, y, *size = _around(
+            cv2.perspectiveTransform(card.marks.reshape(1, -1, 2).astype("f4"), straighten @ enlarge), size
+        )
+        straighten = np.array([[1, 0, -x], [0, 1, -y], [0, 0, 1]]) @ straighten
     grey = cv2.warpPerspective(picture.grey, straighten, size, borderMode=cv2.BORDER_REPLICATE)
-    inside = cv2.erode(card.paper, np.ones((_RIM, _RIM), np.uint8))
-    paper = _placed(inside, straighten @ enlarge, size, round(zoom.mean()))
-    hidden = _dents(card, card.corners, straighten @ enlarge)
-    return Sheet(grey, paper, hidden, page.to_source @ np.linalg.inv(straighten), page.source_size, card.alone)
+    to_sheet, to_source = straighten @ enlarge, page.to_source @ cv2.invert(straighten)[1]
+    paper = _placed(cv2.erode(card.paper, square(RIM)), to_sheet, size, round(zoom.mean()))
+    hidden = _dents(card, card.corners, to_sheet)
+    return Sheet(grey, paper, hidden, to_source, page.source_size, card.alone, card=corners * picture.scale)
 
 
-def _placed(mask: Mask, to_sheet: Floats, size: tuple[int, int], zoom: int) -> Mask:
+def _around(marks: Floats, size: Sequence[int]) -> Box:
+    """A side is kept whole if marks come near its ends, since rulings and the rim are known by their share of it."""
+    box, spans = cv2.boundingRect(marks), []
+    for start, length, side in zip(box[:2], box[2:], size, strict=True):
+        margin = max(_LEAST_MARGIN, round(_MARGIN * length))
+        spans.append((start - margin, length + 2 * margin) if margin < start < side - length - margin else (0, side))
+    (x, width), (y, height) = spans
+    return Box(x, y, width, height)
+
+
+def _placed(mask: Mask, to_sheet: Floats, size: Sequence[int], zoom: int) -> Mask:
     """A small mask on the sheet. Drawing its outline there takes a tenth of the time of a warp."""
     outlines = cv2.findContours(mask, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]
     moved = [np.rint(cv2.perspectiveTransform(each.astype(float), to_sheet)).astype(np.int32) for each in outlines]
@@ -141,8 +157,9 @@ def _rectangle(width: float, height: float) -> Floats:
 def _dents(card: Card, outline: Floats, to_sheet: Floats) -> Ints:
     """The boxes, on the sheet, of the parts of `outline` where no paper shows."""
     missing = cv2.fillConvexPoly(np.zeros_like(card.paper), np.rint(outline).astype(np.int32), (1,))
-    missing[card.paper != 0] = 0
-    missing = cv2.morphologyEx(missing, cv2.MORPH_OPEN, np.ones((_LEAST_DENT, _LEAST_DENT), np.uint8))
-    dents, _ = cv2.findContours(missing, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    cores = cv2.erode(cv2.subtract(missing, card.paper), square(_LEAST_DENT))
+    if not cv2.countNonZero(cores):
+        return _NO_BOXES
+    dents, _ = cv2.findContours(cv2.dilate(cores, square(_LEAST_DENT)), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
     points = [cv2.perspectiveTransform(dent.astype(float), to_sheet).reshape(-1, 2) for dent in dents]
     return np.array([[*dent.min(axis=0), *dent.max(axis=0)] for dent in points], np.int64).reshape(-1, 4)

@@ -12,10 +12,11 @@ from recognizer.language.priors import Prior
 from recognizer.layout.cells import Cell
 from recognizer.layout.lattice import Step
 from recognizer.support.arrays import Floats, Ints
+from recognizer.support.kernels import kernel
 
 _CANDIDATES = 12  # a step
 _UNKNOWN, _SPECKS, _WIDTH = _CANDIDATES, _CANDIDATES + 1, _CANDIDATES + 2  # a step's last two choices, and how many
-_CHOICES = np.arange(_WIDTH)
+_NEGLIGIBLE = 25.0  # nats
 _SAME_PLACE = 0.75  # the share of their length that two cuts of one character have in common
 
 
@@ -84,16 +85,11 @@ def _nodes(steps: list[Step], prior: Prior, after: int) -> list[_Node]:
             best = forward = np.full(len(histories), math.log(len(histories)))
         else:
             continue
-        classes = np.full(_WIDTH, NOTHING)
-        classes[:_CANDIDATES] = step.costs.argpartition(_CANDIDATES)[:_CANDIDATES]
-        costs = step.costs[classes].astype(float)
-        costs[_UNKNOWN:] = step.unknown, step.specks
+        classes, costs = _choices(np.asarray(step.costs, np.float32), float(step.unknown), float(step.specks))
         links = prior(histories, classes) + costs
-        through = best[:, None] + links
-        came_from = through.argmin(axis=0)
-        best, before = through[came_from, _CHOICES], histories[came_from]
-        best[_UNKNOWN] = np.inf  # it takes its share of the probability, but is never the answer
-        histories, forward = extended(before, classes), -np.logaddexp.reduce(-forward[:, None] - links)
+        came_from, best, forward = _arrive(links, best, forward)
+        before = histories.take(came_from)
+        histories = extended(before, classes)
         histories[_SPECKS] = before[_SPECKS]
         nodes.append(_Node(step, classes, earlier, links, came_from, histories, best, forward))
         arriving[step.stop].append(nodes[-1])
@@ -102,13 +98,11 @@ def _nodes(steps: list[Step], prior: Prior, after: int) -> list[_Node]:
 
 def _shares(nodes: list[_Node], end: int, total: float) -> dict[int, Floats]:
     """By the id of each node, each choice's share of all paths."""
-    onwards, shares = {id(node): np.full(_WIDTH, 0.0 if node.step.stop == end else -np.inf) for node in nodes}, {}
+    onwards, shares = {id(node): np.full(_WIDTH, 0.0 if node.step.stop == end else np.inf) for node in nodes}, {}
     for node in reversed(nodes):
-        shares[id(node)] = np.exp(np.minimum(total + onwards[id(node)] - node.forward, 0))
-        if node.earlier:
-            rows = np.logaddexp.reduce(onwards[id(node)] - node.links, axis=1).reshape(-1, _WIDTH)
-            for before, odds in zip(node.earlier, rows, strict=True):
-                onwards[id(before)] = np.logaddexp(onwards[id(before)], odds)
+        shares[id(node)] = np.exp(np.minimum(total - onwards[id(node)] - node.forward, 0))
+        for number, before in enumerate(node.earlier):
+            _leave(node.links[number * _WIDTH :], onwards[id(node)], onwards[id(before)])
     return shares
 
 
@@ -178,3 +172,44 @@ def _is_same_character(step: Step, other: Step) -> bool:
     (start, end), (other_start, other_end) = step.span, other.span
     shared, whole = min(end, other_end) - max(start, other_start), max(end, other_end) - min(start, other_start)
     return shared > _SAME_PLACE * whole
+
+
+@kernel
+def _choices(by_class: Floats, unknown: float, specks: float) -> tuple[Ints, Floats]:
+    """The classes and costs of a step's choices, the cheapest first."""
+    classes, costs = np.full(_WIDTH, NOTHING), np.full(_WIDTH, np.inf)
+    for found, cost in enumerate(by_class):
+        place = min(found, _CANDIDATES)
+        while place and cost < costs[place - 1]:
+            classes[place], costs[place], place = classes[place - 1], costs[place - 1], place - 1
+        classes[place], costs[place] = found, cost
+    classes[_UNKNOWN], costs[_UNKNOWN], costs[_SPECKS] = NOTHING, unknown, specks
+    return classes, costs
+
+
+@kernel
+def _either(one: float, other: float) -> float:
+    """The cost of two ways together."""
+    low, high = min(one, other), max(one, other)
+    return low if high > low + _NEGLIGIBLE or low == np.inf else low - math.log1p(math.exp(low - high))
+
+
+@kernel
+def _arrive(links: Floats, best: Floats, forward: Floats) -> tuple[Ints, Floats, Floats]:
+    """For each choice: the row of its best way in, the cost of that, and the cost of all ways together."""
+    came_from, least, together = np.full(_WIDTH, 0), np.full(_WIDTH, np.inf), np.full(_WIDTH, np.inf)
+    for row in range(len(links)):
+        for choice in range(_WIDTH):
+            together[choice] = _either(together[choice], forward[row] + links[row, choice])
+            if best[row] + links[row, choice] < least[choice]:
+                came_from[choice], least[choice] = row, best[row] + links[row, choice]
+    least[_UNKNOWN] = np.inf  # it takes its share of the probability, but is never the answer
+    return came_from, least, together
+
+
+@kernel
+def _leave(links: Floats, onwards: Floats, earlier: Floats) -> None:
+    """Add to the cost of going on from each of an earlier node's choices the ways through this node."""
+    for row in range(_WIDTH):
+        for choice in range(_WIDTH):
+            earlier[row] = _either(earlier[row], links[row, choice] + onwards[choice])

@@ -9,6 +9,7 @@ from recognizer.dictionaries.container import Format, Payload
 from recognizer.dictionaries.tables import BYTE_CHANCES, table_text, unpack_arrays
 from recognizer.language.bigrams import NOTHING, shipped_bigrams
 from recognizer.support.arrays import Floats, Ints
+from recognizer.support.kernels import kernel
 
 NGRAM_FORMAT = Format("text-ngrams.ymd", kind=12, version=1)
 LONGEST = 4  # characters
@@ -16,6 +17,8 @@ LONGEST = 4  # characters
 # A history is the last few classes as one number, the latest in its low bits. So a class is one too, as is NOTHING.
 _BITS = 16
 _LATEST = (1 << _BITS) - 1
+_COUNT = len(CLASSES)
+_ByLength = tuple[Ints, ...]
 
 
 def extended(histories: Ints, classes: Ints) -> Ints:
@@ -24,9 +27,9 @@ def extended(histories: Ints, classes: Ints) -> Ints:
     return np.where(classes == NOTHING, NOTHING, kept << _BITS | classes)
 
 
-def latest(histories: Ints, back: int = 0) -> Ints:
-    """The last class of each history, or that so many before it; or NOTHING."""
-    return (((histories + 1) >> _BITS * back) & _LATEST) - 1
+def latest(histories: Ints) -> Ints:
+    """The last class of each history, or NOTHING."""
+    return ((histories + 1) & _LATEST) - 1
 
 
 class Ngrams:
@@ -39,28 +42,47 @@ class Ngrams:
         tables = unpack_arrays(payload)
         if table_text(tables["classes"]) != CLASSES:
             raise ValueError("they are for another list of classes")
-        self._keys = {length: tables[f"keys{length}"] for length in range(2, LONGEST + 1)}
-        self._goes_on = {length: tables[f"goes_on{length}"] for length in range(3, LONGEST + 1)}
-        self._left = {length: tables[f"left{length}"] for length in range(2, LONGEST)}
+        self._keys = tuple(tables[f"keys{length}"] for length in range(2, LONGEST + 1))
+        self._goes_on = tuple(tables[f"goes_on{length}"] for length in range(3, LONGEST + 1))
+        self._left = tuple(tables[f"left{length}"] for length in range(2, LONGEST))
 
     def chances(self, histories: Ints, following: Ints) -> Floats:
         """A row for each history and a column for each following class. Taught symbols in a history are as NOTHING."""
-        before = np.array([latest(histories, back) for back in range(LONGEST - 1)])
-        before[before >= len(CLASSES)] = NOTHING
-        chances = shipped_bigrams().chances(before[0], following)
-        for length in range(2, LONGEST):
-            places = before[length - 1]
-            for level in range(2, length + 1):
-                places = self._children(level, places, before[length - level])
-            children = self._children(length + 1, places[:, None], following)
-            chances *= np.where(places < 0, 1, BYTE_CHANCES[self._left[length][places]])[:, None]
-            chances += (children >= 0) * BYTE_CHANCES[self._goes_on[length + 1][children]]
-        return chances
+        previous = latest(histories)
+        chances = shipped_bigrams().chances(np.where(previous < len(CLASSES), previous, NOTHING), following)
+        return _with_longer(np.ascontiguousarray(chances), histories, following, self._keys, self._goes_on, self._left)
 
-    def _children(self, length: int, parents: Ints, classes: Ints) -> Ints:
-        keys, wanted = self._keys[length], parents * len(CLASSES) + classes
-        places = keys[:-1].searchsorted(wanted.astype(keys.dtype))
-        return np.where((keys[places] == wanted) & (classes >= 0), places, NOTHING)
+
+@kernel
+def _with_longer(
+    chances: Floats, histories: Ints, following: Ints, keys: _ByLength, goes_on: _ByLength, left: _ByLength
+) -> Floats:
+    """From the chances after one character to those after each longer string that is known."""
+    for row, history in enumerate(histories):
+        for length in range(2, LONGEST):
+            place = _class_in(history, length - 1)
+            for level in range(2, length + 1):
+                place = _child(keys[level - 2], place, _class_in(history, length - level))
+            for column in range(len(following) if place >= 0 else 0):
+                child = _child(keys[length - 1], place, following[column])
+                chances[row, column] *= BYTE_CHANCES[left[length - 2][place]]
+                chances[row, column] += BYTE_CHANCES[goes_on[length - 2][child]] * (child >= 0)
+    return chances
+
+
+@kernel
+def _class_in(history: int, back: int) -> int:
+    found = (((history + 1) >> _BITS * back) & _LATEST) - 1
+    return found if found < _COUNT else NOTHING
+
+
+@kernel
+def _child(keys: Ints, parent: int, char: int) -> int:
+    wanted, low, high = parent * _COUNT + char, 0, len(keys) - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if keys[middle] < wanted else (low, middle)
+    return low if keys[low] == wanted and min(parent, char) >= 0 else NOTHING
 
 
 @cache

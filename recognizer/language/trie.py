@@ -100,17 +100,17 @@ def search(
             excesses = np.append(costs - least, _UNKNOWABLE)
             costs = least + np.minimum(excesses, _CONTRADICTED + 0.3 * (excesses - _CONTRADICTED))
             costs -= reward * min(step.room, 1.3)
+            onwards = paths[step.stop]
             for path in beam:
-                keys = _branches(path.node, costs)
-                moves = [(key, path.node.children[key], costs[key]) for key in keys]
-                if filler is not None and excesses[filler] < 3:
-                    moves.append((filler, path.node, costs[filler] + 2))
-                for key, node, cost in moves:
-                    _offer(paths[step.stop], Path(node, path.cost + float(cost), path, step, key, float(excesses[key])))
-                if path.node.anything:
-                    _offer(paths[step.stop], Path(path.node.anything, path.cost + least + _UNFORETOLD, path, step))
+                node, cost = path.node, path.cost
+                for key in _branches(node, costs):
+                    _offer(onwards, node.children[key], cost + costs.item(key), path, step, key, excesses.item(key))
+                if filler is not None and excesses.item(filler) < 3:
+                    _offer(onwards, node, cost + costs.item(filler) + 2, path, step, filler, excesses.item(filler))
+                if node.anything:
+                    _offer(onwards, node.anything, cost + least + _UNFORETOLD, path, step, UNREAD, 0.0)
                 if step.specks < np.inf:
-                    _offer(paths[step.stop], replace(path, cost=path.cost + step.specks))
+                    _offer(onwards, node, cost + step.specks, path.before, path.step, path.key, path.excess)
 
 
 def _branches(node: Node, costs: Floats) -> Iterable[int]:
@@ -120,6 +120,6 @@ def _branches(node: Node, costs: Floats) -> Iterable[int]:
     return keys[np.argpartition(costs[keys], _BRANCHES)[:_BRANCHES]].tolist()
 
 
-def _offer(paths: dict[Node, Path], path: Path) -> None:
-    if path.node not in paths or path.cost < paths[path.node].cost:
-        paths[path.node] = path
+def _offer(paths: dict[Node, Path], node: Node, cost: float, *rest: Any) -> None:
+    if node not in paths or cost < paths[node].cost:
+        paths[node] = Path(node, cost, *rest)

@@ -63,8 +63,8 @@ def _likeliest(shares: list[Floats]) -> list[tuple[float, tuple[int, ...]]]:
     """Ways to take one class from each row, with the product of their shares."""
     spellings: list[tuple[float, tuple[int, ...]]] = [(1.0, ())]
     for row in shares:
-        best = np.argsort(-row)[: np.clip(np.count_nonzero(row > _LEAST), 1, _CANDIDATES)].tolist()
-        longer = ((share * float(row[index]), (*spelling, index)) for share, spelling in spellings for index in best)
+        best = sorted((row > _LEAST).nonzero()[0].tolist() or [int(row.argmax())], key=row.item)[-_CANDIDATES:]
+        longer = ((share * row.item(index), (*spelling, index)) for share, spelling in spellings for index in best)
         spellings = sorted(longer, reverse=True)[:_SPELLINGS]
     return spellings
 

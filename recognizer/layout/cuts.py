@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from recognizer.support.arrays import Ints, Mask
+from recognizer.support.arrays import Ints, Mask, square
 
 _LEFT_OVER = 0.05  # equation (2)
 # In character sizes: the least at a component's end and between cuts, and the most.
@@ -17,7 +17,7 @@ def erosions(shape: Mask) -> int:
     core = (shape != 0).astype(np.uint8)
     least, count = _LEFT_OVER * cv2.countNonZero(core), 0
     while cv2.countNonZero(core) > least:
-        core = cv2.erode(core, np.ones((3, 3), np.uint8), borderValue=(0,))
+        core = cv2.erode(core, square(3), borderValue=(0,))
         count += 1
     return max(count, 1)
 

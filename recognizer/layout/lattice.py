@@ -30,6 +30,7 @@ _SPECK, _OFF_THE_LINE = 0.4, 0.6  # anything smaller, or further from the line's
 _FAINT, _FAINT_COST = 10, 0.5  # writing reaches this level of ink; what is left of a ruling, or shows through, does not
 _THIN, _PER_BULK = 0.3, 30.0
 _THIN_BAR, _BAR = 0.3, 0.6  # the shorter side over the longer, of a sign on its side: in several pieces, and in one
+_HOPELESS = 1e-12  # the probability of a class whose box is not worth judging
 _MOST_COST, _BEYOND_MOST = 40.0, 0.01  # dearer classes keep only their order
 
 
@@ -185,7 +186,7 @@ def _class_costs(
     for c, kind in enumerate(kinds):
         if allowed[c]:
             cost = unread[kind] - say[kind] * np.log(np.float32(chances[c] + 1e-30))
-            for m, measure in enumerate(box):
-                cost += fit[m, kind] * np.log(np.float32(1 + (measure - usual[c, m]) ** 2))
+            for m in range(len(box) if chances[c] > _HOPELESS else 0):
+                cost += fit[m, kind] * np.log(np.float32(1 + (box[m] - usual[c, m]) ** 2))
             costs[c] = min(cost, _MOST_COST + _BEYOND_MOST * cost)
     return costs

@@ -17,23 +17,26 @@ def read_within(margin: float, costs: Floats, done: Mask, read: Callable[[list[R
     `costs` is by first piece and number of pieces, and is hopeful for the steps not `done`. `read` is given some
     steps, and returns their true costs. Both arrays are kept up to date.
     """
-    while (nearest := (through := np.where(done, np.inf, _cheapest_through(costs))).min()) <= margin:
-        due = through <= min(margin, nearest + _TOGETHER)
-        costs[due], done[due] = read([(first, first + pieces) for first, pieces in np.argwhere(due).tolist()]), True
+    while due := _due(costs, done, margin):
+        for (first, stop), cost in zip(due, read(due), strict=True):
+            costs[first, stop - first], done[first, stop - first] = cost, True
 
 
 @kernel
-def _cheapest_through(costs: Floats) -> Floats:
-    """For each step, how much more than the cheapest path the cheapest one through it costs."""
+def _due(costs: Floats, done: Mask, margin: float) -> list[Run]:
+    """The unread steps through which a path costs least, if that is within `margin` of the cheapest."""
     count, widest = costs.shape
-    before, after = np.full(count + widest, np.inf), np.full(count + widest, np.inf)
+    before, after, nearest = np.full(count + widest, np.inf), np.full(count + widest, np.inf), np.inf
     before[0] = after[count] = 0
     for first in range(count):
         for pieces in range(1, widest):
             before[first + pieces] = min(before[first + pieces], before[first] + costs[first, pieces])
-    through = np.full(costs.shape, np.inf)
+    unread = []
     for first in range(count - 1, -1, -1):
-        for pieces in range(1, widest):
+        for pieces in range(widest - 1, 0, -1):
             after[first] = min(after[first], costs[first, pieces] + after[first + pieces])
-            through[first, pieces] = before[first] + costs[first, pieces] + after[first + pieces] - before[count]
-    return through
+            through = before[first] + costs[first, pieces] + after[first + pieces] - before[count]
+            if through <= margin and not done[first, pieces]:
+                unread.append((first, first + pieces, through))
+                nearest = min(nearest, through)
+    return [(first, stop) for first, stop, through in unread if through <= nearest + _TOGETHER]

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from recognizer.image.components import Components, weighted_quantile
+from recognizer.image.shrink import shrink
 from recognizer.layout.lines import Line, spans_of
 from recognizer.layout.splitting import cut_touching, split
 from recognizer.support.arrays import Floats, Ints
@@ -23,11 +24,8 @@ _MAY_TOUCH = 0.7  # a component this many sizes long may be parts of two charact
 
 def smear(components: Components, size: float) -> tuple[Floats, Floats]:
     """The small copy of the writing smeared along rows, and turned so that its columns are rows and smeared so."""
-    (x, y, width, height), writing = components.box(components.writing), np.zeros_like(components.levels)
-    writing[y : y + height, x : x + width] = cv2.threshold(
-        components.glyph(components.writing), 0, 255, cv2.THRESH_BINARY
-    )[1]
     shape = [max(1, round(side * _SMALL_SIZE / size)) for side in components.labels.shape[::-1]]
+    writing = shrink(components.mask(components.writing) * np.uint8(255), 4 if size >= 4 * _SMALL_SIZE else 1)
     small = cv2.resize(writing, shape, interpolation=cv2.INTER_AREA)
     small = np.sqrt(small.astype(np.float32))  # so that a light kana counts nearly as much as a dense kanji
     rows, columns = (

@@ -20,7 +20,7 @@ def split(components: Components, parts: Iterable[tuple[int, Ints]]) -> tuple[Co
         left, top, right, bottom = components.edges[label]
         window = labels[top:bottom, left:right]
         mine, numbers = window == label, np.broadcast_to(numbers, window.shape)
-        for number in np.unique(numbers[mine])[1:]:
+        for number in np.flatnonzero(np.bincount(numbers[mine]))[1:]:
             window[mine & (numbers == number)] = len(origins)
             origins.append(label)
     return components if labels is None else relabelled(components, labels, len(origins)), np.array(origins)

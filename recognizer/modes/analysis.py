@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from recognizer.engines.giving_up import GivingUp, NotWritingError
+from recognizer.engines.look_alikes import first_alike
 from recognizer.engines.protocol import Engine
 from recognizer.image.components import Components
 from recognizer.image.decode import Picture
@@ -51,8 +52,10 @@ class Analysis:
 
 
 def character_test(engine: Engine | None) -> IsCharacter:
-    """How surely some ink is one character. With no engine to ask, anything may be."""
-    return lambda glyph: float(engine.score(glyph).probabilities.max()) if engine else 1.0
+    """How surely some ink is one character, or one of its look-alikes. With no engine to ask, anything may be."""
+    if engine is None:
+        return lambda _: 1.0
+    return lambda glyph: float(np.bincount(first_alike(engine.classes), engine.score(glyph).probabilities).max())
 
 
 def find_ink(picture: Picture, engine: Engine | None = None, *, single: bool = False) -> Analysis:

@@ -13,6 +13,7 @@ from recognizer.image.cards.paper import Card, card_within, filled
 from recognizer.support.arrays import Grey, square
 
 _LARGE = 0.12  # of the picture
+_ALL_ROUND, _DARK_GROUND = 0.95, 0.75  # shares of an outline, and of the paper's brightness
 _DRAWN = 0.35  # a line this dark, beside the writing within it, is a frame or a stroke and not a card's shadow
 _PAGE_LEVEL, _PAGE_BARE = 0.85, 0.5  # the shares of a page's ground that are so
 _OTHER_PAPER = 70.0  # percent darker, or half as bright
@@ -24,6 +25,8 @@ _SECOND_SCORES = {3: 0.8, 4: 0.65}  # and its least score, by how many of its si
 def find_card(grey: Grey) -> Card | None:
     """The written card; failing that, the largest bright shape; or None if the paper fills the picture."""
     view = overview(grey)
+    if plain := _plain_outline(view):
+        return card_within(view, plain)
     faces = [(outline, face_of(view, outline.corners)) for outline in find_outlines(view) if outline.ink]
     written = [(outline, face) for outline, face in faces if face.is_written and not is_drawn(outline, face)]
     if written:
@@ -32,6 +35,17 @@ def find_card(grey: Grey) -> Card | None:
         if not is_part_of_a_page(view, outline, face, others):
             return replace(card_within(view, outline), alone=not others)
     return find_bright_shape(view.grey)
+
+
+def _plain_outline(view: Overview) -> Outline | None:
+    """The quick way: one large card, wholly in view on a ground so dark that a second would show by its steps too."""
+    first, *others = find_outlines(view, steps_only=True) or [None]
+    if first is None or not first.is_sure or first.parting < _ALL_ROUND or first.area < _LARGE * view.grey.size:
+        return None
+    if len(first.gaps) or any(other and other.score > min(_SECOND_SCORES.values()) for other in others):
+        return None
+    inside = filled(first.corners, view.grey.shape)
+    return first if cv2.mean(view.grey, 1 - inside)[0] < _DARK_GROUND * cv2.mean(view.grey, inside)[0] else None
 
 
 def is_drawn(outline: Outline, face: Face) -> bool:

@@ -1,5 +1,6 @@
 """Which four-sided shapes in a picture are paper: plain inside, and a ground of their own."""
 
+import cmath
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -44,6 +45,11 @@ class Outline:
     def is_distinct(self) -> bool:
         return self.parting >= _DISTINCT
 
+    @property
+    def is_sure(self) -> bool:
+        """Whether it is whole, well outlined and written on."""
+        return bool(self.score > _SURE_SCORE and self.ink >= _LEAST_INK and self.closed.all())
+
     @cached_property
     def area(self) -> float:
         return cv2.contourArea(self.corners)
@@ -87,15 +93,15 @@ def _shared_area(one: Floats, other: Floats) -> float:
 
 def top_side(corners: Floats, heading: Floats | tuple[float, float] = (1, 0)) -> int:
     """Which side of a clockwise shape runs most nearly along `heading`."""
-    sides = corners[[1, 2, 3, 0]] - corners
-    return int(np.argmax(sides @ heading / np.hypot(*sides.T).clip(1e-9)))
+    points, way = [complex(*corner) for corner in corners.tolist()], complex(*heading).conjugate()
+    return min(range(4), key=lambda n: abs(cmath.phase((points[n - 3] - points[n]) * way)))
 
 
-def find_outlines(view: Overview) -> list[Outline]:
-    """The best first. None overlaps another."""
+def find_outlines(view: Overview, *, steps_only: bool = False) -> list[Outline]:
+    """The best first. None overlaps another. `steps_only` is quicker, and misses paper as light as its ground."""
     if min(view.grey.shape) < _SMALLEST_VIEW:
         return []
-    edges = straight_edges(view)
+    edges = straight_edges(view, steps_only=steps_only)
     quads = find_quads(edges, view.grey.shape, _CANDIDATES)
     corners, closed = quads.corners.astype(np.float32), quads.sides != OPEN
     surveyed = _survey(corners, closed, view.unwritten, view.level, view.strokes)
@@ -110,14 +116,14 @@ def find_outlines(view: Overview) -> list[Outline]:
     cards = np.flatnonzero(fit & closed.all(axis=1) & (scores > _SURE_SCORE) & (ink * area >= _LEAST_INK))
     found = list[Outline]()
     for n in (n for n in np.argsort(-ranks) if fit[n] and len(found) < _MOST_CARDS):
-        if _spans_two(corners[n], corners[cards]):
+        if len(cards) > 1 and _spans_two(corners[n], corners[cards]):
             continue
         size, inked = cv2.contourArea(corners[n]), float(ink[n] * area[n])
         rivals = [each for each in found if shared_area(each.corners, corners[n]) > 0.25 * min(size, each.area)]
         may_enclose = not rivals or closed[n].sum() >= 3 or inked < _MOSTLY_PLAIN * size
         if may_enclose and all(_is_printed_on(each, corners[n], inked) for each in rivals):
             points = _rim_points(*edges, quads.sides[n], corners[n], *view.grey.shape)
-            order, shows = (np.arange(4) + top_side(corners[n])) % 4, points[:, 4] != 0
+            order, shows = np.arange(4) + (top_side(corners[n]) - 4), points[:, 4] != 0
             measures = float(scores[n]), inked, float(parting[n]), float(line[n])
             outline = Outline(corners[n, order], closed[n, order], *measures, points[shows, :4], points[~shows, :4])
             found = [*(each for each in found if all(each is not rival for rival in rivals)), outline]

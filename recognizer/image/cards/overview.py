@@ -16,7 +16,7 @@ _WIDEST_STROKE = 9  # pixels
 _SHADE, _STEP = 0.25, 2.2  # percent a pixel: the steepest slope of bare ground, and of level ground
 _BLOCK, _CALMEST, _ABOVE_NOISE = 8, 0.05, 2.8  # pixels, a share of the blocks, and a multiple of their slope
 _MOST_NOISE, _NOISE_BINS = 1.5, 100  # grey levels a pixel
-_FAINTEST_INK, _NOISE_MARGIN = 7.0, 3.0  # percent, and medians of the paper's own grain
+FAINTEST_INK, _NOISE_MARGIN = 7.0, 3.0  # percent, and medians of the paper's own grain
 
 
 @dataclass(frozen=True)
@@ -59,9 +59,9 @@ def overview(grey: Grey) -> Overview:
     return Overview(shrink(grey, max(1, round(max(grey.shape) / _SIDE))))
 
 
-def least_ink(strokes: Floats) -> float:
+def least_ink(strokes: Floats, faintest: float = FAINTEST_INK, margin: float = _NOISE_MARGIN) -> float:
     """How dark a pixel must be to count as ink, among these samples of `Overview.strokes` on one paper."""
-    return max(_FAINTEST_INK, _NOISE_MARGIN * float(np.partition(strokes, strokes.size // 2, None)[strokes.size // 2]))
+    return max(faintest, margin * float(np.partition(strokes, strokes.size // 2, None)[strokes.size // 2]))
 
 
 @vector_kernel

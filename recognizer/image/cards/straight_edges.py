@@ -32,9 +32,9 @@ class StraightEdges(NamedTuple):
     origin: int
 
 
-def straight_edges(view: Overview) -> StraightEdges:
+def straight_edges(view: Overview, *, steps_only: bool = False) -> StraightEdges:
     """The longest ones. Rulings and close writing leave no ground bare, so ground of one level counts too."""
-    borders = [*_borders(view.bare), *_borders(view.level)]
+    borders = [*(() if steps_only else _borders(view.bare)), *_borders(view.level)]
     origin, none = round(np.hypot(*view.grey.shape)) + 8, np.empty((0, 1, 2), np.int32)
     polygons = [cv2.approxPolyDP(border, _NEAR, True) for border in borders]
     points, sides = (

@@ -38,11 +38,11 @@ class Aside:
     boxed: bool = False  # whether there were printed boxes, more than one
 
     def has(self, kind: Kind) -> bool:
-        return self.kinds is not None and bool((self.kinds == kind).any())
+        return self.kinds is not None and bool((self.kinds == kind.value).any())  # an enum would widen the plane
 
     def adding(self, kind: Kind, ink: Mask) -> "Aside":
         kinds = np.zeros(ink.shape, np.uint8) if self.kinds is None else self.kinds.copy()
-        kinds[ink != 0] = kind
+        kinds[ink != 0] = kind.value
         return replace(self, kinds=kinds)
 
     def doubting(self, doubt: Doubt) -> "Aside":

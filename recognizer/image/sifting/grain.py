@@ -39,11 +39,11 @@ def find_grain(components: Components) -> tuple[Mask, Doubt] | None:
     darkest, heaviest = np.sort(peaks[samples])[-_LEAST_MARKS + 1] + 2, 2.5 * np.quantile(mass[samples], 0.98)
     is_grain = (peaks <= darkest) & (mass <= heaviest) & (extents < 1.5 * _SMALL * size)
     is_grain[0] = is_grain[strokes] = False
-    grain = is_grain[components.labels]
+    grain = components.mask(np.flatnonzero(is_grain))
     usual = np.quantile(peaks[samples], 0.75)
     if usual < _DARK // 2 + 1 and np.count_nonzero(samples) > 3 * _LEAST_MARKS:  # blotches also cling to the strokes
         far = grown(components.levels > usual + 1, 5) == 0
-        grain |= far & (components.levels > 0) & (peaks >= _DARK)[components.labels]
+        grain |= far & components.mask(dark)
     a_dot = 0.13 * size * np.median(mass[strokes] / np.maximum(components.line_lengths[strokes], 1))
     may_be_writing = is_grain & (gaps < _SMALL * size) & (peaks >= _DARK - 2) & (mass > a_dot)
-    return grain.view(np.uint8), Doubt(0.7 if may_be_writing.any() else 1.0, "grainy paper")
+    return grain, Doubt(0.7 if may_be_writing.any() else 1.0, "grainy paper")

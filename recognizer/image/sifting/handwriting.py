@@ -13,12 +13,12 @@ from recognizer.image.sifting.slope import levelled, slope_of
 
 
 def find_handwriting(picture: Picture, is_character: IsCharacter, *, as_it_lies: bool = False) -> Sifted:
-    """With `as_it_lies`, the sheet is neither enlarged nor levelled, and printed boxes stay on it."""
+    """With `as_it_lies`, the sheet is not trimmed, enlarged or levelled, and printed boxes stay on it."""
 
     def sifted_from(sheet: Sheet, ink: Ink) -> Sifted:
         return sift(sheet, ink, partial(sheet.colour_of, picture), is_character, keep_frames=as_it_lies)
 
-    picture, sheet = find_dark_on_light(picture)
+    picture, sheet = find_dark_on_light(picture, trimmed=not as_it_lies)
     sifted = sifted_from(sheet, separate_ink(sheet.grey, sheet.paper))
     if as_it_lies:
         return sifted

@@ -1,5 +1,6 @@
 """Follow lines, ruled or drawn, through whatever crosses them, and lift them off the paper."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -41,9 +42,9 @@ class Line:
     darkness: float
     wavy: bool = False
 
-    @cached_property
+    @property
     def length(self) -> float:
-        return float(len(self.middles) * (1 + self.slope**2) ** 0.5)
+        return len(self.middles) * math.hypot(1, self.slope)
 
     @property
     def is_ruled(self) -> bool:
@@ -57,7 +58,7 @@ class Line:
 
     @cached_property
     def centre(self) -> Floats:
-        along, across = self.start + (len(self.middles) - 1) / 2, float(self.middles.mean())
+        along, across = self.start + (len(self.middles) - 1) / 2, float(self.middles.sum()) / len(self.middles)
         return np.array((across, along) if self.steep else (along, across))
 
     @property
@@ -77,7 +78,7 @@ class Line:
     def place(self, points: Floats) -> tuple[Floats, Floats]:
         """How far some points lie along the line from its centre, and how far to the side of its course there."""
         along, across = points.T[::-1] if self.steep else points.T
-        nearest = np.clip(along - self.start, 0, len(self.middles) - 1).astype(int)
+        nearest = np.minimum(np.maximum(along - self.start, 0), len(self.middles) - 1).astype(int)
         course = self.middles[nearest] + self.slope * (along - self.start - nearest)
         if self.wavy:
             course = self.middles.mean() + self.slope * (along - self.start - (len(self.middles) - 1) / 2)
@@ -103,7 +104,7 @@ def find_lines(levels: Levels, tone: Tone, least: float) -> list[Line]:
         middles, bare = np.empty((_MOST_LINES + 1, room)), np.empty((_MOST_LINES + 1, room), np.uint8)
         count = _follow_all(plane, darkness, float(tone.blank), float(least), table, middles, bare)
         for row, (first, stop, *measures) in enumerate(table[:count].tolist()):
-            span = np.s_[row, int(first) : int(stop)]
+            span = row, slice(int(first), int(stop))
             lines.append(Line(tone, steep, int(first) + along, middles[span] + across, bare[span] != 0, *measures))
     return sorted(lines, key=lambda line: -line.length)
 

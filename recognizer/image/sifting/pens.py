@@ -75,9 +75,8 @@ def with_pale_pens(dark: Components, pale: Levels, tone: Tone, size: float) -> t
     strengths = np.array([strength for _, strength in found], np.float32)[gaps.argmin(axis=1)]
     gains = np.where(gaps.min(axis=1) < 0.5 * size, PALE * tone.strength / strengths, 0).astype(np.float32)
     gains[0] = 0
-    raised = np.rint(apart * gains[patches.labels]).clip(0, FULL_INK).astype(np.uint8)
-    firm = np.zeros(len(gains), bool)
-    firm[patches.labels[raised >= 9]] = True
+    inked = np.nonzero(patches.mask(np.flatnonzero(np.rint(patches.peaks * gains) >= 9)).view(bool))
+    raised = np.rint(apart[inked] * gains[patches.labels[inked]]).clip(0, FULL_INK).astype(np.uint8)
     levels = dark.levels.copy()
-    levels[window] = np.maximum(levels[window], raised * ((raised >= 4) & firm[patches.labels]))
+    levels[window][inked] = np.maximum(levels[window][inked], raised * (raised >= 4))
     return levels, doubt

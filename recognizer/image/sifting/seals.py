@@ -5,22 +5,17 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from recognizer.image.components import Components, extents_of, find_components
+from recognizer.image.components import extents_of, find_components
 from recognizer.image.ink import Tone
 from recognizer.image.sifting.aside import Doubt
 from recognizer.image.sifting.frames import find_frames
 from recognizer.image.sifting.lines import Line, find_lines
+from recognizer.image.sifting.rings import LEAST_RADIUS, OVAL, TURN, points_of, sample
 from recognizer.support.arrays import FULL_INK, Floats, Levels, Mask, grown, square
 
-_LEAST_RADIUS, _MOST_COMPONENTS, _LEAST_CORNERS = 13, 60, 14
-_TRIPLES = (np.arange(6)[:, None] / 6 + np.arange(3) / 5) % 1  # places around a hull
-_INSIDE_AND_OUT = np.array([0.15, 0.3, 0.45, 0.6, 0.72, 1.15])[:, None, None, None]  # radii
-_TURN = np.linspace(0, 2 * np.pi, 48, endpoint=False)
-_RAYS = np.column_stack([np.cos(_TURN), np.sin(_TURN)])
 _RADII = np.linspace(0.7, 1.3, 37)
-_LIKELY, _EXACT, _WHOLE = 0.66, 0.6, 0.87  # the share of a ring that shows: roughly, exactly, and beyond doubt
+_EXACT, _WHOLE = 0.6, 0.87  # the share of a ring that shows: exactly, and beyond doubt
 _THICKEST = 0.26  # of its radius
-_OVAL = 1.7  # length over breadth
 _NAME, _FILLED = 2.1, 0.22  # the least of the strokes inside: their length in radii, or their share where they blur
 
 
@@ -33,53 +28,10 @@ class Seal:
     is_whole: bool = True  # with part of its ring missing, it could be the loop of ぬ, unless its colour says not
 
     def shows_in(self, ink: Mask) -> bool:
-        return bool((_sample(ink, self.rim) > 0).mean() > 0.4)
+        return bool((sample(ink, self.rim) > 0).mean() > 0.4)
 
     def area(self, shape: tuple[int, ...]) -> Mask:
         return cv2.fillConvexPoly(np.zeros(shape, np.uint8), np.rint(self.outline).astype(np.int32), (1,))
-
-
-def likely_rings(components: Components, names: Mask, zoom: float = 1) -> list[Floats]:
-    """The cheap test. Each ring is the points of an ellipse that ink follows, with ink inside and little outside."""
-    extents = extents_of(components.edges[components.firm])
-    large = np.argsort(-extents)[: min(_MOST_COMPONENTS, np.count_nonzero(extents > 2 * zoom * _LEAST_RADIUS))]
-    triples, rings = [], []
-    for label in components.firm[large].tolist():
-        left, top, right, bottom = components.edges[label].tolist()
-        if min(right - left, bottom - top) < zoom * _LEAST_RADIUS:
-            continue
-        own = (components.labels[top:bottom, left:right] == label).view(np.uint8)
-        outlines = cv2.findContours(own, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE, offset=(left, top))[0]
-        outside, *holes = sorted(outlines, key=cv2.contourArea, reverse=True)
-        if holes and len(holes[0]) > 2 * _LEAST_CORNERS and cv2.contourArea(holes[0]) > 2.5 * _LEAST_RADIUS**2:
-            centre, sides, angle = cv2.fitEllipse(holes[0])
-            if max(sides) < _OVAL * min(sides):  # an oval that touches the writing still shows from within
-                rings.append(_points_of((centre, (sides[0] + 5, sides[1] + 5), angle))[None])
-        hull = cv2.convexHull(outside)[:, 0]
-        if len(hull) >= _LEAST_CORNERS:
-            # The corners of a hull crowd along an arc, whatever else is joined to that.
-            triples.append(hull[(_TRIPLES * len(hull)).astype(int)])
-            oval = cv2.fitEllipse(hull)
-            if (
-                max(oval[1]) < _OVAL * min(oval[1])
-                and 0.95 < cv2.contourArea(hull) / (np.pi / 4 * oval[1][0] * oval[1][1]) < 1.03
-            ):
-                rings.append(_points_of(oval)[None])
-    if not triples:
-        return []
-    points = np.concatenate([_circles(np.concatenate(triples).astype(float)), *rings])
-    centres = points[:, :: len(_TURN) // 2].mean(axis=1, keepdims=True)
-    spokes = points - centres
-    radii = np.hypot(*spokes[:, 0].T)[:, None, None]
-    shown = (_sample(components.levels, centres + spokes * (1 - 1.2 / radii)) > 0).mean(axis=1)
-    likely = np.flatnonzero((shown > _LIKELY) & (radii.ravel() > zoom * _LEAST_RADIUS))
-    if not len(likely):
-        return []
-    inked = _sample(names, centres[likely] + _INSIDE_AND_OUT * spokes[likely]) > 0
-    likely = likely[
-        (inked[:-1].mean(axis=(0, 2)) > 0.07) & (inked[-1].mean(axis=1) < 0.3) & (inked[-2].mean(axis=1) < 0.75)
-    ]
-    return list(points[likely[np.argsort(-shown[likely])][:_MOST_COMPONENTS]])
 
 
 def find_round_seals(levels: Levels, names: Mask, rings: list[Floats]) -> list[Seal]:
@@ -91,7 +43,7 @@ def find_round_seals(levels: Levels, names: Mask, rings: list[Floats]) -> list[S
         is_new = all(
             cv2.pointPolygonTest(seal.outline.astype(np.float32), centre.tolist(), False) < 0 for seal in seals
         )
-        if is_new and np.count_nonzero(np.hypot(*(tried - centre).T) < _LEAST_RADIUS) < 2:
+        if is_new and np.count_nonzero(np.hypot(*(tried - centre).T) < LEAST_RADIUS) < 2:
             tried = np.vstack([tried, centre])
             seals += [seal for seal in [_exact(levels, ring)] if seal and _holds_a_name(names, seal)]
     return seals
@@ -100,7 +52,7 @@ def find_round_seals(levels: Levels, names: Mask, rings: list[Floats]) -> list[S
 def has_pale_corner(lines: list[Line], strength: float) -> bool:
     """The cheap test for a square seal: ruled lines at right angles, of one length, and paler than the pen."""
     ruled = [
-        line for line in lines if line.length > 2 * _LEAST_RADIUS and line.darkness < 0.8 * strength and line.is_ruled
+        line for line in lines if line.length > 2 * LEAST_RADIUS and line.darkness < 0.8 * strength and line.is_ruled
     ]
     return any(
         abs(level.slope + upright.slope) < 0.03 and 0.6 < level.length / upright.length < 1.7 and level.is_like(upright)
@@ -114,7 +66,7 @@ def has_pale_corner(lines: list[Line], strength: float) -> bool:
 def find_square_seals(levels: Levels, names: Mask) -> list[Seal]:
     """The same for frames. `levels` has to be of one colour, or any box with writing in it would be one."""
     seals = []
-    for frame in find_frames(find_lines(levels, Tone(levels, 0, 0, FULL_INK), 2 * _LEAST_RADIUS), levels.shape):
+    for frame in find_frames(find_lines(levels, Tone(levels, 0, 0, FULL_INK), 2 * LEAST_RADIUS), levels.shape):
         centre, sides, angle = cv2.minAreaRect(np.vstack([line.ends for line in frame.lines]).astype(np.float32))
         margin = max(line.width for line in frame.lines) + 3
         outline, rim = (cv2.boxPoints((centre, np.add(sides, more).tolist(), angle)) for more in (margin, -margin / 2))
@@ -142,7 +94,7 @@ def ink_of_seal(seal: Seal, levels: Levels, darkness: Floats) -> tuple[Mask, Dou
     if np.count_nonzero(around & (levels >= FULL_INK // 3)) < 4:
         return (area | around) & ink, Doubt()
     crests = cv2.dilate(darkness, square(3))
-    own = float(np.median(_sample(crests, np.linspace(seal.rim, np.roll(seal.rim, 1, axis=0), 8))))
+    own = float(np.median(sample(crests, np.linspace(seal.rim, np.roll(seal.rim, 1, axis=0), 8))))
     pen = float(np.quantile(crests[ink & (area == 0)], 0.7))
     if pen < 1.3 * own:
         return area & ink, Doubt(0.3, "under a seal")
@@ -158,7 +110,7 @@ def _exact(levels: Levels, ring: Floats) -> Seal | None:
     for tolerance in (0.2, 0.08):
         centre = ring.mean(axis=0)
         spokes = ring - centre
-        rays = _sample(levels, centre + _RADII[:, None, None] * spokes).astype(float)
+        rays = sample(levels, centre + _RADII[:, None, None] * spokes).astype(float)
         near = rays * (np.abs(_RADII - 0.98) < tolerance)[:, None]
         last = len(_RADII) - 1 - (near[::-1] >= 0.5 * near.max(axis=0)).argmax(axis=0)
         in_run = (np.arange(len(_RADII))[:, None] <= last + 2) & (np.arange(len(_RADII))[:, None] >= last - 6)
@@ -167,20 +119,20 @@ def _exact(levels: Levels, ring: Floats) -> Seal | None:
         points, radius = centre + radii[:, None] * spokes, float(np.hypot(*spokes.T).mean())
         fits = shows & (np.abs(radii - np.median(radii[shows] if shows.any() else radii)) < tolerance / 2)
         for limit in (3, 1.5, 1):
-            if np.count_nonzero(fits) < len(_TURN) / 3:
+            if np.count_nonzero(fits) < len(TURN) / 3:
                 return None
             oval = cv2.fitEllipse(points[fits].astype(np.float32))
-            if not 0 < max(oval[1]) < _OVAL * min(oval[1]):
+            if not 0 < max(oval[1]) < OVAL * min(oval[1]):
                 return None
             fits = shows & (_distances(points, oval) < limit * (0.3 + 0.013 * radius))
-        ring = _points_of(oval)
+        ring = points_of(oval)
     if fits.mean() < _EXACT:
         return None
     centre, width = (
         ring.mean(axis=0),
         float(np.median((rays > rays.max(axis=0) / 2).sum(axis=0)[fits])) * (_RADII[1] - _RADII[0]),
     )
-    is_whole = fits.mean() > (_WHOLE if radius < 2 * _LEAST_RADIUS or max(oval[1]) > 1.1 * min(oval[1]) else 0.75)
+    is_whole = fits.mean() > (_WHOLE if radius < 2 * LEAST_RADIUS or max(oval[1]) > 1.1 * min(oval[1]) else 0.75)
     seal = Seal(centre + (1 + width / 2 + 3 / radius) * (ring - centre), ring, bool(is_whole))
     return seal if width < _THICKEST else None
 
@@ -188,21 +140,3 @@ def _exact(levels: Levels, ring: Floats) -> Seal | None:
 def _distances(points: Floats, oval: cv2.typing.RotatedRect) -> Floats:
     away = ((points - oval[0]) @ (1, 1j)) * np.exp(-1j * np.radians(oval[2]))
     return np.abs(np.hypot(away.real / oval[1][0], away.imag / oval[1][1]) * 2 - 1) * np.abs(away)
-
-
-def _points_of(oval: cv2.typing.RotatedRect) -> Floats:
-    points = ((_RAYS * oval[1] / 2) @ (1, 1j)) * np.exp(1j * np.radians(oval[2]))
-    return np.column_stack([points.real, points.imag]) + oval[0]
-
-
-def _circles(triples: Floats) -> Floats:
-    """The points of the circle through each three."""
-    first, second, third = (triples @ (1, 1j)).T
-    ratio = (third - first) / (second - first)
-    centres = first + (second - first) * (ratio - np.abs(ratio) ** 2) / (2j * ratio.imag + 1e-9j)
-    return np.column_stack([centres.real, centres.imag])[:, None] + np.abs(first - centres)[:, None, None] * _RAYS
-
-
-def _sample(plane: Floats, points: Floats) -> Floats:
-    places = points.reshape(-1, points.shape[-2], 2).astype(np.float32)
-    return cv2.remap(plane, places[..., 0], places[..., 1], cv2.INTER_LINEAR).reshape(points.shape[:-1])

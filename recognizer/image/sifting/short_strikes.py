@@ -1,5 +1,7 @@
 """Suspect that one character is crossed out. Such lines are too like strokes to lift, and only raise a doubt."""
 
+import math
+
 import numpy as np
 
 from recognizer.image.components import Components
@@ -31,11 +33,10 @@ def _are_a_pair(first: Line, second: Line) -> bool:
     """Whether they are a double line or a cross."""
     if not 0.85 < first.length / second.length < 1 / 0.85:
         return False
-    cosine, apart = abs(first.heading @ second.heading), np.hypot(*(first.centre - second.centre)) / first.length
-    # One stroke near 45° is found along both axes.
-    is_another = abs(first.place(second.centre[None])[1][0]) > first.pen / 2
-    is_double = is_another and cosine > 0.997 and apart < 0.22
-    return bool(is_double or (cosine < 0.6 and apart < 0.12 and abs(first.slope) > _SLANTED))
+    cosine, apart = abs(first.heading @ second.heading), math.dist(first.centre, second.centre) / first.length
+    if cosine > 0.997 and apart < 0.22:  # unless it is one stroke near 45°, which is found along both axes
+        return bool(abs(first.place(second.centre[None])[1][0]) > first.pen / 2)
+    return bool(cosine < 0.6 and apart < 0.12 and abs(first.slope) > _SLANTED)
 
 
 def _runs_through(line: Line, count: int, components: Components) -> bool:

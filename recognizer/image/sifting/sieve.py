@@ -7,7 +7,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from recognizer.image.components import Components, extents_of, find_components
+from recognizer.image.components import Components, extents_of, find_components, weighted_quantile
 from recognizer.image.ink import Ink, Tone, pen_width, separate_ink
 from recognizer.image.sheet import Sheet
 from recognizer.image.sifting.aside import Aside, Doubt, Kind
@@ -20,13 +20,13 @@ from recognizer.image.sifting.lines import Line, find_lines
 from recognizer.image.sifting.long_lines import IsCharacter, judge_long_lines
 from recognizer.image.sifting.mottle import ink_on_mottle, is_mottled
 from recognizer.image.sifting.pens import PALE, with_pale_pens
+from recognizer.image.sifting.rings import likely_rings
 from recognizer.image.sifting.seals import (
     Seal,
     find_round_seals,
     find_square_seals,
     has_pale_corner,
     ink_of_seal,
-    likely_rings,
 )
 from recognizer.image.sifting.short_strikes import short_strike_doubt
 from recognizer.image.sifting.waves import find_waves
@@ -52,7 +52,7 @@ class Sifted:
     @property
     def all_ink(self) -> Mask:
         """Whether set aside or not, but for grain."""
-        return self.ink.levels if self.aside.kinds is None else self.ink.levels | (self.aside.kinds > Kind.GRAIN)
+        return self.ink.levels if self.aside.kinds is None else self.ink.levels | (self.aside.kinds > Kind.GRAIN.value)
 
 
 def sift(
@@ -145,7 +145,7 @@ class _Sieve:
 
     def drop_dashes(self) -> None:
         if len(self.components.edges) > 10 and len(dashes := find_dashes(self.components)):
-            self._set_aside(Kind.RULED, cv2.dilate(np.isin(self.components.labels, dashes).view(np.uint8), square(3)))
+            self._set_aside(Kind.RULED, grown(self.components.mask(dashes), 3))
 
     def lift_seals(self, colour: Callable[[], Grey | None], *, square_too: bool) -> None:
         rings = likely_rings(self.components, self._pale, self._sheet.zoom)
@@ -201,13 +201,15 @@ class _Sieve:
         """The darkest ink may have been a heavy frame, around a thin pencil."""
         tone, left = self._tone, find_components(self._pale)
         strokes = np.flatnonzero(extents_of(left.edges) >= _SHORTEST_LINE / 2)
-        darkness = tone.darkness[np.isin(left.labels, strokes)] - tone.blank
-        if not len(darkness) or darkness.max() < _CRUMBS * tone.strength:
+        counts = cv2.calcHist([tone.darkness], [0], left.mask(strokes), [256], [0, 256]).ravel().astype(float)
+        darkness = np.arange(256.0) - tone.blank
+        if not counts[darkness >= _CRUMBS * tone.strength].any():
             self._set_aside(Kind.GRAIN, self._levels)
         elif self._has_lost_broad_strokes():
             self._separate_anew()
         else:
-            strength = float(np.quantile(darkness[darkness >= 0.4 * np.quantile(darkness, 0.95)], 0.75))
+            counts[darkness < 0.4 * weighted_quantile(darkness, counts, 0.95)] = 0
+            strength = weighted_quantile(darkness, counts, 0.75)
             if max(0.15 * tone.strength, 6 * tone.noise) < strength < _WEAKER * tone.strength:
                 kept = grown(self._pale > 0, 3) & (self._aside.kinds == 0)
                 self._tone = replace(tone, strength=strength)

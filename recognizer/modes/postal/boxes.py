@@ -40,7 +40,7 @@ class CodeBoxes:
 
 def find_boxes(levels: Levels) -> CodeBoxes | None:
     """The largest row of seven, since the sender's are smaller. Their top is towards the nearer edge of the mail."""
-    ink = (levels > 0).astype(np.uint8)
+    ink = (levels > 0).view(np.uint8)
     middles, sizes, downs = _rectangles(ink)
     for seed in np.argsort(-sizes[:, 1])[:60]:
         height, down = sizes[seed, 1], downs[seed]
@@ -58,10 +58,12 @@ def _rectangles(ink: Mask) -> tuple[Floats, Floats, Floats]:
     """The middle, width and height, and long axis of each outline or hole that is shaped like a box."""
     found = []
     for outline in cv2.findContours(ink, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        if (area := cv2.contourArea(outline)) < _LEAST_HEIGHT**2 / 3:
+            continue
         middle, (width, height), angle = cv2.minAreaRect(outline)
         if width > height:
             width, height, angle = height, width, angle + 90
-        if height >= _LEAST_HEIGHT and 0.55 < width / height < 0.9 and cv2.contourArea(outline) > 0.85 * width * height:
+        if height >= _LEAST_HEIGHT and 0.55 < width / height < 0.9 and area > 0.85 * width * height:
             # An outline is a frame larger than the frame's own middle line, and a hole as much smaller.
             frame = _FRAME * height * np.sign(cv2.contourArea(outline, oriented=True))
             found.append(
@@ -85,17 +87,17 @@ def _complete(middles: Floats, size: Floats, ink: Mask) -> CodeBoxes | None:
     )
     places = np.arange(-8 * size[1], 8 * size[1], max(1.0, size[1] / 50))
     rings = np.vstack([outline * (size / 2 + shift * size[1]) for shift in (-0.025, 0, 0.025)]) @ [right, down]
-    points = (centre + places[:, None, None] * right + rings).astype(np.float32)
-    inked = cv2.remap(ink, points[..., 0], points[..., 1], cv2.INTER_NEAREST).reshape(len(places), 3, 4, -1)
+    xs, ys = (np.add.outer(rings[:, n], centre[n] + places * right[n], dtype=np.float32) for n in range(2))
+    inked = cv2.remap(ink, xs, ys, cv2.INTER_NEAREST).reshape(3, 4, len(sweep), len(places))
     # Every side must be there, or the gap between two boxes would pass for one.
-    sides = inked.max(axis=1).mean(axis=2)
-    scores = np.convolve(0.8 * sides.min(axis=1) + 0.2 * inked.mean(axis=(1, 2, 3)), [0.25, 0.5, 0.25], "same")
+    weakest, whole = inked.max(axis=0).sum(axis=1, dtype="u1").min(axis=0), inked.sum(axis=(0, 1, 2), dtype="u1")
+    scores = np.convolve(0.8 * weakest / len(sweep) + 0.2 * whole / len(rings), [0.25, 0.5, 0.25], "same")
     peaks: list[int] = []
-    for peak in np.argsort(-scores, kind="stable"):
+    for peak in np.argsort(-scores, kind="stable").tolist():
         if scores[peak] < _LEAST_FRAME or len(peaks) == DIGITS:
             break
         if all(abs(places[peak] - places[other]) > 0.9 * size[0] for other in peaks):
-            peaks.append(int(peak))
+            peaks.append(peak)
     found = np.sort(places[peaks])
     if len(found) < DIGITS or np.diff(found).max() > 2.2 * size[0]:
         return None
@@ -121,8 +123,8 @@ def digit_in(grey: Grey, boxes: CodeBoxes, place: int) -> Levels | None:
     cleaned = (paper - (printed - crop).clip(-0.05 * paper * (printed > 0.9 * paper))).clip(0, 255).astype(np.uint8)
 
     components = find_components(separate_ink(cleaned[top - 5 : bottom + 5, left - 3 : right + 3], single=True).levels)
-    inner = np.unique(components.labels[11:-11, 9:-9])
-    members = np.intersect1d(components.writing, inner)
+    inner = np.bincount(components.labels[11:-11, 9:-9].ravel(), minlength=len(components.edges))
+    members = components.writing[inner[components.writing] > 0]
     return (
         components.glyph(members) if len(members) and components.box(members).height > 0.25 * (bottom - top) else None
     )

@@ -15,6 +15,7 @@ _DISAGREEMENT = 1e-3  # how much less likely than their best readings the two ma
 _UNLISTED = 0.02  # the odds of a code that is not in the list, against one that is
 _SAME_CITY = 0.02  # how well a code agrees with an address whose town is illegible or not in the list
 _BEST_CODES = 20
+_HEADS = 100  # of the thousand
 
 
 @dataclass(frozen=True)
@@ -31,15 +32,16 @@ def destination(code: Code | None, guesses: list[Guess], known: PostalList) -> D
     """Either can suffice. A code is never changed to fit where it is clearly written."""
     if code is None:
         return _by_address(guesses) if guesses else Destination(None, 0.0, "no address")
-    likelihoods = _likelihoods(code, known.codes)
+    listed = _with_likely_heads(code, known.codes)
+    likelihoods = _likelihoods(code, listed)
     if code.chances.max(axis=1).min() > _CLEAR_DIGIT and not known.look_up(code.as_written):
         return Destination(code.as_written, 0.0, "unknown code")
-    alone = _by_code(code, likelihoods, known)
+    alone = _by_code(code, likelihoods, listed)
     if not guesses:
         return alone
 
     likely = np.flatnonzero(likelihoods >= 1e-5 * likelihoods.max())
-    codes = {f"{number:07}" for number in known.codes[likely[np.argsort(-likelihoods[likely])[:_BEST_CODES]]]}
+    codes = {f"{number:07}" for number in listed[likely[np.argsort(-likelihoods[likely])[:_BEST_CODES]]]}
     codes |= {entry.code for guess in guesses[:_BEST_CODES] for entry in guess.place.entries}
     odds, backing = {}, {}
     for each, likelihood in zip(sorted(codes), _likelihoods(code, np.array(sorted(codes), int)), strict=True):
@@ -53,6 +55,13 @@ def destination(code: Code | None, guesses: list[Guess], known: PostalList) -> D
         return Destination(alone.code, confidence, doubt, guesses[0])
     doubt = "code and address disagree" if disagreement > sum(odds.values()) - odds[best] else "unclear"
     return Destination(best, confidence, doubt, backing[best])
+
+
+def _with_likely_heads(code: Code, numbers: Ints) -> Ints:
+    """Of sorted codes, those whose first three digits are among the likeliest. The rest cannot matter."""
+    bounds = numbers.searchsorted(np.arange(1001, dtype=numbers.dtype) * 10_000)
+    chances = np.where(np.diff(bounds) > 0, np.einsum("a,b,c", *code.chances[:3]).ravel(), -1)
+    return np.concatenate([numbers[bounds[head] : bounds[head + 1]] for head in np.sort(np.argsort(-chances)[:_HEADS])])
 
 
 def _likelihoods(code: Code, numbers: Ints) -> Floats:
@@ -76,14 +85,14 @@ def _has_own_code_within(entry: Entry, place: Place) -> bool:
     return (entry.office or "階" in entry.detail) and any(entry.town.removeprefix("大字").startswith(t) for t in towns)
 
 
-def _by_code(code: Code, likelihoods: Floats, known: PostalList) -> Destination:
-    distinct = np.append(True, np.diff(known.codes) != 0)
+def _by_code(code: Code, likelihoods: Floats, numbers: Ints) -> Destination:
+    distinct = np.append(True, np.diff(numbers) != 0)
     listed, best = float(likelihoods[distinct].sum()), int(likelihoods.argmax())
     share = likelihoods[best] / (listed + _UNLISTED * max(1 - listed, 0))
     if share < 0.01:
         return Destination(code.as_written, 0.0, "unknown code")
     # Nothing else bears it out, so being in the list may not make up for a digit that looks like another.
-    return Destination(f"{known.codes[best]:07}", float(min(share, likelihoods[best] ** 0.5)), "unclear")
+    return Destination(f"{numbers[best]:07}", float(min(share, likelihoods[best] ** 0.5)), "unclear")
 
 
 def _by_address(guesses: list[Guess]) -> Destination:

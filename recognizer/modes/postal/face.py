@@ -67,7 +67,7 @@ def read_face(sifted: Sifted, engine: Engine, charset: Charset, lexicon: Lexicon
 
 
 def _struck_places(boxes: CodeBoxes, aside: Aside) -> list[int]:
-    if aside.kinds is None or not (struck := aside.kinds == Kind.STRUCK).any():
+    if aside.kinds is None or not (struck := aside.kinds == Kind.STRUCK.value).any():
         return []
     insides = (np.rint(boxes.corners(place, place, margin=0.7)).astype(np.int32) for place in range(DIGITS))
     areas = (cv2.fillConvexPoly(np.zeros_like(aside.kinds), inside, (1,)) for inside in insides)

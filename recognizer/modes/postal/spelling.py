@@ -49,7 +49,7 @@ def key_costs(costs: Floats) -> Floats:
     """A step's costs by class as its costs by key. Taught symbols are left out."""
     least = costs.min()
     chances = np.bincount(_key_of_class(), np.exp(least - costs[: len(CLASSES)]), len(CLASSES))
-    return least - np.log(chances + 1e-20)
+    return least - np.log(chances.astype(np.float32) + np.float32(1e-20))
 
 
 def spelt_as(key: int, name: str, costs: Floats) -> int:
