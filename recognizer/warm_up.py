@@ -3,17 +3,19 @@
 import cv2
 import numpy as np
 
-from recognizer.engines.auto import SecondOpinion
 from recognizer.engines.vetting import STROKE
 from recognizer.image.cards.outlines import shared_area
+from recognizer.image.cards.overview import overview
 from recognizer.image.components import find_components, weighted_quantile
 from recognizer.image.decode import decode
 from recognizer.image.png import small_grey_png
+from recognizer.image.sifting.rings import likely_rings
 from recognizer.layout.splitting import split
 from recognizer.modes.analysis import find_ink, lay_out
 from recognizer.modes.marks.mode import MarksMode
 from recognizer.modes.way_up.glyphs import likely_glyphs
 from recognizer.reader import Reader
+from recognizer.support.arrays import FULL_INK
 
 
 def warm_up(reader: Reader) -> None:
@@ -32,8 +34,11 @@ def warm_up(reader: Reader) -> None:
     shared_area(np.eye(3, 2), np.eye(3, 2))
     weighted_quantile(np.ones(1), np.ones(1), 0.5)
     likely_glyphs(find_components(STROKE), 1)
+    overview(picture).bare.any()
+    ring = find_components(cv2.circle(np.zeros((80, 80), np.uint8), (40, 40), 30, (FULL_INK,), 3))
+    likely_rings(ring, ring.mask(ring.writing))
     engine, judge = reader._parts
     judge.verdict(lay_out(find_ink(decode(picture)), engine, judge.language))  # mail would have found no address
     split(find_components(STROKE), [(1, np.arange(len(STROKE)) // 2)])
-    if isinstance(reader._engine, SecondOpinion):  # which that card may not have needed
-        reader._engine.second.score(STROKE)
+    for member in getattr(engine, "engines", ()):  # whom that card may not have needed
+        member.score(STROKE)

@@ -17,7 +17,7 @@ def tried(load: Callable[[], Engine], name: str, folder: Path) -> Engine:
     try:
         with np.errstate(over="raise", divide="raise", invalid="raise"):
             engine = load()
-            for each in (engine, getattr(engine, "second", engine)):
+            for each in getattr(engine, "engines", [engine]):
                 probabilities = each.score(STROKE).probabilities
                 if not (np.isfinite(probabilities).all() and probabilities.min() >= 0):
                     raise ValueError("they give no probabilities")

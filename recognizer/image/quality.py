@@ -107,6 +107,8 @@ def _is_cut_off(sheet: Sheet, components: Components, size: float) -> bool:
     ):  # the next character may lie outside the frame
         return True
     window = np.s_[max(0, y - 2) : y + height + 2, max(0, x - 2) : x + width + 2]
+    if sheet.paper[window].all():
+        return min(margins) == 0
     brink = cv2.erode(sheet.paper[window], np.ones((3, 3), np.uint8)) == 0
     touched = components.labels[window][brink]
     return min(margins) == 0 or bool(touched.any() and np.isin(touched, components.writing).any())

@@ -14,7 +14,7 @@ from recognizer.support.arrays import Floats, Grey, Ints, Mask, square
 from recognizer.support.kernels import kernel
 
 _LEAST_DENT = 7  # pixels of the card finder's copy: anything narrower is a rounded corner or a curl
-_MARGIN, _LEAST_MARGIN = 0.35, 40  # of paper kept to each side of the marks: a share of their span, and pixels
+_MARGIN, _LEAST_MARGIN = 0.5, 40  # of paper kept to each side of the marks: a share of their span, and pixels
 _UNSCALED, _NO_BOXES = np.eye(3), np.empty((0, 4), np.int64)
 
 
@@ -96,7 +96,7 @@ def find_sheet(picture: Picture, *, trimmed: bool = False) -> Sheet:
         return Sheet(page.grey, None, _dents(card, hull, enlarge), page.to_source, page.source_size)
 
     corners = cv2.perspectiveTransform(card.corners[None].astype(float), enlarge)[0]
-    sides = np.hypot(*(np.roll(corners, -1, axis=0) - corners).T)
+    sides = np.hypot(*(corners[[1, 2, 3, 0]] - corners).T)
     size = [round(max(sides[0], sides[2])), round(max(sides[1], sides[3]))]
     straighten = cv2.getPerspectiveTransform(corners.astype(np.float32), _rectangle(*size).astype(np.float32))
     if trimmed and card.marks is not None:

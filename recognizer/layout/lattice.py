@@ -1,7 +1,7 @@
 """The ways of merging a line's pieces into characters (Ino et al., section 3.2), each read only if it may matter."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 from recognizer.alphabet.charset import Charset
 from recognizer.alphabet.classes import TURNED_IN_COLUMNS
+from recognizer.engines.look_alikes import first_alike
 from recognizer.engines.protocol import Engine
 from recognizer.engines.wrappers import announce
 from recognizer.image.components import Components
@@ -30,6 +31,7 @@ _SPECK, _OFF_THE_LINE = 0.4, 0.6  # anything smaller, or further from the line's
 _FAINT, _FAINT_COST = 10, 0.5  # writing reaches this level of ink; what is left of a ruling, or shows through, does not
 _THIN, _PER_BULK = 0.3, 30.0
 _THIN_BAR, _BAR = 0.3, 0.6  # the shorter side over the longer, of a sign on its side: in several pieces, and in one
+_CLEAR_BY_CHANCE = 0.01  # how often a character and a speck together read as a clear one
 _HOPELESS = 1e-12  # the probability of a class whose box is not worth judging
 _MOST_COST, _BEYOND_MOST = 40.0, 0.01  # dearer classes keep only their order
 
@@ -88,7 +90,7 @@ class Lattice:
         self.numbers = np.full((self.count, MOST_PIECES + 1), -1)
         self.numbers[self.runs.firsts, self.runs.stops - self.runs.firsts] = np.arange(len(self.runs.firsts))
         self._done = np.zeros(self.numbers.shape, bool)
-        self._read: dict[Run, Step] = {}
+        self._read, self._clarities = dict[Run, Step](), dict[Run, float]()
 
     @cached_property
     def model(self) -> LatticeModel:
@@ -116,7 +118,20 @@ class Lattice:
     def explore(self, margin: float) -> list[Step]:
         """Read every step on a path that may come within `margin` of the best, and return all that have been read."""
         read_within(margin, self._hopes, self._done, self._read_steps)
-        return [self._read[key] for key in sorted(self._read)]
+        return [self._held_to_wholes(self._read[key]) for key in sorted(self._read)]
+
+    def surprise_as_specks(self, first: int, stop: int) -> float:
+        """Some pieces are hardly specks if, with others, they have been read as a clear character: they are its ゛."""
+        wholes = (
+            clarity for (a, b), clarity in self._clarities.items() if a <= first and stop <= b and b - a > stop - first
+        )
+        return -math.log(1 - (1 - _CLEAR_BY_CHANCE) * max(wholes, default=0.0))
+
+    def _held_to_wholes(self, step: Step) -> Step:
+        if step.specks == math.inf:
+            return step
+        say = self._terms[1].item(self.numbers[step.first, step.stop - step.first], SPECKS)
+        return replace(step, specks=step.specks + say * self.surprise_as_specks(step.first, step.stop))
 
     def _read_steps(self, runs: list[Run]) -> list[float]:
         announce(self._engine, (self.components.glyph(self._members(*run)) for run in runs))
@@ -152,6 +167,7 @@ class Lattice:
         if self.line.vertical and is_bar and len(self.components.writing) > 1:  # a lone stroke is no column
             looks = self._with_turned(looks, glyph)
         probabilities = self._charset.narrow(looks)
+        self._clarities[first, stop] = min(1.0, float(np.bincount(first_alike(self._engine.classes), looks).max()))
         as_specks = (longer / _SPECK) ** 2, longer < _SPECK or abs(offset) > _OFF_THE_LINE
         # The darker faint ink is, and the less like a line, the likelier it is a character from another pen.
         darkness = max(map(self.components.peaks.item, members)) / _FAINT

@@ -58,6 +58,6 @@ def _read_as_it_lies(unread: Analysis, engine: Engine, judge: Judge) -> Trace:
     analysis = lay_out(unread, engine, judge.language)
 
     def is_crowded(line: list[Cell]) -> bool:
-        return not judge.listed and has_rival_cut(analysis.components, line, engine, judge.charset)
+        return not judge.listed and has_rival_cut(analysis.components, line, engine)
 
     return judge.verdict(analysis, is_crowded), analysis

@@ -37,7 +37,9 @@ def evidence_of(lattice: Lattice, first: int, stop: int, seen: Look) -> Evidence
     misfits[:, :-2] = np.log1p((seen.measures - lattice.geometry.usual) ** 2).T
     misfits[:, -1] = seen.speck_misfit
     rooms = np.full(len(kinds), lattice.runs.rooms[run])
-    return Evidence(kinds, lattice.spacing[run, kinds], -np.log(chances + 1e-30), rooms, misfits)
+    surprises = -np.log(chances + 1e-30)
+    surprises[-1] = lattice.surprise_as_specks(first, stop)
+    return Evidence(kinds, lattice.spacing[run, kinds], surprises, rooms, misfits)
 
 
 def joined(parts: Iterable[Evidence]) -> Evidence:

@@ -139,8 +139,8 @@ def _graph(example: Example, model: LatticeModel, classes: str, prior: Prior) ->
     wanted = {(step.first, step.stop) for step in lattice.explore(_MARGIN)}
     wanted |= {run for run, place in places.items() if place != MIXED}
     parts, truths, nodes = [], list[bool](), list[tuple[int, int, int]]()
-    for first, stop in sorted(wanted):
-        look, place = lattice.look(first, stop), places[first, stop]
+    for (first, stop), look in [(run, lattice.look(*run)) for run in sorted(wanted)]:  # specks are judged by them all
+        place = places[first, stop]
         evidence = evidence_of(lattice, first, stop, look)
         costs = evidence.costs(FIRST_GUESS)[:-2]
         best = np.argpartition(costs, _CANDIDATES)[:_CANDIDATES]

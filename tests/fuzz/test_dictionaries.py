@@ -15,7 +15,7 @@ from recognizer.dictionaries.tables import pack_arrays, unpack_arrays
 from recognizer.engines.classic.engine import CLASSIC_FORMAT
 from recognizer.engines.direction.classifier import DIRECTION_FORMAT
 from recognizer.engines.gradient.discriminant import GRADIENT_FORMAT
-from recognizer.engines.network.dictionary import TEXT_NETWORK
+from recognizer.engines.network.dictionary import KANA_NETWORK, TEXT_NETWORK
 from recognizer.engines.structural.dictionary import STRUCTURAL_FORMAT
 from recognizer.modes.marks.similarity import MARKS_FORMAT
 from tests.support import crop
@@ -24,6 +24,7 @@ FORMATS = {
     "structural": STRUCTURAL_FORMAT,
     "structural-classic": CLASSIC_FORMAT,
     "network": TEXT_NETWORK.format,
+    "auto": KANA_NETWORK.format,
     "gradient": GRADIENT_FORMAT,
     "direction-tree": DIRECTION_FORMAT,
     "deform-se": DIRECTION_FORMAT,
@@ -93,6 +94,7 @@ def test_any_tables(folder, engine, place, damage):
     ("engine", "name", "damage"),
     [
         ("network", "steps3", "not a number"),  # as from training that diverged
+        ("auto", "steps2", "not a number"),
         ("gradient", "spreads", "zero"),
         ("gradient", "variant", "nested"),
         ("direction-tree", "forks", "zero"),

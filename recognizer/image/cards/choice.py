@@ -39,10 +39,12 @@ def find_card(grey: Grey) -> Card | None:
 
 def _plain_outline(view: Overview) -> Outline | None:
     """The quick way: one large card, wholly in view on a ground so dark that a second would show by its steps too."""
-    first, *others = find_outlines(view, steps_only=True) or [None]
-    if first is None or not first.is_sure or first.parting < _ALL_ROUND or first.area < _LARGE * view.grey.size:
+    if not (found := find_outlines(view, steps_only=True)):
         return None
-    if len(first.gaps) or any(other and other.score > min(_SECOND_SCORES.values()) for other in others):
+    first, *others = found
+    if not first.is_sure or first.parting < _ALL_ROUND or first.area < _LARGE * view.grey.size:
+        return None
+    if len(first.gaps) or any(other.score > min(_SECOND_SCORES.values()) for other in others):
         return None
     inside = filled(first.corners, view.grey.shape)
     return first if cv2.mean(view.grey, 1 - inside)[0] < _DARK_GROUND * cv2.mean(view.grey, inside)[0] else None

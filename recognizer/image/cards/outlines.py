@@ -14,7 +14,7 @@ from recognizer.image.cards.straight_edges import straight_edges
 from recognizer.support.arrays import Floats, Ints, Mask
 from recognizer.support.kernels import vector_kernel
 
-_CANDIDATES, _MOST_CARDS = 40, 6
+_CANDIDATES, _CANDIDATES_BY_STEPS, _MOST_CARDS = 40, 12, 6
 _LEAST_SHARE = 0.02  # of the picture
 _SMALLEST_VIEW, _CORNER = 48, 6  # pixels; a corner may be rounded this far
 _GRID, _RIM = 26, 5.0  # samples each way, and pixels left out along each side
@@ -102,7 +102,7 @@ def find_outlines(view: Overview, *, steps_only: bool = False) -> list[Outline]:
     if min(view.grey.shape) < _SMALLEST_VIEW:
         return []
     edges = straight_edges(view, steps_only=steps_only)
-    quads = find_quads(edges, view.grey.shape, _CANDIDATES)
+    quads = find_quads(edges, view.grey.shape, _CANDIDATES_BY_STEPS if steps_only else _CANDIDATES)
     corners, closed = quads.corners.astype(np.float32), quads.sides != OPEN
     surveyed = _survey(corners, closed, view.unwritten, view.level, view.strokes)
     area, steps, ink, littered, parting, line, astray = surveyed.T

@@ -57,15 +57,14 @@ def _marks(view: Overview, paper: Mask) -> Floats | None:
     sample = view.strokes[::_SAMPLED, ::_SAMPLED][paper[::_SAMPLED, ::_SAMPLED] != 0]
     if not len(sample):
         return None
-    marked = (view.strokes > least_ink(sample, _TRACE, _TRACE_OVER_GRAIN)) | (view.grey >= _BURNT)
-    marked = marked.view(np.uint8) & paper
+    marked: Mask = paper & ((view.strokes > least_ink(sample, _TRACE, _TRACE_OVER_GRAIN)) | (view.grey >= _BURNT))
     return cv2.findNonZero((cv2.boxFilter(marked, -1, (3, 3), normalize=False) * marked > 1).view(np.uint8))
 
 
 def _doubtful_sides(outline: Outline) -> list[Floats]:
     """On a ground that shows edges well, a side that is mostly unseen may be a finger's, with more card beyond it."""
-    sides = []
-    for side in (outline.corners[[n, n - 3]] for n in range(4) if outline.closed[n] and outline.is_distinct):
+    sides, may_be_hidden = [], outline.is_distinct and len(outline.gaps)
+    for side in (outline.corners[[n, n - 3]] for n in range(4) if may_be_hidden and outline.closed[n]):
         dx, dy = (side[1] - side[0]) / np.hypot(*(side[1] - side[0]))
         unseen, seen = (np.count_nonzero(points[:, 2:] @ (-dy, dx) > 0.9) for points in (outline.gaps, outline.rim))
         sides += [side] * bool(unseen > seen)

@@ -5,7 +5,8 @@ import numpy as np
 
 from recognizer.image.components import find_components
 from recognizer.image.sifting.aside import Aside, Doubt, Kind
-from recognizer.image.sifting.seals import find_round_seals, find_square_seals, likely_rings
+from recognizer.image.sifting.rings import likely_rings
+from recognizer.image.sifting.seals import find_round_seals, find_square_seals
 from recognizer.support.arrays import Levels, Mask, grown, square
 
 

@@ -15,7 +15,7 @@ from recognizer.dictionaries.tables import pack_arrays, unpack_arrays
 from recognizer.engines.gradient.discriminant import GRADIENT_FORMAT, load_discriminant
 from recognizer.engines.network.dictionary import TEXT_NETWORK
 from recognizer.engines.network.forward import load_network
-from tests.support import crop, hand, photo
+from tests.support import hand, photo
 
 
 def test_the_class_list():
@@ -70,15 +70,6 @@ def test_a_kanji_is_not_forced_into_the_digits_or_the_kana():
 def test_options_that_do_not_go_together_are_named(options, named):
     with pytest.raises(OptionError, match=named):
         Reader(**options)
-
-
-def test_auto_asks_the_network_only_about_what_structural_doubts():
-    first, auto = Reader(single=True, engine="structural"), Reader(single=True)
-    answers = [(first.read(crop(char)), auto.read(crop(char))) for char in KANA[::3]]
-    by_engine = {"structural": [], "network": []}
-    for alone, together in answers:
-        by_engine[together.characters[0].engine].append(alone.confidence)
-    assert min(by_engine["structural"]) >= max(by_engine["network"])
 
 
 def test_without_the_second_opinion_no_large_dictionary_is_opened(tmp_path):

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
+from recognizer.image.components import find_components
 from recognizer.image.labels import label
 from recognizer.image.png import plain_header, png_strips, small_grey_png
 from recognizer.image.shrink import shrink
@@ -26,6 +27,14 @@ def test_patches_are_those_of_opencv(height, width, density, seed):
     assert labels.max() == count - 1 == len(set(zip(labels[plane > 0], expected[plane > 0], strict=True)))
     assert np.array_equal(labels > 0, plane > 0)
     assert (runs[:, 2] - runs[:, 1]).sum() == plane.sum()
+
+
+@given(SIDES, SIDES, st.floats(0, 0.5), SEEDS)
+def test_a_mask_has_just_the_components_asked_for(height, width, density, seed):
+    rng = np.random.default_rng(seed)
+    components = find_components((rng.random((height, 3 * width)) < density**2).astype(np.uint8) * 15)
+    some = components.firm[rng.random(len(components.firm)) < 0.5]
+    assert np.array_equal(components.mask(some), np.isin(components.labels, some))
 
 
 @given(SIDES, SIDES, st.integers(1, 7), SEEDS)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from device.demo.scenes import on_paper
 from recognizer import Reader
 from recognizer.layout.cuts import choose_cuts, cut_rows, erosions
-from tests.support import column, crop
+from tests.support import column, crop, photo
 
 
 def joined_boxes(pen):
@@ -71,3 +71,10 @@ def test_bars_in_a_column_are_parted_only_by_wider_gaps(gap, accepted):
     inks = [1 - crop(char, margin=0, size=90) / np.float32(228) for char in "二三"]
     reading = Reader(mode="text", orientation="upright").read(on_paper(np.pad(column(inks, [gap])[0], 40) / 0.85))
     assert (reading.status == "ok") == accepted and (reading.text == "二三" or not accepted)
+
+
+@pytest.mark.parametrize("written", ["プ", "ダブ", "ぎじ", "パン"])
+def test_a_clear_voicing_mark_is_not_doubted_as_specks(reader, written):
+    readings = [reader.read(photo(written, seed, pen=2)) for seed in range(3)]
+    assert [reading.text for reading in readings] == [written] * 3
+    assert min(reading.confidence for reading in readings) > 0.9

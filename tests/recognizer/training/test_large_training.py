@@ -8,14 +8,15 @@ import torch
 
 from recognizer import Reader
 from recognizer.dictionaries.tables import table_text, text_table, unpack_arrays
-from recognizer.engines.network.dictionary import TEXT_NETWORK
-from recognizer.engines.network.forward import Network
+from recognizer.engines.network.dictionary import KANA_NETWORK, TEXT_NETWORK
+from recognizer.engines.network.forward import Network, load_network
 from recognizer.engines.network.planes import direction_planes
 from recognizer.engines.square import square_of
 from recognizer.errors import DataError
 from recognizer.synthesis.faults import sprinkle
 from recognizer.synthesis.text_writer import TextWriter
 from recognizer.training import checkpoint, fit_network
+from recognizer.training.batches import KANA_BATCHES
 from recognizer.training.corpus import glyph_of
 from recognizer.training.difficulty import Difficulty
 from recognizer.training.kanjivg import load_parts, load_strokes
@@ -132,6 +133,16 @@ def test_lines_give_their_characters_and_wrong_cuts(writer, rng):
     whole = [reader.read(np.pad(255 - 17 * ink, 9, constant_values=255)).text == char for ink, char in glyphs if char]
     assert np.mean(whole) > 0.9
     assert len(glyphs) > 1.1 * len(whole)
+
+
+def test_a_kana_network_learns_kana_by_name_and_dense_kanji_as_none(writer, tmp_path, monkeypatch):
+    monkeypatch.setattr(fit_network, "_BATCH", 24)
+    monkeypatch.setattr(fit_network, "_WARPS", 10)
+    corpus = synthesise_squares(lambda: writer, 3, [0], tmp_path, KANA_BATCHES)
+    KANA_NETWORK.format.save(fit_network.fit_network(corpus, corpus, 5, 0, tmp_path, design=KANA_NETWORK), tmp_path)
+    network = load_network(tmp_path, KANA_NETWORK)
+    assert set(network.shapes) == set("あはぱ7〒")
+    assert network.shapes[network.log_odds(square_of(glyph_of(hand("あ")))).argmax()] == "あ"
 
 
 def test_start_from_names_what_is_wrong(yomicam, tmp_path):

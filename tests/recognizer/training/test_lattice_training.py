@@ -8,6 +8,7 @@ pytest.importorskip("torch")
 from recognizer.engines.table import load_engine
 from recognizer.language.priors import kana_prior
 from recognizer.layout.weights import LATTICE_FORMAT, MISCUT, shipped_model, unpack_model
+from recognizer.training.evidence import evidence_of
 from recognizer.training.fit_lattice import FIRST_GUESS, fit_weights, graphs_of, surprise_of, true_kinds
 from recognizer.training.line_corpus import LineWriter
 from recognizer.training.sources import gather
@@ -39,3 +40,18 @@ def test_the_same_seed_gives_the_same_weights(tmp_path):
     first, second = (next(train(gather([], []), plan, tmp_path / name)) for name in "ab")
     assert first.read_bytes() == second.read_bytes()
     assert LATTICE_FORMAT.build(unpack_model, first.parent).layers[0].shape == shipped_model().layers[0].shape
+
+
+def test_the_costs_that_are_fitted_are_those_that_are_read_by():
+    compared = 0
+    for example in LineWriter(gather([], [])).examples(10, [8], load_engine("auto", None)):
+        for step in (lattice := example.lattice).explore(3.0):
+            seen = lattice.look(step.first, step.stop)
+            *costs, unknown, specks = evidence_of(lattice, step.first, step.stop, seen).costs(shipped_model().kana)
+            likely = seen.probabilities > 1e-6
+            assert np.allclose(step.costs[likely], np.array(costs)[likely], atol=1e-3)
+            assert step.unknown == pytest.approx(unknown, abs=1e-3)
+            if seen.may_be_specks and seen.as_faint == np.inf:
+                assert step.specks == pytest.approx(specks, abs=1e-3)
+                compared += 1
+    assert compared

@@ -86,7 +86,7 @@ def test_train_is_repeatable_and_its_dictionaries_read(yomicam, tmp_path):
     for out, epochs in (("first", 1), ("again", 1), ("longer", 30)):
         done = yomicam("train", "--out", out, "--per-class", 12, "--epochs", epochs, "mine.npz")
         assert done.returncode == 0, done.stderr
-    for shipped in SHIPPED.glob("kana-*.ymd"):
+    for shipped in (SHIPPED / f"kana-{name}.ymd" for name in ("structural", "classic", "strokes")):
         assert (tmp_path / "first" / shipped.name).read_bytes() == (tmp_path / "again" / shipped.name).read_bytes()
     assert (tmp_path / "first/kana-strokes.ymd").read_bytes() == (SHIPPED / "kana-strokes.ymd").read_bytes()
     for engine, floor in (("structural", 0.6), ("structural-classic", 0.2)):

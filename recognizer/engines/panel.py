@@ -1,0 +1,75 @@
+"""Several engines as one. Their probabilities meet in a geometric mean, so that where they disagree none is sure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from recognizer.alphabet.classes import shape_of
+from recognizer.engines.protocol import Engine, Scores
+from recognizer.engines.wrappers import Wrapper
+from recognizer.support.arrays import Ints, Levels
+
+_SURE, _SURELY_NO_KANA = 0.95, 0.03
+_LEAST = 1e-6
+_BOLDNESS = 1.0  # the power of the mean
+_KANA_LIKE, _KANA_SAY, _KANA_LEAST = 0.05, 0.5, 1e-4
+
+
+@dataclass(frozen=True)
+class Member:
+    """`least` is added to its probabilities. Unless it `knows_others`, it has seen neither ヴ nor what is no kana."""
+
+    engine: Engine
+    say: float
+    least: float = _LEAST
+    knows_others: bool = True
+
+
+class Panel(Wrapper):
+    """For kana mode. The first member answers what it is sure of, and all are asked about the rest."""
+
+    def __init__(self, members: Sequence[Member]) -> None:
+        super().__init__(members[0].engine)
+        self.engines = [member.engine for member in members]
+        self._shapes = _shape_numbers(self.classes)
+        is_other = np.array([*(char == "ヴ" for char in self.classes), True])
+        say = np.array([member.say * (member.knows_others | ~is_other) for member in members])
+        self._say, self._least = _BOLDNESS * say / say.sum(axis=0), np.array([[member.least] for member in members])
+
+    def score(self, glyph: Levels) -> Scores:
+        first = self._engine.score(glyph)
+        shapes = np.bincount(self._shapes, first.probabilities)
+        if shapes.max() > _SURE or shapes.sum() < _SURELY_NO_KANA:
+            return first
+        opinions = [first, *(engine.score(glyph) for engine in self.engines[1:])]
+        table = np.empty(self._say.shape)
+        table[:, :-1] = [opinion.probabilities for opinion in opinions]
+        table[:, -1] = np.abs(1 - table[:, :-1].sum(axis=1))
+        odds = np.exp((self._say * np.log(table + self._least)).sum(axis=0))
+        return Scores(odds[:-1] / odds.sum(), None, opinions[-1].engine, max(each.stranger for each in opinions))
+
+
+class KanaOpinion(Wrapper):
+    """For the other modes. `engine` says whether a glyph is a kana, and `kana` has a say in which."""
+
+    def __init__(self, engine: Engine, kana: Engine) -> None:
+        super().__init__(engine)
+        self.engines, self._kana = [engine, kana], kana
+        self._asked = np.array([n for n, char in enumerate(kana.classes) if char != "ー"])  # that is 一 and - too
+        self._places = np.array([self.classes.index(kana.classes[n]) for n in self._asked])
+
+    def score(self, glyph: Levels) -> Scores:
+        scores = self._engine.score(glyph)
+        own = scores.probabilities[self._places]
+        if (mass := own.sum()) < _KANA_LIKE:
+            return scores
+        theirs = self._kana.score(glyph).probabilities[self._asked]
+        odds = own ** (1 - _KANA_SAY) * (theirs + _KANA_LEAST) ** _KANA_SAY
+        probabilities = scores.probabilities.copy()
+        probabilities[self._places] = odds * (mass / odds.sum())
+        return replace(scores, probabilities=probabilities)
+
+
+def _shape_numbers(classes: str) -> Ints:
+    return np.unique([*map(shape_of, classes)], return_inverse=True)[1]
