@@ -6,7 +6,7 @@ import numpy as np
 from recognizer.image.ink import pen_width
 from recognizer.support.arrays import Levels, Mask
 
-_LEAST_SPAN = 0.6  # of the page
+_LEAST_SPAN, _LONE_SPAN = 0.6, 0.8  # of the page; a shorter line by itself may be a stroke of one large character
 _LEAST_LENGTH, _LEAST_SLENDERNESS = 200, 45  # pixels, and length over thickness: a pen stroke is stouter
 _STEEPEST = np.radians(10)
 _BAND = 9  # pixels around a line's middle
@@ -64,8 +64,10 @@ def _bands_along_lines(thin: Mask, least: float) -> Mask:
         return bands
     xs, lowest = np.arange(thin.shape[1]), len(thin) - 1
     near = cv2.dilate(thin.view(np.uint8), np.ones((3, 1), np.uint8)) != 0
+    lengths = []
     for distance, angle in found.reshape(-1, 2)[:_MOST_LINES]:
         ys = np.rint((distance - xs * np.cos(angle)) / np.sin(angle) + 1).astype(int).clip(0, lowest)
-        if np.count_nonzero(near[ys, xs] & ~bands[ys, xs]) > 0.85 * least:
+        if (length := np.count_nonzero(near[ys, xs] & ~bands[ys, xs])) > 0.85 * least:
+            lengths.append(length)
             bands[(ys + np.arange(_BAND)[:, None] - _BAND // 2).clip(0, lowest), xs] = True
-    return bands
+    return bands & (len(lengths) > 1 or sum(lengths) > _LONE_SPAN * len(xs))

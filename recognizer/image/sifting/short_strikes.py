@@ -35,7 +35,7 @@ def _are_a_pair(first: Line, second: Line) -> bool:
         return False
     cosine, apart = abs(first.heading @ second.heading), math.dist(first.centre, second.centre) / first.length
     if cosine > 0.997 and apart < 0.22:  # unless it is one stroke near 45°, which is found along both axes
-        return bool(abs(first.place(second.centre[None])[1][0]) > first.pen / 2)
+        return bool(abs(first.place(second.centre[None])[1][0]) > first.pen)
     return bool(cosine < 0.6 and apart < 0.12 and abs(first.slope) > _SLANTED)
 
 
