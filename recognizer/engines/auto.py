@@ -17,7 +17,6 @@ _log = logging.getLogger(__name__)
 
 _NETWORKS = KANA_NETWORK, TEXT_NETWORK
 _NETWORK_SAY, _STRUCTURAL_SAY = 1.0, 0.8
-_STRUCTURAL_LEAST = 0.01  # however sure it is, it can only tip the networks' choice
 
 
 def auto_engine(dictionaries: Path | None, kana_only: bool, second_opinion: bool, taught: list[Taught]) -> Engine:
@@ -45,4 +44,4 @@ def auto_engine(dictionaries: Path | None, kana_only: bool, second_opinion: bool
     structural = WordKana(StructuralEngine(dictionaries))
     if not (small or large):
         return structural
-    return Panel([*small, Member(structural, _STRUCTURAL_SAY, _STRUCTURAL_LEAST, knows_others=False), *large])
+    return Panel([*small, Member(structural, _STRUCTURAL_SAY, knows_others=False), *large])

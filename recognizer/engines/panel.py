@@ -1,4 +1,4 @@
-"""Several engines as one. Their probabilities meet in a geometric mean, so that where they disagree none is sure."""
+"""Several engines as one. Their probabilities are averaged, so that where they disagree none is sure."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,18 +11,15 @@ from recognizer.engines.wrappers import Wrapper
 from recognizer.support.arrays import Ints, Levels
 
 _SURE, _SURELY_NO_KANA = 0.95, 0.03
-_LEAST = 1e-6
-_BOLDNESS = 1.0  # the power of the mean
-_KANA_LIKE, _KANA_SAY, _KANA_LEAST = 0.05, 0.5, 1e-4
+_KANA_LIKE = 0.05  # with less than this for all kana, it does not matter which
 
 
 @dataclass(frozen=True)
 class Member:
-    """`least` is added to its probabilities. Unless it `knows_others`, it has seen neither ヴ nor what is no kana."""
+    """Unless it `knows_others`, it has seen neither ヴ nor what is no kana."""
 
     engine: Engine
     say: float
-    least: float = _LEAST
     knows_others: bool = True
 
 
@@ -35,7 +32,7 @@ class Panel(Wrapper):
         self._shapes = _shape_numbers(self.classes)
         is_other = np.array([*(char == "ヴ" for char in self.classes), True])
         say = np.array([member.say * (member.knows_others | ~is_other) for member in members])
-        self._say, self._least = _BOLDNESS * say / say.sum(axis=0), np.array([[member.least] for member in members])
+        self._say = say / say.sum(axis=0)
 
     def score(self, glyph: Levels) -> Scores:
         first = self._engine.score(glyph)
@@ -46,7 +43,7 @@ class Panel(Wrapper):
         table = np.empty(self._say.shape)
         table[:, :-1] = [opinion.probabilities for opinion in opinions]
         table[:, -1] = np.abs(1 - table[:, :-1].sum(axis=1))
-        odds = np.exp((self._say * np.log(table + self._least)).sum(axis=0))
+        odds = (self._say * table).sum(axis=0)
         return Scores(odds[:-1] / odds.sum(), None, opinions[-1].engine, max(each.stranger for each in opinions))
 
 
@@ -64,8 +61,7 @@ class KanaOpinion(Wrapper):
         own = scores.probabilities[self._places]
         if (mass := own.sum()) < _KANA_LIKE:
             return scores
-        theirs = self._kana.score(glyph).probabilities[self._asked]
-        odds = own ** (1 - _KANA_SAY) * (theirs + _KANA_LEAST) ** _KANA_SAY
+        odds = own + self._kana.score(glyph).probabilities[self._asked]  # each counts as far as it sees a kana
         probabilities = scores.probabilities.copy()
         probabilities[self._places] = odds * (mass / odds.sum())
         return replace(scores, probabilities=probabilities)

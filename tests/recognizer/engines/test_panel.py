@@ -48,7 +48,7 @@ def test_agreement_settles_a_doubt_and_disagreement_keeps_it():
 
 
 def test_a_member_has_no_say_on_what_it_has_never_seen():
-    blind = Member(Saying(ブ=1.0), 1, 0.01, knows_others=False)
+    blind = Member(Saying(ブ=1.0), 1, knows_others=False)
     assert chances(Panel([Member(Saying(ヴ=0.9, ブ=0.001), 1), blind]))["ヴ"] > 0.8
     assert chances(Panel([Member(Saying(ブ=0.2), 1), blind]))["ブ"] < 0.5  # as when a digit looks like a kana
 
