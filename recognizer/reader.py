@@ -43,7 +43,7 @@ class Reader:
     min_confidence: the least probability, that the whole text is right, for status "ok".
     min_lead: the least by which each character's probability must exceed its runner-up's.
     dictionaries: a folder written by `yomicam train`, in place of the shipped dictionaries.
-    second_opinion: in kana mode, whether "auto" asks the network about what the 4 kB dictionary doubts.
+    second_opinion: in kana mode, whether "auto" uses the networks as well as the 4 kB dictionary.
     taught: a file written by `yomicam teach`, for "auto". It need not exist yet, and changes to it are picked up.
     words: a file with a word on each line. Nothing else is answered. In postal mode, codes or parts of addresses.
     pattern: a regular expression that the whole text has to fit, such as "[0-9]{3}-[0-9]{4}".

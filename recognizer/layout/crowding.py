@@ -23,13 +23,10 @@ def has_rival_cut(components: Components, line: list[Cell], engine: Engine) -> b
 
 
 def _has_rival(components: Components, pair: tuple[Cell, Cell], engine: Engine) -> bool:
-    (first, second), read = (
-        (components.box(c.members) for c in pair),
-        [engine.classes[c.probabilities.argmax()] for c in pair],
-    )
-    axis = int(
-        2 * (second.y - first.y) + second.height - first.height > 2 * (second.x - first.x) + second.width - first.width
-    )
+    first, second = (components.box(cell.members) for cell in pair)
+    read = [engine.classes[cell.probabilities.argmax()] for cell in pair]
+    across, down = (second[n] - first[n] + (second[n + 2] - first[n + 2]) / 2 for n in (0, 1))
+    axis = int(down > across)
     size, end, start = max(*first[2:], *second[2:]), first[axis] + first[axis + 2], second[axis]
     if axis and set(read) <= set(_BARS):
         return start - end <= max(_widest_gap_down(components.glyph(cell.members)) for cell in pair)

@@ -122,10 +122,8 @@ class Lattice:
 
     def surprise_as_specks(self, first: int, stop: int) -> float:
         """Some pieces are hardly specks if, with others, they have been read as a clear character: they are its ゛."""
-        wholes = (
-            clarity for (a, b), clarity in self._clarities.items() if a <= first and stop <= b and b - a > stop - first
-        )
-        return -math.log(1 - (1 - _CLEAR_BY_CHANCE) * max(wholes, default=0.0))
+        wholes = ((a, b) for a, b in self._clarities if a <= first and stop <= b and b - a > stop - first)
+        return -math.log(1 - (1 - _CLEAR_BY_CHANCE) * max(map(self._clarities.__getitem__, wholes), default=0.0))
 
     def _held_to_wholes(self, step: Step) -> Step:
         if step.specks == math.inf:
@@ -160,10 +158,8 @@ class Lattice:
         length, breadth, offset = end - start, high - low, (low + high) / 2
         (shorter, longer), glyph = sorted((length, breadth)), self.components.glyph(members)
         scores = self._engine.score(glyph)
-        looks, is_bar = (
-            scores.probabilities,
-            breadth < _THIN_BAR * length or (stop - first == 1 and shorter < _BAR * longer),
-        )
+        looks = scores.probabilities
+        is_bar = breadth < _THIN_BAR * length or (stop - first == 1 and shorter < _BAR * longer)
         if self.line.vertical and is_bar and len(self.components.writing) > 1:  # a lone stroke is no column
             looks = self._with_turned(looks, glyph)
         probabilities = self._charset.narrow(looks)
