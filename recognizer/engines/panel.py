@@ -10,7 +10,7 @@ from recognizer.engines.protocol import Engine, Scores
 from recognizer.engines.wrappers import Wrapper
 from recognizer.support.arrays import Ints, Levels
 
-_SURE, _SURELY_NO_KANA = 0.95, 0.03
+_SURE, _HOPELESS = 0.95, 0.1  # for the best shape; under the second, no mean would be accepted
 _KANA_LIKE = 0.05  # with less than this for all kana, it does not matter which
 
 
@@ -36,8 +36,7 @@ class Panel(Wrapper):
 
     def score(self, glyph: Levels) -> Scores:
         first = self._engine.score(glyph)
-        shapes = np.bincount(self._shapes, first.probabilities)
-        if shapes.max() > _SURE or shapes.sum() < _SURELY_NO_KANA:
+        if not _HOPELESS < np.bincount(self._shapes, first.probabilities).max() < _SURE:
             return first
         opinions = [first, *(engine.score(glyph) for engine in self.engines[1:])]
         table = np.empty(self._say.shape)
