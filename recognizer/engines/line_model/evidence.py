@@ -16,6 +16,7 @@ from recognizer.support.arrays import Floats, Ints
 # How much the model's evidence for a symbol counts for another character. Its own counts in full.
 _OTHER_FORM, _SAME_SHAPE, _CONFUSED = 0.5, 0.1, 0.1
 _NEVER_SEEN = 0.3  # and for a class that it has no symbol for, such as one that was taught
+_STOPS = tuple("、。,.")  # it chooses among these by the words before them, so the ink has to decide
 _WINDOW, _CONTEXT = 100, 12  # frames
 
 
@@ -80,6 +81,7 @@ def _meanings(model: LineModel, classes: str) -> tuple[Ints, Ints, Floats]:
         plain = symbol if symbol in place_of else unicodedata.normalize("NFKC", symbol)
         meant = [(char, _CONFUSED) for char in _confused_with().get(plain, "")]
         meant += [(char, _SAME_SHAPE) for char in alike.get(shape_of(plain), ())]
+        meant += [(char, 1.0) for char in _STOPS if plain in _STOPS]
         meant += [(JAPANESE_FORM.get(plain, plain), _OTHER_FORM), (plain, 1.0)]
         links |= {(place_of[char], source): weight for char, weight in meant if char in place_of}
     targets, sources = np.array(sorted(links)).T

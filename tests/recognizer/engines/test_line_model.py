@@ -63,6 +63,12 @@ def test_a_foreign_form_counts_for_ours(model, monkeypatch, symbol, meant):
     assert evidence[CLASSES.index(meant)] >= 0.1 and evidence[CLASSES.index("山")] == 0
 
 
+def test_it_has_no_say_in_which_stop_it_saw(model, monkeypatch):
+    monkeypatch.setattr(model, "frames", lambda _: np.eye(1, len(model.symbols), model.symbols.index("。")))
+    (evidence,) = frames_of(model, lambda: None, np.zeros((HEIGHT, 8)), CLASSES).classes
+    assert [evidence[CLASSES.index(stop)] for stop in "、。,."] == [1, 1, 1, 1]
+
+
 def test_a_long_line_is_read_in_windows_with_signs_of_life(model, asked):
     strip, signs = copies_of((255 - crop("山", size=90, margin=1)) // 17, 45), []
     frames = frames_of(model, lambda: signs.append(1), strip, CLASSES)
