@@ -112,6 +112,7 @@ def _distance(one: Sighting, other: Sighting) -> float:
 
 def _looks_written(reading: Reading) -> bool:
     confidences = [character.confidence * (character.char not in _GRAIN) for character in reading.characters]
-    fragment = len(confidences) == 1 and reading.reason in ("cut off", "covered")  # as any knot or nail may be
-    among_clutter = sum(confidence > _LEGIBLE for confidence in confidences) > 1
-    return not fragment and (among_clutter or sum(confidences) > _WRITING_LIKE * len(confidences))
+    legible = sum(confidence > _LEGIBLE for confidence in confidences)
+    # As any knot or nail may be, or the shadow of a card's edge.
+    fragment = reading.reason in ("cut off", "covered") and (len(confidences) == 1 or not legible)
+    return not fragment and (legible > 1 or sum(confidences) > _WRITING_LIKE * len(confidences))
