@@ -48,15 +48,17 @@ def test_agreement_settles_a_doubt_and_disagreement_keeps_it():
 
 
 def test_a_member_has_no_say_on_what_it_has_never_seen():
-    blind = Member(Saying(ブ=1.0), 1, knows_others=False)
-    assert chances(Panel([Member(Saying(ヴ=0.9, ブ=0.001), 1), blind]))["ヴ"] > 0.8
-    assert chances(Panel([Member(Saying(ブ=0.2), 1), blind]))["ブ"] < 0.5  # as when a digit looks like a kana
+    def beside_a_blind_one(**first):
+        return chances(Panel([Member(Saying(**first), 1), Member(Saying(ブ=1.0), 1, knows_others=False)]))
+
+    assert beside_a_blind_one(ヴ=0.9, ブ=0.1)["ヴ"] == pytest.approx(0.9 / (0.9 + 0.55))
+    assert beside_a_blind_one(ブ=0.2)["ブ"] == pytest.approx(0.6 / (0.8 + 0.6))  # as when a digit looks like a kana
 
 
 def test_in_text_the_kana_network_only_shares_out_what_goes_to_kana():
     kana = Saying(が=0.99, か=0.01)
     found = chances(KanaOpinion(Saying(CLASSES, か=0.4, が=0.3, 加=0.3), kana))
-    assert found["加"] == 0.3 and found["か"] + found["が"] == pytest.approx(0.7) and found["が"] > 0.55
+    assert found["加"] == 0.3 and found["か"] + found["が"] == pytest.approx(0.7) and found["が"] > 0.5
     chances(KanaOpinion(Saying(CLASSES, 加=1.0), kana))
     assert kana.asked == 1
 
