@@ -1,5 +1,6 @@
 """Many cards, shown in every way, through the default trigger, the pins and a serial line."""
 
+import ctypes
 import os
 import threading
 from collections import Counter
@@ -23,6 +24,7 @@ CARDS_A_FILM, MARKS, SIZE = 4, 10, (480, 360)
 
 def usage():
     """Resident MiB, open files and threads."""
+    ctypes.CDLL(None).malloc_trim(0)  # the freed room that glibc keeps swings by 15 MiB
     pages = int(Path("/proc/self/statm").read_text().split()[1])
     return (
         pages * os.sysconf("SC_PAGE_SIZE") / 2**20,
@@ -106,7 +108,8 @@ def soak(cards, wire, pins):
     assert totals["right"] >= 0.8 * totals["cards"], dict(totals)  # some are blank
     assert totals["lost"] + totals["doubled"] + totals["swapped"] <= 0.04 * totals["cards"], dict(totals)
     assert totals["wrong"] <= 0.01 * totals["cards"], dict(totals)  # at 25 pixels, ビ may look like ピ
-    (memory, files, threads), (last_memory, last_files, last_threads) = marks[MARKS // 5 - 1], marks[-1]
+    (memory, files, threads), (_, last_files, last_threads) = marks[MARKS // 5 - 1], marks[-1]
+    last_memory = min(marks[-2:])[0]  # a card that is still in view holds its frames
     # A leak grows all along. One step is the heap's making room for the first card of some kind.
     step = np.diff([mark[0] for mark in marks[MARKS // 5 - 1 :]]).max(initial=0)
     assert (last_memory - memory - step < 5, last_files, last_threads - threads <= 1) == (True, files, True), marks
