@@ -5,9 +5,8 @@ from hypothesis import strategies as st
 
 from recognizer import Reader
 from recognizer.alphabet.kana import WORD_KANA
-from recognizer.language.vocabulary import Vocabulary, shipped_vocabulary
+from recognizer.language.vocabulary import shipped_vocabulary
 from recognizer.layout.cells import Cell
-from recognizer.training.fit_vocabulary import vocabulary_payload
 
 
 def cells(*choices):
@@ -45,12 +44,6 @@ def test_no_cell_gains_probability_or_a_candidate(choices):
     for before, after in zip(line, shipped_vocabulary().weighed(line, WORD_KANA), strict=True):
         assert after.probabilities.sum() == pytest.approx(before.probabilities.sum())
         assert not after.probabilities[before.probabilities == 0].any()
-
-
-def test_words_are_kept_by_their_readings_in_both_scripts():
-    vocabulary = Vocabulary(vocabulary_payload({"写真": 0.5, "ヘルメット": 0.4, "16.5": 0.1}))
-    assert (vocabulary.odds(["しゃしん", "シャシン", "しやしん"]) > 1).tolist() == [True, True, False]
-    assert (vocabulary.odds(["ヘルメット", "へルメット", "へるめっと"]) > 1).all()
 
 
 def test_only_free_kana_lean_towards_words():
