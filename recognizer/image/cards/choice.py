@@ -27,7 +27,7 @@ def find_card(grey: Grey) -> Card | None:
     view = overview(grey)
     if plain := _plain_outline(view):
         return card_within(view, plain)
-    faces = [(outline, face_of(view, outline.corners)) for outline in find_outlines(view) if outline.ink]
+    faces = [(outline, face_of(view, outline.corners)) for outline in find_outlines(view)]
     written = [(outline, face) for outline, face in faces if face.is_written and not is_drawn(outline, face)]
     if written:
         outline, face = max(written, key=lambda pair: _promise(*pair))

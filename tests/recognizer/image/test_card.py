@@ -11,6 +11,7 @@ from device.demo.scenes import write_card
 from recognizer import Reader
 from recognizer.image.cards.choice import find_card
 from recognizer.image.cards.outlines import shared_area
+from tests.support import photo
 
 LYING = 26  # a frame in which the first cards have arrived
 EDGELESS = [("white", "white"), ("striped", "white")]  # too little of the edge shows for an outline
@@ -72,6 +73,12 @@ def test_a_thumb_as_light_as_the_card_is_not_ink_running_off_it(reader, rng, rul
     frame[thumb > 0] = card.max()
     reading = reader.read((frame + rng.normal(0, 4, frame.shape)).clip(0, 255).astype(np.uint8))
     assert (reading.status, reading.text) == ("ok", "さくら")
+
+
+@pytest.mark.parametrize("seed", [1, 104])
+def test_a_card_with_one_small_character_is_not_passed_over_for_the_bench(reader, seed):
+    """The survey of an outline samples it sparsely, and here meets no ink."""
+    assert reader.read(photo("こ", seed)).text == "こ"
 
 
 def test_the_grain_beside_a_page_is_not_more_of_its_writing(rng):
