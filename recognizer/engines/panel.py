@@ -10,7 +10,7 @@ from recognizer.engines.protocol import Engine, Scores
 from recognizer.engines.wrappers import Wrapper
 from recognizer.support.arrays import Ints, Levels
 
-_SURE, _HOPELESS = 0.95, 0.1  # for the best shape; under the second, no mean would be accepted
+_SURE, _HOPELESS = 0.985, 0.1  # for the best shape; under the second, no mean would be accepted
 _KANA_LIKE = 0.05  # with less than this for all kana, it does not matter which
 
 

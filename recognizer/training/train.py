@@ -32,7 +32,7 @@ _log = logging.getLogger(__name__)
 # Samples a class and passes over them, as the shipped dictionaries were fitted.
 _KANA_PLAN, _TEXT_PLAN, _MARKS_PLAN = (3000, 30.0), (130, 6.0), (4000, 20.0)
 _LATER_PLAN = 130, 3.6  # with `start_from`
-_KANA_NETWORK_PLAN = 250, 1.0
+_KANA_NETWORK_PLAN = 250, 7.0
 _DIRECTION_SAMPLES = 40  # a class: a mean needs few
 
 
