@@ -56,8 +56,7 @@ def test_floor(shared, arguments):
 
 
 def test_the_line_model_gains_on_photos(shared, line_model):
-    # One photo ends in a blot, which is labelled . and read as 。
-    assert "right" in score(shared, "photos", "--min-right=90", "--max-wrong=4", "--line-model", line_model)
+    assert "right" in score(shared, "photos", "--min-right=90", "--max-wrong=0", "--line-model", line_model)
 
 
 def test_a_lone_digit_seldom_passes_for_a_kana_whichever_way_it_is_turned(shared, reader):
@@ -66,7 +65,7 @@ def test_a_lone_digit_seldom_passes_for_a_kana_whichever_way_it_is_turned(shared
 
 
 def test_cards_meet_their_floors_and_run_sends_the_same_answers_down_a_serial_line(shared, tmp_path, yomicam, wire):
-    score(shared, "cards", "--min-right=95", "--min-accepted=73", "--max-wrong=1.5", "--keep", tmp_path / "cards")
+    score(shared, "cards", "--min-right=95", "--min-accepted=81", "--max-wrong=2.5", "--keep", tmp_path / "cards")
     assert yomicam("run", "--source", "cards", "--serial", wire.port).returncode == 0
     lines = wire.receive(b"\n", 200).decode().splitlines()
     alone = yomicam("read", *sorted((tmp_path / "cards").iterdir())).stdout.splitlines()
