@@ -27,7 +27,7 @@ STAGES = {
     ],
     "lines and lattice": ["language.page_text:read_page"],
     "structural": ["engines.structural.engine:StructuralEngine.score"],
-    "the network": ["engines.large:LargeEngine.score"],
+    "the networks": ["engines.large:LargeEngine.score"],
     "code and address": ["modes.postal.mode:PostalMode.trace"],
     "marks": ["modes.marks.mode:MarksMode.trace"],
     "verdict": ["modes.verdict:Judge.verdict"],
