@@ -11,7 +11,7 @@ from recognizer.engines.panel import KanaOpinion, Member, Panel
 from recognizer.engines.protocol import Engine
 from recognizer.engines.structural.engine import StructuralEngine
 from recognizer.engines.taught import Taught
-from recognizer.engines.word_kana import WordKana
+from recognizer.engines.word_kana import BoldBars, WordKana
 
 _log = logging.getLogger(__name__)
 
@@ -40,7 +40,9 @@ def auto_engine(dictionaries: Path | None, kana_only: bool, second_opinion: bool
     if not kana_only:
         text = network(TEXT_NETWORK, kana_only=False)
         return KanaOpinion(text, network(KANA_NETWORK, kana_only=True)) if has(KANA_NETWORK) else text
-    small, large = ([Member(network(each, kana_only=True), _NETWORK_SAY)] if has(each) else [] for each in _NETWORKS)
+    small, large = (
+        [Member(BoldBars(network(each, kana_only=True)), _NETWORK_SAY)] if has(each) else [] for each in _NETWORKS
+    )
     structural = WordKana(StructuralEngine(dictionaries))
     if not (small or large):
         return structural

@@ -1,4 +1,6 @@
-"""The small kana and ー for an engine that knows only the 142."""
+"""The small kana and ー, for engines that do not know them or cannot be sure of them."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -6,9 +8,11 @@ from recognizer.alphabet.classes import shape_of
 from recognizer.alphabet.kana import KANA, WORD_KANA
 from recognizer.engines.large import expected_frequencies
 from recognizer.engines.protocol import Engine, Scores
-from recognizer.support.arrays import Levels, Mask
+from recognizer.engines.wrappers import Wrapper
+from recognizer.support.arrays import FULL_INK, Levels, Mask
 
 _FLAT, _CURVED = 0.2, 0.3  # height over width: below the first a stroke is surely ー, and above the second it is not
+_SOLID = 0.5  # of its box: only one bold stroke fills so much
 _BAR = WORD_KANA.index("ー")
 
 
@@ -26,9 +30,25 @@ class WordKana:
     def score(self, glyph: Levels) -> Scores:
         scores = self._engine.score(glyph)
         probabilities = scores.probabilities[self._sources] * self._shares
-        if (bar := min((_CURVED - len(glyph) / glyph.shape[1]) / (_CURVED - _FLAT), 1.0)) > 0:
+        if (bar := _flatness(glyph)) > 0:
             probabilities[_BAR] = bar * (1 - probabilities.sum())  # a flat へ stays one
         return Scores(probabilities, scores.shortlist, scores.engine)
 
     def skeleton(self, glyph: Levels) -> Mask:
         return self._engine.skeleton(glyph)
+
+
+class BoldBars(Wrapper):
+    """A network sees a glyph stretched towards a square, where a marker's ー is a blot. Its proportions tell."""
+
+    def score(self, glyph: Levels) -> Scores:
+        scores = self._engine.score(glyph)
+        if (bar := _flatness(glyph)) <= 0 or glyph.mean() < _SOLID * FULL_INK:
+            return scores
+        probabilities = scores.probabilities.copy()
+        probabilities[_BAR] += bar * (1 - probabilities.sum())
+        return replace(scores, probabilities=probabilities)
+
+
+def _flatness(glyph: Levels) -> float:
+    return min((_CURVED - len(glyph) / glyph.shape[1]) / (_CURVED - _FLAT), 1.0)
