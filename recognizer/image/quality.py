@@ -27,6 +27,8 @@ def disqualifying_fault(sheet: Sheet, ink: Ink, components: Components, size: fl
         return None
     if not sheet.alone:
         return "two cards"
+    if _is_rim_of_a_patch(sheet, components, size):
+        return "unclear"
     # In a tight crop the strokes wall off patches of paper, which are no covers.
     is_tight = sheet.paper is None and max(_margins(sheet, components)) < _TOUCHING * size
     if not is_tight and any(_may_hide_writing(cover, components, size) for cover in sheet.hidden):
@@ -73,6 +75,17 @@ def _may_hide_writing(cover: Ints, components: Components, size: float) -> bool:
         if may_run_this_way and np.ptp(across) > size and np.ptp(cover[axis::2]) > min(length, 2 * size):
             return True
     return False
+
+
+def _is_rim_of_a_patch(sheet: Sheet, components: Components, size: float) -> bool:
+    """The inside of a broad smudge is taken for shadow, and its rim then looks like ロ."""
+    x, y, width, height = components.box(components.writing)
+    if max(width, height) > size or min(width, height) < _TINY:
+        return False
+    grey, levels = (plane[y : y + height, x : x + width] for plane in (sheet.grey, components.levels))
+    middle = np.s_[height // 3 : -height // 3, width // 3 : -width // 3]
+    bare = grey[middle][levels[middle] == 0]
+    return bool(len(bare) and bare.mean() < grey[levels == levels.max()].mean())
 
 
 def _has_glare(sheet: Sheet, ink: Ink, components: Components, size: float) -> bool:
