@@ -9,6 +9,7 @@ RARE_KANA = "ゐゑヰヱヴ"
 DIGITS = string.digits
 LATIN = string.ascii_letters
 SIGNS = "¥%:+=×÷→←↑↓※☆&#@"
+STOPS = "、。,."
 PUNCTUATION = "ー々〒〇、。・「」()-〜?!/.," + SIGNS
 TURNED_IN_COLUMNS = "ー-〜「」()"  # a quarter turn clockwise
 # JIS X 0208 rows 16 to 47, of which the last is short.

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from recognizer.alphabet.classes import DIGITS, LATIN, PUNCTUATION, SMALL_KANA, TURNED_IN_COLUMNS
+from recognizer.alphabet.classes import DIGITS, LATIN, PUNCTUATION, SMALL_KANA, STOPS, TURNED_IN_COLUMNS
 from recognizer.alphabet.forms import shipped_forms
 from recognizer.support.arrays import Floats
 
@@ -13,7 +13,6 @@ _KANJI_SIDE = 0.78  # of the square that the forms are drawn in
 _KANA_SIZE, _SMALL_KANA_SIZE, _NARROWED, _DIGIT_HEIGHT = 0.92, 0.75, 0.8, 0.95  # by hand, beside print
 _SOFT = 0.15  # character sizes, added before a logarithm
 _SHAPE_SPREAD, _EXTENT_SPREAD, _OFFSET_SPREAD = 0.5, 0.4, 0.3  # of a misfit: beyond these, more counts for less
-_STOPS = "、。,."
 # These have gaps within them as wide as those between characters: in a row, and in a column.
 _GAPPED = ("いりけにはほがぱばぽぼげふハバパルリ川八小心州", "二三ニミこごうえテデラ")
 _KANA = "".join(map(chr, range(ord("ぁ"), ord("ヶ") + 1)))
@@ -42,10 +41,10 @@ class Geometry:
         sides[among(SMALL_KANA)] *= _SMALL_KANA_SIZE
         sides[among(DIGITS + LATIN + "()/!?"), 0] *= _NARROWED
         sides[among(DIGITS), 1] = _DIGIT_HEIGHT
-        offsets[among(_STOPS)] *= _NARROWED
+        offsets[among(STOPS)] *= _NARROWED
         if vertical:
             sides = np.where(among(TURNED_IN_COLUMNS)[:, None], sides, sides[:, ::-1])
-            offsets = np.where(among(SMALL_KANA + _STOPS), -offsets, offsets * among(TURNED_IN_COLUMNS))
+            offsets = np.where(among(SMALL_KANA + STOPS), -offsets, offsets * among(TURNED_IN_COLUMNS))
         self.usual = np.array([*map(measures_of, *sides.T.tolist(), offsets.tolist())], np.float32)
 
 

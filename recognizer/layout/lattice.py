@@ -122,8 +122,9 @@ class Lattice:
 
     def surprise_as_specks(self, first: int, stop: int) -> float:
         """Some pieces are hardly specks if, with others, they have been read as a clear character: they are its ゛."""
-        wholes = ((a, b) for a, b in self._clarities if a <= first and stop <= b and b - a > stop - first)
-        return -math.log(1 - (1 - _CLEAR_BY_CHANCE) * max(map(self._clarities.__getitem__, wholes), default=0.0))
+        clear = self._clarities
+        wholes = (clear[a, b] for a, b in clear if a <= first and stop <= b and b - a > stop - first)
+        return -math.log(1 - (1 - _CLEAR_BY_CHANCE) * max(wholes, default=0.0))
 
     def _held_to_wholes(self, step: Step) -> Step:
         if step.specks == math.inf:

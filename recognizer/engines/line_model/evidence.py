@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from recognizer.alphabet.classes import shape_of
+from recognizer.alphabet.classes import STOPS, shape_of
 from recognizer.engines.line_model.model import STRIDE, LineModel
 from recognizer.engines.line_model.variants import CONFUSED, JAPANESE_FORM
 from recognizer.support.arrays import Floats, Ints
@@ -16,7 +16,6 @@ from recognizer.support.arrays import Floats, Ints
 # How much the model's evidence for a symbol counts for another character. Its own counts in full.
 _OTHER_FORM, _SAME_SHAPE, _CONFUSED = 0.5, 0.1, 0.1
 _NEVER_SEEN = 0.3  # and for a class that it has no symbol for, such as one that was taught
-_STOPS = tuple("、。,.")  # it chooses among these by the words before them, so the ink has to decide
 _WINDOW, _CONTEXT = 100, 12  # frames
 
 
@@ -81,7 +80,8 @@ def _meanings(model: LineModel, classes: str) -> tuple[Ints, Ints, Floats]:
         plain = symbol if symbol in place_of else unicodedata.normalize("NFKC", symbol)
         meant = [(char, _CONFUSED) for char in _confused_with().get(plain, "")]
         meant += [(char, _SAME_SHAPE) for char in alike.get(shape_of(plain), ())]
-        meant += [(char, 1.0) for char in _STOPS if plain in _STOPS]
+        if plain in set(STOPS):  # it chooses among these by the words before them, so the ink has to decide
+            meant += [(char, 1.0) for char in STOPS]
         meant += [(JAPANESE_FORM.get(plain, plain), _OTHER_FORM), (plain, 1.0)]
         links |= {(place_of[char], source): weight for char, weight in meant if char in place_of}
     targets, sources = np.array(sorted(links)).T
