@@ -58,7 +58,8 @@ def test_a_member_has_no_say_on_what_it_has_never_seen():
 def test_in_text_the_kana_network_only_shares_out_what_goes_to_kana():
     kana = Saying(が=0.99, か=0.01)
     found = chances(KanaOpinion(Saying(CLASSES, か=0.4, が=0.3, 加=0.3), kana))
-    assert found["加"] == 0.3 and found["か"] + found["が"] == pytest.approx(0.7) and found["が"] > 0.5
+    assert found["加"] == 0.3 and found["か"] + found["が"] == pytest.approx(0.7)
+    assert found["が"] == pytest.approx(0.7 * (0.3 + 0.99) / 1.7)
     chances(KanaOpinion(Saying(CLASSES, 加=1.0), kana))
     assert kana.asked == 1
 
