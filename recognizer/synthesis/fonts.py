@@ -69,6 +69,22 @@ FURTHER_FONTS = {
 }
 # These differ from YOzRN_.ttf in their kana alone.
 KANA_VARIANTS = dict.fromkeys(("YOzRA_.ttf", "YOzRC_.ttf", "YOzRE_.ttf"), KANA)
+# The hands that lines are written in, each group for the characters named, or for all.
+LINE_FONTS: dict[tuple[str, ...], str | None] = {
+    ("DartsFont.ttf", "Jason5.woff2", "Jason6.woff2", "Jason8.woff2") * 2: None,
+    tuple(KANA_VARIANTS): KANA,
+    _from_npm("japanese", "darumadrop-one yuji-boku"): None,
+    _from_npm("chinese-simplified", "ma-shan-zheng long-cang zhi-mang-xing"): KANJI + FURTHER_KANJI,
+    _from_npm(
+        "latin",
+        "architects-daughter caveat covered-by-your-grace gaegu gloria-hallelujah gochi-hand handlee indie-flower "
+        "kalam nanum-pen-script nothing-you-could-do patrick-hand reenie-beanie bad-script cedarville-cursive "
+        "coming-soon dawning-of-a-new-day homemade-apple la-belle-aurore just-me-again-down-here over-the-rainbow "
+        "shadows-into-light the-girl-next-door zeyada gamja-flower hi-melody mynerve nanum-brush-script schoolbell "
+        "sue-ellen-francisco",
+    ): DIGITS + LATIN + "()?!/¥%+=÷&#@",
+}
+PRINT_FONTS = ("ipaexg.ttf", "ipaexm.ttf", *_from_npm("japanese", "noto-sans-jp noto-serif-jp zen-maru-gothic"))
 
 
 def find_fonts(names: tuple[str, ...], folders: list[Path]) -> list[Path]:

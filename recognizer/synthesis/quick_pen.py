@@ -33,8 +33,11 @@ class Model:
         return Model(self.hands[:, strokes], (self.groups[:, strokes] - strokes.start).clip(0))
 
 
-def write_quickly(model: Model, rng: Generator, haste: float, flow: float) -> Floats:
-    """Ink coverage on the canvas. `haste` is how far strokes stray; `flow`, from 0 to 1, how much they run together."""
+def quick_path(model: Model, rng: Generator, haste: float, flow: float) -> tuple[Floats, Floats, Ints]:
+    """The pen's path, its pressure, and the stroke that each point belongs to.
+
+    `haste` is how far strokes stray; `flow`, from 0 to 1, how much they run together.
+    """
     hands, count = model.hands.shape[:2]
     chosen = np.where(rng.random(count) < 0.25, rng.integers(hands, size=count), rng.integers(hands))
     strokes = model.hands[chosen, np.arange(count)]
@@ -43,7 +46,12 @@ def write_quickly(model: Model, rng: Generator, haste: float, flow: float) -> Fl
     for groups, reach in zip(model.groups[::-1], (0.6, 1.0), strict=True):
         strokes = _drift(strokes, groups, rng, haste * reach)
     path, pressure = _trajectory(strokes[kept], rng, flow)
-    path = _lean(path, rng, haste, flow)
+    return _lean(path, rng, haste, flow), pressure, np.flatnonzero(kept).repeat(strokes.shape[1] + _AIR)[:-_AIR]
+
+
+def write_quickly(model: Model, rng: Generator, haste: float, flow: float) -> Floats:
+    """Ink coverage of a `quick_path` on the canvas."""
+    path, pressure, _ = quick_path(model, rng, haste, flow)
     steps = np.diff(path, axis=0, append=path[-1:])
     width = _pen_width(float(np.hypot(*steps.T) @ (pressure > 0)), rng)
     if rng.random() < 0.25:  # a brush: broad on the way down, and uneven

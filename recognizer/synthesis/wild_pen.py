@@ -1,6 +1,6 @@
-"""A scrawling hand that no engine is fitted to, for measuring and calibrating them.
+"""A scrawling hand. The line recogniser learns from it, but no engine for single characters does.
 
-It shares no step with the pens that training uses. The hand is a weight on a spring, pulled from one corner of a
+It shares no step with the other pens. The hand is a weight on a spring, pulled from one corner of a
 stroke to the next, so it cuts corners, overshoots and loops of its own accord.
 """
 
@@ -41,15 +41,19 @@ class WildHand:
             width=int(rng.integers(2, 5)),
         )
 
-    def __call__(self, char: str, rng: Generator) -> Floats:
-        """Ink coverage of one of the classes on the canvas."""
-        pulls, down = self._pulls(shipped_forms().strokes(char), rng)
+    def path(self, strokes: list[Floats], rng: Generator) -> tuple[Floats, Mask]:
+        """Where the pen is at each tick, and whether it is on the paper."""
+        pulls, down = self._pulls(strokes, rng)
         ticks = np.arange(_MEMORY) / self.lag
         response = np.exp(-self.damping * ticks) * np.sin(np.sqrt(1 - self.damping**2) * ticks)
         delay = round(2 * self.damping * self.lag)
         padded = np.pad(pulls, ((_MEMORY - 1, delay), (0, 0)), "edge")
         path = np.column_stack([np.convolve(axis, response / response.sum(), "valid") for axis in padded.T])[delay:]
-        path = path @ np.array([[1, self.shear[1]], [self.shear[0], 1]])
+        return path @ np.array([[1, self.shear[1]], [self.shear[0], 1]]), down
+
+    def __call__(self, char: str, rng: Generator) -> Floats:
+        """Ink coverage of one of the classes on the canvas."""
+        path, down = self.path(shipped_forms().strokes(char), rng)
         low, high = path[down].min(axis=0), path[down].max(axis=0)
         path = (path - (low + high) / 2) * _SIDE / max((high - low).max(), 0.45) + CANVAS / 2
         ends = np.flatnonzero(np.diff(down, prepend=False, append=False)).reshape(-1, 2)

@@ -9,12 +9,16 @@ debian=(
 )
 japanese=(
   @fontsource/{darumadrop-one,hachi-maru-pop,slackside-one,yomogi,yuji-boku,yuji-mai,yuji-syuku,zen-kurenaido}@5.3.0
+  @fontsource/{noto-sans-jp,noto-serif-jp,zen-maru-gothic}@5.3.0
   @fontsource/new-tegomin@4.5.9
 )
 chinese=(@fontsource/{liu-jian-mao-cao,long-cang,ma-shan-zheng,zhi-mang-xing}@5.3.0)
 latin=(
   @fontsource/{architects-daughter,caveat,covered-by-your-grace,gaegu,gloria-hallelujah,gochi-hand,handlee}@5.3.0
   @fontsource/{indie-flower,kalam,nanum-pen-script,nothing-you-could-do,patrick-hand,reenie-beanie}@5.3.0
+  @fontsource/{bad-script,cedarville-cursive,coming-soon,dawning-of-a-new-day,homemade-apple,la-belle-aurore}@5.3.0
+  @fontsource/{just-me-again-down-here,over-the-rainbow,shadows-into-light,the-girl-next-door,zeyada}@5.3.0
+  @fontsource/{gamja-flower,hi-melody,mynerve,nanum-brush-script,schoolbell,sue-ellen-francisco}@5.3.0
 )
 
 # unpack SUBSET PACKAGE...

@@ -18,7 +18,7 @@ _SIZE = len(CLASSES)
 
 def ngram_payload(text: RunningText, words: int, rng: Generator) -> bytes:
     """The strings that say most beside their shorter ends."""
-    written = _written(text, words, rng)
+    written = written_classes(text, words, rng)
     # The fields in the chain are a sample, and no number is likelier for being in it.
     is_plain = ~np.isin(written, [CLASSES.index(digit) for digit in DIGITS])
     counted, strings, plain = {}, written, is_plain
@@ -51,7 +51,7 @@ def ngram_payload(text: RunningText, words: int, rng: Generator) -> bytes:
     return pack_arrays(tables)
 
 
-def _written(text: RunningText, words: int, rng: Generator) -> Ints:
+def written_classes(text: RunningText, words: int, rng: Generator) -> Ints:
     """Classes, from many chains that are run side by side."""
     order = np.argsort(text.lefts, kind="stable")
     running, joins = text.shares[order].cumsum(), text.joins.cumsum()

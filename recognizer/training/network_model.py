@@ -36,7 +36,7 @@ class NetworkModel(nn.Module):
         sizes = [(layer.outputs, layer.window**2 * layer.inputs) for layer in self._layers] + [(width, design.flat)]
         self.filters = nn.ParameterList(torch.randn(size) * size[1] ** -0.5 for size in sizes)
         self.norms = nn.ModuleList([*(nn.BatchNorm2d(layer.outputs) for layer in self._layers), nn.BatchNorm1d(width)])
-        members = _members(shapes)
+        members = shared_parts(shapes)
         self._members = torch.tensor([member for row in members for member in row])
         self._starts = torch.tensor([0, *np.cumsum([len(row) for row in members[:-1]])])
         self.parts = nn.Parameter(torch.zeros(int(self._members.max()) + 1, width))
@@ -123,7 +123,7 @@ def _unfold(gains: torch.Tensor, offsets: torch.Tensor, norm: nn.Module, inputs:
     norm.load_state_dict(affine | {"running_mean": mean, "running_var": variance}, strict=False)
 
 
-def _members(shapes: str) -> list[list[int]]:
+def shared_parts(shapes: str) -> list[list[int]]:
     """For each shape and then for "no character", the rows that add up to its weights."""
     names = [_part_names(shape) for shape in shapes]
     shared = [name for name, count in Counter(name for row in names for name in row).items() if count > 1]

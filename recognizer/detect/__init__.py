@@ -1,0 +1,1 @@
+"""Find the lines of writing on a sheet."""

@@ -1,0 +1,1 @@
+"""Read a line: its characters, their boxes and their candidates."""

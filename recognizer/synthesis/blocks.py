@@ -1,0 +1,97 @@
+"""A block of lines by one writer, with whatever else is on its paper."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from recognizer.detect.line import character_size
+from recognizer.support.arrays import Floats, Ints, Mask
+from recognizer.synthesis import markings
+from recognizer.synthesis.handwriting import SPACE, Scribe, Style
+
+
+@dataclass(frozen=True)
+class WrittenLine:
+    """Characters with their boxes, the middle of the line across it, and the size of its writing."""
+
+    chars: Ints
+    boxes: Floats
+    struck: Mask
+    middle: float
+    size: float
+
+
+@dataclass(frozen=True)
+class Block:
+    """In ems, as in handwriting.py. `seals` holds the x, y and radius of each."""
+
+    path: Floats
+    lines: list[WrittenLine]
+    seals: list[tuple[float, float, float]]
+    printed: bool
+
+
+class BlockWriter:
+    """Cuts lines from `texts`, and has a scribe write them."""
+
+    def __init__(self, scribe: Scribe, texts: Ints) -> None:
+        self._scribe, self._texts = scribe, texts
+
+    def write(self, lengths: list[int], rng: Generator, *, vertical: bool, paper: bool = True) -> Block:
+        """Lines of about so many characters. Without `paper`, nothing is drawn far from them."""
+        printed = self._scribe.prints and rng.random() < 0.07
+        style = Style.printed(rng) if printed else Style.random(rng)
+        hands, boxed = self._scribe.hands(style, rng), bool(style.pitch) and rng.random() < 0.65
+        pitch = max(rng.uniform(1.03, 1.5) if rng.random() < 0.6 else rng.uniform(1.4, 2.4), 1.75 * boxed)
+        paths, lines = [], []
+        for number, length in enumerate(lengths):
+            while not len((writing := self._scribe.write(self._text(length, rng), style, hands, rng, vertical=vertical)).chars):
+                pass
+            boxes, struck, own = writing.boxes, np.zeros(len(writing.chars), bool), [writing.path]
+            first, last = np.sort(rng.integers(len(boxes), size=2)) if rng.random() < 0.5 else (0, len(boxes) - 1)
+            if (trouble := rng.random()) < 0.035:
+                own.append(markings.strike(boxes[first, 0], boxes[last, 2], style, rng))
+                struck[first : last + 1] = True
+            elif trouble < 0.11:
+                own.append(markings.underline(boxes[first, 0], boxes[last, 2], style, rng))
+            if boxed:
+                own.append(markings.cells(boxes[-1, 2], style.pitch, rng))
+            x = rng.uniform(0, 2) * (number > 0 and rng.random() < 0.3 and not style.pitch)
+            y = (number + rng.normal(0, 0.025)) * pitch
+            paths.append(np.vstack(own) + np.array([x, y, 0, 0]))
+            size = character_size(boxes)
+            tall = boxes[:, 3] - boxes[:, 1]
+            middle = y + float(np.average((boxes[:, 1] + boxes[:, 3]) / 2, weights=tall**2 + 1e-3))
+            lines.append(WrittenLine(writing.chars, boxes + np.array([x, y, x, y]), struck, middle, size))
+        length, seals = max((line.boxes[-1, 2] for line in lines), default=8.0), []
+        chances = rng.random(9)
+        if chances[0] < 0.04:
+            line = lines[rng.integers(len(lines))] if lines else None
+            x, y = (line.boxes[-1, 2], line.middle) if line else (4.0, 0.0)
+            seals.append((x + rng.uniform(-0.3, 1.3), y + rng.normal(0, 0.25), rng.uniform(0.4, 0.9)))
+            name = self._scribe.write(self._text(2, rng), style, hands, rng, vertical=True)
+            paths += [markings.seal(name, *seals[0], rng)] if len(name.chars) else []
+        if chances[1] < 0.08 and not boxed:
+            paths.append(markings.frame(0, -0.5, length, (len(lines) - 1) * pitch + 0.5, style, rng))
+        if chances[2] < 0.25:
+            paths.append(markings.specks(length, rng))
+        if chances[3] < 0.06:
+            paths.append(markings.stray_stroke(length, style, rng))
+        if chances[4] < 0.06 and lines:  # showing through from the back
+            paths.append(paths[0] * (-1, 1, 1.5, rng.uniform(0.04, 0.16)) + (length, rng.uniform(-1, 2), 0, 0))
+        if paper and chances[5] < 0.33 and not boxed:
+            keeps = rng.random() < 0.7
+            paths.append(markings.rulings(rng.uniform(0.42, 0.75) if keeps else rng.uniform(0, pitch), pitch, rng))
+        elif not lines and chances[5] < 0.6:
+            paths.append(markings.cells(rng.integers(1, 7) * pitch, pitch, rng))
+        if paper and chances[6] < 0.04:
+            paths.append(markings.holes(-rng.uniform(0.8, 2.5), rng))
+        if paper and chances[7] < 0.03:
+            paths.append(markings.barcode(rng.uniform(-1, length), -rng.uniform(2.8, 4), rng))
+        return Block(np.vstack([np.empty((0, 4)), *paths]), lines, seals, printed)
+
+    def _text(self, length: int, rng: Generator) -> Ints:
+        start = rng.integers(len(self._texts) - length)
+        text = self._texts[start : start + length]
+        return text[1:] if text[0] == SPACE else text

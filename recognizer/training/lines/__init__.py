@@ -1,0 +1,1 @@
+"""Fit the line detector and the line recogniser to synthetic pages."""
