@@ -7,27 +7,21 @@ import numpy as np
 
 from recognizer.alphabet.classes import shape_of
 from recognizer.alphabet.forms import shipped_forms
-from recognizer.engines.deform.classifier import DeformingClassifier
+from recognizer.card.picture import ImageLike
+from recognizer.detect.design import CORE, COVERED, PRINT, STRUCK
 from recognizer.engines.skeleton import END, NODE
 from recognizer.engines.square import square_of
-from recognizer.image.decode import ImageLike
-from recognizer.image.sifting.aside import Kind
-from recognizer.modes.analysis import Analysis
+from recognizer.papers.deform.classifier import DeformingClassifier
 from recognizer.reader import Reader
 from recognizer.reading import Character, Reading
-from recognizer.support.arrays import FULL_INK, Floats, Grey, Mask
+from recognizer.support.arrays import Floats, Grey, Mask
+from recognizer.verdict.analysis import Analysis
 
 Colour = tuple[int, int, int]
 _WHITE, _BLACK, _GREY = (255, 255, 255), (20, 20, 20), (150, 150, 150)
 _BLUE, _ORANGE, _GREEN = (0, 114, 178), (213, 94, 0), (0, 158, 115)  # apart for colour-blind eyes too
 _MARK_COLOURS = (_BLUE, _ORANGE, _GREEN, (204, 121, 167), (230, 159, 0), (86, 180, 233))
-_SET_ASIDE = {
-    Kind.GRAIN: ("grain", (230, 200, 60)),
-    Kind.RULED: ("boxes and lines", (86, 180, 233)),
-    Kind.SEAL: ("seals", (204, 121, 167)),
-    Kind.STRUCK: ("struck out", _ORANGE),
-}
-_OTHER_INK = ("specks and drawings", (190, 170, 140))
+_HEATMAPS = {CORE: ("lines", (86, 180, 233)), PRINT: ("print", (230, 200, 60)), STRUCK: ("struck out", _ORANGE), COVERED: ("seals and covers", (204, 121, 167))}
 
 _WIDTH, _MARGIN, _CAPTION = 1008, 12, 30
 _PANEL = (480, 360)
@@ -37,31 +31,30 @@ _MOST_TILES = 60
 
 def draw_stages(reader: Reader, image: ImageLike) -> tuple[Reading, Grey]:
     """The reading, and an RGB picture of how it came about."""
-    reading, analysis = reader._trace(image)
+    reading, analysis = reader.trace(image)
     verdict = f"{reading.status}, confidence {reading.confidence:.2f}" + (
         f": {reading.reason}" if reading.reason else ""
     )
     verdict += f", turned {reading.rotation} degrees" if reading.rotation else ""
-    verdict += f", enlarged {analysis.sheet.zoom:.1f} times" if analysis.sheet.zoom > 1.01 else ""
     panels = [
         _panel(_source(analysis), "1. Picture and card"),
-        _panel(_ink(analysis), "2. Ink in 16 levels, and " + ("each mark" if analysis.marks else "boxes")),
+        _panel(_sheet(analysis), "2. The sheet, and " + ("each mark" if analysis.marks else "boxes")),
     ]
     rows = [_row(panels)]
-    if keys := [key for _, key in _set_aside(analysis)]:
-        rows.append(_legend(keys))
+    if analysis.heatmaps:
+        rows.append(_legend())
     cells = analysis.layout.cells
     characters, cells = reading.characters[-len(cells) :], cells[:_MOST_TILES]  # a postal code's digits come before
     if cells:
         more = f" (first {_MOST_TILES})" if len(reading.characters) > _MOST_TILES else ""
         rows.append(_caption(f"3. Skeletons with end points (blue) and nodes (orange), and candidates{more}"))
-        skeletons = [reader._engine.skeleton(analysis.components.glyph(cell.members)) for cell in cells]
+        skeletons = [reader.engine.skeleton(cell.glyph.levels) for cell in cells]
         tiles = [_tile(kinds, character) for kinds, character in zip(skeletons, characters, strict=False)]
         rows += _rows(tiles)
-        classifier = getattr(reader._engine, "classifier", None)
+        classifier = getattr(reader.engine, "classifier", None)
         if isinstance(classifier, DeformingClassifier):
             rows.append(_caption("4. The input (grey), under its template as it is (blue) and then deformed (orange)"))
-            squares = (square_of(analysis.components.glyph(cell.members)) for cell in cells)
+            squares = (square_of(cell.glyph.levels) for cell in cells)
             bendings = (classifier.bending(s, shape_of(c.char)) for s, c in zip(squares, characters, strict=False))
             rows += _rows([tile for bending in bendings for tile in _bent(*bending)])
     return reading, np.vstack([*rows, _caption(f"Result: {verdict}"), _blank(_WIDTH, _MARGIN)])
@@ -123,35 +116,29 @@ def _source(analysis: Analysis) -> Grey:
     return cv2.polylines(picture, [outline.astype(np.int32)], True, _GREEN, 2, cv2.LINE_AA)
 
 
-def _set_aside(analysis: Analysis) -> list[tuple[Mask, tuple[str, Colour]]]:
-    """Each kind of ink that was not read: where it is, its name and its colour."""
-    components, kinds = analysis.components, analysis.aside.kinds
-    found = [] if kinds is None else [(kinds == kind, key) for kind, key in _SET_ASIDE.items()]
-    unread = (analysis.ink.levels > 0) & ~np.isin(components.labels, components.writing)
-    return [(where, key) for where, key in [(unread, _OTHER_INK), *found] if where.any()]
-
-
-def _legend(keys: list[tuple[str, Colour]]) -> Grey:
-    legend = _caption("Set aside:")
-    for place, (name, colour) in enumerate(keys):
-        left = 110 + 180 * place
+def _legend() -> Grey:
+    legend = _caption("The detector:")
+    for place, (name, colour) in enumerate(_HEATMAPS.values()):
+        left = 140 + 160 * place
         cv2.rectangle(legend, (left, 9), (left + 12, 21), colour, cv2.FILLED)
         _write(legend, name, left + 18, _CAPTION - 9)
     return legend
 
 
-def _ink(analysis: Analysis) -> Grey:
-    components = analysis.components
-    ink = cv2.cvtColor(255 - components.levels * np.uint8(255 // FULL_INK), cv2.COLOR_GRAY2RGB)
-    for where, (_, colour) in _set_aside(analysis):
-        ink[where] = colour
-    picture, scale = _fit(ink)
+def _sheet(analysis: Analysis) -> Grey:
+    picture, scale = _fit(cv2.cvtColor(analysis.sheet.grey, cv2.COLOR_GRAY2RGB))
+    if analysis.heatmaps:
+        ys, xs = np.indices(picture.shape[:2]) / scale
+        marked = {output: analysis.heatmaps.odds(output, xs + 1j * ys) > 0 for output in _HEATMAPS}
+        for output, (_, colour) in _HEATMAPS.items():
+            where = marked[output] & marked[output if output == COVERED else CORE]
+            picture[where] = picture[where] / 255 * colour
     for cell in analysis.layout.cells:
-        x, y, width, height = (round(value * scale) for value in analysis.components.box(cell.members))
+        x, y, width, height = (round(value * scale) for value in cell.glyph.box)
         cv2.rectangle(picture, (x - 2, y - 2), (x + width + 1, y + height + 1), _GREEN)
     for points, colour in zip(analysis.marks, itertools.cycle(_MARK_COLOURS)):
-        for x, y in np.rint(points * scale).astype(int).tolist():
-            cv2.circle(picture, (x, y), 1, colour, cv2.FILLED)
+        for point in points * scale:
+            cv2.circle(picture, (round(point.real), round(point.imag)), 1, colour, cv2.FILLED)
     return picture
 
 

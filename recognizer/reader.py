@@ -2,29 +2,28 @@
 
 import logging
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from recognizer.engines.line_model.evidence import frames_of
-from recognizer.engines.line_model.model import LineModel
+from recognizer.card.picture import ImageLike, Picture, decode
 from recognizer.engines.protocol import Engine
-from recognizer.engines.spare_cores import on_spare_cores
-from recognizer.engines.table import load_engine
-from recognizer.engines.wrappers import ReportingProgress
+from recognizer.engines.registry import is_engine, load_engine
 from recognizer.errors import OptionError, YomicamError
-from recognizer.image.decode import ImageLike, Picture, decode
-from recognizer.image.turning import rotation_of
-from recognizer.modes.analysis import Analysis
-from recognizer.modes.set_aside import held_to
-from recognizer.modes.table import load_mode
-from recognizer.modes.verdict import Judge
+from recognizer.modes.protocol import Parts
+from recognizer.modes.registry import load_mode
 from recognizer.options import MIN_CONFIDENCE, MIN_LEAD, ORIENTATIONS, Options
+from recognizer.papers.lattice import plain_steps
 from recognizer.reading import Reading
+from recognizer.recognize.line_model.model import LineModel
+from recognizer.recognize.opinions import SecondOpinion
+from recognizer.recognize.page import LineNetworks, MakeSteps, Progress
 from recognizer.support.kernels.plan import RECOGNIZER_LIST, expect_kernels
 from recognizer.support.machine import reuse_freed_memory
 from recognizer.teaching.store import Store
+from recognizer.verdict.analysis import Trace
+from recognizer.verdict.judge import Judge
 
 _log = logging.getLogger(__name__)
 
@@ -98,47 +97,50 @@ class Reader:
             tick_is_right=tick_is_right,
             orientation=orientation,
         )
-        expect_kernels(RECOGNIZER_LIST, mode, lambda module: engine == "auto" or ".engines." not in module)
+        expect_kernels(RECOGNIZER_LIST, mode, lambda module: engine == "auto" or not is_engine(module))
         expect_kernels(RECOGNIZER_LIST, engine)
         reuse_freed_memory()
-        self._mode = load_mode(mode, options)
+        self.mode, self._mode = mode, load_mode(mode, options)
+        self._networks = LineNetworks(options.dictionaries)
         self._line_model = None if line_model is None else LineModel(Path(line_model))
         self._load = partial(
             load_engine, engine, options.dictionaries, kana_only=self._mode.kana_only, second_opinion=second_opinion
         )
+        self._is_plain = engine != "auto" or (self._mode.kana_only and not second_opinion)
         self._store = Store(Path(taught)) if taught is not None and engine == "auto" else None
         self._stamp = self._store and self._store.stamp()
         self._set_up()
 
     def read(self, image: ImageLike) -> Reading:
         """Read a path, a binary file, a Pillow image, or a grey, RGB or RGBA array. Raises ImageError."""
-        return self._trace(image)[0]
+        return self.trace(image)[0]
 
-    def _trace(
-        self, image: ImageLike | Picture, on_progress: Callable[[], object] = lambda: None
-    ) -> tuple[Reading, Analysis]:
-        """`read`, and the stages behind it, for the rest of yomicam. `on_progress` is called for every glyph."""
-        self._take_in_lessons()
+    # The rest is for yomicam's own parts, and is not promised to other programs.
+
+    def trace(self, image: ImageLike | Picture, on_progress: Progress = lambda: None) -> Trace:
+        """`read`, and the stages behind it. `on_progress` is called for every line and glyph."""
+        self.take_in_lessons()
         picture, source = decode(image), os.fspath(image) if isinstance(image, str | os.PathLike) else None
-        engine, judge = self._parts  # at once: another thread may be taking in a lesson
-        if self._line_model:
-            ask = partial(frames_of, self._line_model, on_progress)
-            judge = replace(judge, language=replace(judge.language, line_model=ask))
-        engine = engine if self._mode.kana_only else on_spare_cores(engine)  # a card of kana is mostly Python's work
-        reading, analysis = self._mode.trace(picture, ReportingProgress(engine, on_progress), judge)
-        reading = held_to(analysis.aside, reading, judge.min_confidence)
-        rotation = 0 if analysis.single else rotation_of(analysis.sheet)
-        return replace(reading, source=source, rotation=rotation), analysis
+        reading, analysis = self._mode.trace(picture, self._parts, on_progress)
+        return replace(reading, source=source, rotation=0 if analysis.single else analysis.rotation), analysis
 
     @property
-    def _engine(self) -> Engine:
-        return self._parts[0]
+    def engine(self) -> Engine:
+        return self._parts.engine
+
+    @property
+    def judge(self) -> Judge:
+        return self._parts.judge
 
     def _set_up(self) -> None:
-        engine = self._load(taught=self._store.samples() if self._store else [])
-        self._parts: tuple[Engine, Judge] = engine, self._mode.judge(engine.classes)
+        engine, options = self._load(taught=self._store.samples() if self._store else []), self._mode.options
+        judge = Judge(self._mode.language(engine.classes), options.min_confidence, options.min_lead)
+        make_steps: MakeSteps = partial(plain_steps, engine, judge.charset)
+        if not self._is_plain:
+            make_steps = SecondOpinion(engine, self._networks.recogniser.shares, judge.charset).steps
+        self._parts = Parts(self._networks, engine, make_steps, judge)  # at once: another thread may be reading
 
-    def _take_in_lessons(self) -> None:
+    def take_in_lessons(self) -> None:
         if self._store and (stamp := self._store.stamp()) != self._stamp:
             self._stamp = stamp
             try:

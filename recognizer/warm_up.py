@@ -1,21 +1,22 @@
 """Compile or load every kernel before the first card is waiting for it."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 
-from recognizer.engines.vetting import STROKE
-from recognizer.image.cards.outlines import shared_area
-from recognizer.image.cards.overview import overview
-from recognizer.image.components import find_components, weighted_quantile
-from recognizer.image.decode import decode
-from recognizer.image.png import small_grey_png
-from recognizer.image.sifting.rings import likely_rings
-from recognizer.layout.splitting import split
-from recognizer.modes.analysis import find_ink, lay_out
-from recognizer.modes.marks.mode import MarksMode
-from recognizer.modes.way_up.glyphs import likely_glyphs
+from recognizer.card.outlines import shared_area
+from recognizer.card.overview import overview
+from recognizer.card.picture import Picture
+from recognizer.card.sheet import whole_sheet
+from recognizer.decode.best_text import best_text
+from recognizer.engines.self_test import STROKE
+from recognizer.ink.separation import separate_ink
+from recognizer.io.png import small_grey_png
 from recognizer.reader import Reader
-from recognizer.support.arrays import FULL_INK
+from recognizer.reading import Box
+from recognizer.recognize.lattice import Glyph, Step
+from recognizer.support.shrink import shrink
 
 
 def warm_up(reader: Reader) -> None:
@@ -24,7 +25,7 @@ def warm_up(reader: Reader) -> None:
     picture[40:200, 40:280] = 220
     cv2.rectangle(picture, (100, 95), (145, 145), (30,), 3)
     cv2.polylines(picture, [np.array([[175, 95], [175, 145], [220, 115]])], False, (30,), 3)
-    if isinstance(reader._mode, MarksMode):  # two that overlap, so that their strokes are searched
+    if reader.mode == "marks":  # two that overlap, so that their strokes are searched
         picture[40:200, 40:280] = 220
         for x in (140, 175):
             cv2.circle(picture, (x, 120), 35, (30,), 3)
@@ -32,13 +33,12 @@ def warm_up(reader: Reader) -> None:
     # What only a doubtful card, or a small file, would call for.
     small_grey_png(cv2.imencode(".png", STROKE)[1].tobytes())
     shared_area(np.eye(3, 2), np.eye(3, 2))
-    weighted_quantile(np.ones(1), np.ones(1), 0.5)
-    likely_glyphs(find_components(STROKE), 1)
     overview(picture).bare.any()
-    ring = find_components(cv2.circle(np.zeros((80, 80), np.uint8), (40, 40), 30, (FULL_INK,), 3))
-    likely_rings(ring, ring.mask(ring.writing))
-    engine, judge = reader._parts
-    judge.verdict(lay_out(find_ink(decode(picture)), engine, judge.language))  # mail would have found no address
-    split(find_components(STROKE), [(1, np.arange(len(STROKE)) // 2)])
-    for member in getattr(engine, "engines", ()):  # whom that card may not have needed
+    shrink(picture, 2)
+    separate_ink(picture, np.ones_like(picture))
+    classes = reader.engine.classes  # a drawn card may hold no character, and mail no address
+    step = Step(0, 1, Glyph(STROKE, Box(0, 0, 1, 1)), (0, 1), np.zeros(len(classes), np.float32), 9.0, 9.0, "")
+    cells = best_text([step, replace(step, first=1, stop=2)], reader.judge.language.prior).cells
+    reader.judge.character(cells[0], whole_sheet(Picture(picture, 1.0)))
+    for member in getattr(reader.engine, "engines", [reader.engine]):  # whom that card may not have needed
         member.score(STROKE)

@@ -20,7 +20,7 @@ import cv2
 
 from recognizer import ImageError, Reader, Reading, YomicamError
 from recognizer.toolkit.pictures import list_pictures
-from recognizer.toolkit.stages import lend_cores, usable_cores, warm_up
+from recognizer.toolkit.stages import usable_cores, warm_up
 
 STANDARD_INPUT = "-"
 _MOST_AT_ONCE, _AHEAD = 16, 3  # files in a task, and tasks for each core
@@ -51,7 +51,6 @@ def read_all(reader: Reader, names: list[str], jobs: int | None) -> Generator[li
     # Windows cannot fork, and macOS's own libraries do not survive it.
     jobs = cores if jobs is not None and sys.platform == "linux" else 1
     if min(jobs, len(names)) <= 1 or STANDARD_INPUT in names:
-        lend_cores(cores - 1)
         yield from _read_here(reader, names)
         return
     warm_up(reader)  # the workers are forked, and so share its kernels and dictionaries

@@ -57,7 +57,7 @@ def _characters(samples: tuple[Path, ...], as_json: bool, options: dict[str, Any
     from recognizer.toolkit.evaluation import load_samples, measure
 
     reader = Reader(single=True, **options)
-    report = measure(reader, load_samples(samples, reader._engine.classes))
+    report = measure(reader, load_samples(samples, reader.engine.classes))
     if as_json:
         click.echo(json.dumps(asdict(report), ensure_ascii=False))
         return

@@ -35,7 +35,7 @@ def check_picture(camera: CameraConfig, reader: Reader) -> Iterator[Finding]:
         yield Finding("FAIL", "camera", f"{last.source}: {last.error}", "Remove or replace that file.")
         return
     yield Finding("ok", "camera", f"{camera.source} gives {last.grey.shape[1]}x{last.grey.shape[0]} frames")
-    reading, analysis = reader._trace(last.picture)
+    reading, analysis = reader.trace(last.picture)
     yield _light(frames, analysis)
     yield _focus(analysis)
     if reading.characters:
@@ -43,7 +43,7 @@ def check_picture(camera: CameraConfig, reader: Reader) -> Iterator[Finding]:
 
 
 def _light(frames: list[Frame], analysis: Analysis) -> Finding:
-    brightness = analysis.ink.brightness
+    brightness = analysis.brightness
     if brightness < DARK_PAPER:
         return Finding(
             "FAIL", "light", f"too dark: paper is at {brightness:.0f} of 255", "Add a lamp; uncover the lens."
@@ -57,12 +57,10 @@ def _light(frames: list[Frame], analysis: Analysis) -> Finding:
 
 
 def _focus(analysis: Analysis) -> Finding:
-    components = analysis.components
-    if not len(components.writing):
+    cells, size = analysis.layout.cells, analysis.size
+    if not cells:
         return Finding("warn", "focus", "no writing in view", "Put down a written card. If there is one, refocus.")
-    zoom = analysis.sheet.zoom  # small writing has been enlarged, which softens it
-    size = components.character_size() / zoom
-    if zoom == 1 and is_blurred(components.glyph(components.writing), size):
+    if 2 * sum(is_blurred(cell.glyph, size) for cell in cells) > len(cells):
         fix = "Set camera.focus_cm to the lens's height above the bench, or turn the lens by hand."
         return Finding("FAIL", "focus", "the writing is blurred", fix)
     if size < _COMFORTABLE_SIZE:

@@ -86,7 +86,7 @@ def _cards_shown(config: Config) -> Frames:
             yield from frames
             return
         reader = build_reader(ReaderConfig("text", dictionaries=config.reader.dictionaries))
-        with closing(Following(lambda frame: reader._trace(frame.picture), config.trigger.settle_s, 0)) as trigger:
+        with closing(Following(lambda frame: reader.trace(frame.picture), config.trigger.settle_s, 0)) as trigger:
             for frame in frames:
                 yield from (sight.frame for sight in trigger.watch(frame))
             yield from (sight.frame for sight in trigger.finish())

@@ -64,7 +64,7 @@ class SharedReader:
     def look(self, frame: Frame) -> tuple[Reading, Analysis]:
         self._no_card.clear()
         try:  # on a small Pi, a full page outlasts the watchdog
-            reading, analysis = self.reader._trace(frame.picture, self._heartbeat)
+            reading, analysis = self.reader.trace(frame.picture, self._heartbeat)
         finally:
             self._no_card.set()
         self.glimpse = _glimpse(frame, reading, analysis)
@@ -77,7 +77,7 @@ class SharedReader:
     def read_aside(self, picture: Picture) -> tuple[Reading, Analysis]:
         """For onlookers. This feeds no watchdog, and pauses for any card."""
         self.give_way()
-        return self.reader._trace(picture, self.give_way)
+        return self.reader.trace(picture, self.give_way)
 
     def glance(self, frame: Frame) -> Glimpse:
         return _glimpse(frame, *self.read_aside(frame.picture))

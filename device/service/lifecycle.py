@@ -16,7 +16,6 @@ from device.hardware.status_light import Fault, StatusLight
 from device.service.memory import share_one_heap
 from device.service.systemd import Watchdog, notify
 from recognizer import DictionaryError, OptionError
-from recognizer.toolkit.stages import lend_cores, usable_cores
 
 _log = logging.getLogger(__name__)
 
@@ -37,7 +36,6 @@ def serve(config_name: str | None, *, source: str | None, port: str | None, wait
         ready_pin = config.leds.ready
         if config.camera.source != PICAMERA:  # libcamera 0.4 leaves a new buffer's status as it finds the memory
             share_one_heap()
-        lend_cores(usable_cores() - 2)  # one follows the cards, and one reads them
         with Bench(config, wait=wait, stop=stop, heartbeat=Watchdog().feed) as bench:
             notify("READY=1")
             for _ in bench.run():

@@ -98,7 +98,7 @@ class Corrections:
     def _take_in(self) -> None:
         """Here, or the next card would have to wait for it."""
         self._parts.shared_reader.give_way()
-        self._parts.shared_reader.reader._take_in_lessons()
+        self._parts.shared_reader.reader.take_in_lessons()
         self._on_change()
 
     def _entry(self, answer_id: str) -> Entry:

@@ -62,10 +62,10 @@ def _parse(spec: str, classes: str) -> set[str]:
         # 、 parts a list of names, or anything in kana mode. Elsewhere it is one of the characters.
         for part in parts if not text_mode or any(part.lower() in _NAMED for part in parts) else [word]:
             members = _NAMED.get(part.lower(), part)
-            if strangers := "".join(dict.fromkeys(char for char in members if char not in classes)):
+            if unknown := "".join(dict.fromkeys(char for char in members if char not in classes)):
                 mode = "text mode" if text_mode else "kana mode"
                 raise OptionError(
-                    f"charset: {mode} cannot read {part if part.isascii() else strangers!r}; expected {names}, "
+                    f"charset: {mode} cannot read {part if part.isascii() else unknown!r}; expected {names}, "
                     "a comma list of those, or characters that the mode knows or has been taught"
                 )
             if part.isascii() and part.islower() and part not in _NAMED and (guess := _misspelt(part)):

@@ -46,6 +46,10 @@ class Format:
             path = (folder or SHIPPED) / self.file_name
             raise DictionaryError(f"the dictionary {path} does not hold the expected tables: {error}") from error
 
+    def build_or_shipped(self, make: Callable[[Payload], _Built], folder: Path | None) -> _Built:
+        """`build`, for a dictionary that a user's folder need not have."""
+        return self.build(make, folder if folder and (folder / self.file_name).exists() else None)
+
     def save(self, payload: bytes, folder: Path) -> Path:
         body = _HEADER.pack(_MAGIC, self.kind, self.version) + payload
         with replacing(folder / self.file_name) as file:

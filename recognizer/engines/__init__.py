@@ -1,1 +1,1 @@
-"""Character classifiers, one for each method. Private."""
+"""What the engines for single characters share, and the networks among them."""

@@ -1,17 +1,18 @@
 """`auto`: the best that the dictionaries at hand allow, asking the costlier engines only about what is in doubt."""
 
 import logging
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 
-from recognizer.engines.large import LargeEngine
-from recognizer.engines.network.adapted import AdaptedNetwork
+from recognizer.engines.network.adapted import WithLessons
 from recognizer.engines.network.dictionary import KANA_NETWORK, TEXT_NETWORK, Design
 from recognizer.engines.network.forward import load_network
 from recognizer.engines.panel import KanaOpinion, Member, Panel
 from recognizer.engines.protocol import Engine
-from recognizer.engines.structural.engine import StructuralEngine
+from recognizer.engines.shape_engine import ShapeEngine
 from recognizer.engines.taught import Taught
-from recognizer.engines.word_kana import BoldBars, WordKana
+from recognizer.engines.word_kana import BoldBars
 
 _log = logging.getLogger(__name__)
 
@@ -19,8 +20,9 @@ _NETWORKS = KANA_NETWORK, TEXT_NETWORK
 _NETWORK_SAY, _STRUCTURAL_SAY = 1.0, 0.8
 
 
-def auto_engine(dictionaries: Path | None, kana_only: bool, second_opinion: bool, taught: list[Taught]) -> Engine:
-    """The best engine for a mode."""
+def auto_engine(structural: Callable[[], Engine], dictionaries: Path | None, kana_only: bool, second_opinion: bool, taught: list[Taught]) -> Engine:
+    """The best engine for a mode. `structural` loads that of the 4 kB dictionary."""
+    loaded = cache(partial(load_network, dictionaries))
 
     def has(design: Design) -> bool:
         return (second_opinion or not kana_only) and (
@@ -28,22 +30,19 @@ def auto_engine(dictionaries: Path | None, kana_only: bool, second_opinion: bool
         )
 
     def network(design: Design, *, kana_only: bool) -> Engine:
-        return LargeEngine("network", load_network(dictionaries, design), kana_only=kana_only)
+        return ShapeEngine("network", loaded(design), kana_only=kana_only)
 
-    if taught and (has(TEXT_NETWORK) or not kana_only):  # no other engine knows these, so its word would prove nothing
-        chars = "".join(sample.char for sample in taught)
-        return LargeEngine(
-            "network", AdaptedNetwork(load_network(dictionaries), taught), kana_only=kana_only, taught=chars
-        )
+    engine: Engine
+    if kana_only:
+        small, large = ([Member(BoldBars(network(each, kana_only=True)), _NETWORK_SAY)] if has(each) else [] for each in _NETWORKS)
+        engine = structural()
+        if small or large:
+            engine = Panel([*small, Member(engine, _STRUCTURAL_SAY, knows_others=False), *large])
+    else:
+        engine = network(TEXT_NETWORK, kana_only=False)
+        engine = KanaOpinion(engine, network(KANA_NETWORK, kana_only=True)) if has(KANA_NETWORK) else engine
+    if taught and has(TEXT_NETWORK):
+        return WithLessons(engine, loaded(TEXT_NETWORK), taught, kana_only=kana_only)
     if taught:
         _log.warning("the taught samples are not in use: they need the second opinion of the network")
-    if not kana_only:
-        text = network(TEXT_NETWORK, kana_only=False)
-        return KanaOpinion(text, network(KANA_NETWORK, kana_only=True)) if has(KANA_NETWORK) else text
-    small, large = (
-        [Member(BoldBars(network(each, kana_only=True)), _NETWORK_SAY)] if has(each) else [] for each in _NETWORKS
-    )
-    structural = WordKana(StructuralEngine(dictionaries))
-    if not (small or large):
-        return structural
-    return Panel([*small, Member(structural, _STRUCTURAL_SAY, knows_others=False), *large])
+    return engine

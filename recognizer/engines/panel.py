@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from recognizer.alphabet.classes import shape_of
-from recognizer.engines.protocol import Engine, Scores
-from recognizer.engines.wrappers import Wrapper
+from recognizer.engines.protocol import Engine, Scores, Wrapper
 from recognizer.support.arrays import Ints, Levels
 
 _SURE, _HOPELESS = 0.985, 0.1  # for the best shape; under the second, no mean would be accepted
@@ -29,7 +28,7 @@ class Panel(Wrapper):
     def __init__(self, members: Sequence[Member]) -> None:
         super().__init__(members[0].engine)
         self.engines = [member.engine for member in members]
-        self._shapes = _shape_numbers(self.classes)
+        self._shapes = shape_numbers(self.classes)
         is_other = np.array([*(char == "ヴ" for char in self.classes), True])
         say = np.array([member.say * (member.knows_others | ~is_other) for member in members])
         self._say = say / say.sum(axis=0)
@@ -43,7 +42,7 @@ class Panel(Wrapper):
         table[:, :-1] = [opinion.probabilities for opinion in opinions]
         table[:, -1] = np.abs(1 - table[:, :-1].sum(axis=1))
         odds = (self._say * table).sum(axis=0)
-        return Scores(odds[:-1] / odds.sum(), None, opinions[-1].engine, max(each.stranger for each in opinions))
+        return Scores(odds[:-1] / odds.sum(), None, opinions[-1].engine)
 
 
 class KanaOpinion(Wrapper):
@@ -66,5 +65,5 @@ class KanaOpinion(Wrapper):
         return replace(scores, probabilities=probabilities)
 
 
-def _shape_numbers(classes: str) -> Ints:
+def shape_numbers(classes: str) -> Ints:
     return np.unique([*map(shape_of, classes)], return_inverse=True)[1]

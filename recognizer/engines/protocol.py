@@ -17,14 +17,14 @@ _OUTSIDE = 25.0  # nats
 class Scores:
     """Calibrated probabilities of the engine's classes, its first stage's candidates as indices, and who answered.
 
-    What the probabilities lack of 1 is the probability that the glyph is none of the classes. `stranger` is the
-    part of that which goes to one character that the mode does not read, such as a digit in kana mode.
+    What the probabilities lack of 1 is the probability that the glyph is none of the classes. `recalled` is how
+    far the answer comes from a lesson, from 0 to 1.
     """
 
     probabilities: Floats
     shortlist: Ints | None
     engine: str
-    stranger: float = 0.0
+    recalled: float = 0.0
 
     @property
     def candidates(self) -> Ints:
@@ -42,6 +42,16 @@ class Engine(Protocol):
 
     def skeleton(self, glyph: Levels) -> Mask:
         """The thinned character as this engine sees it, marked as by `skeleton.skeleton`."""
+
+
+class Wrapper:
+    """An engine that stands before another, and passes on whatever it does not change."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self.classes = engine, engine.classes
+
+    def skeleton(self, glyph: Levels) -> Mask:
+        return self._engine.skeleton(glyph)
 
 
 class ShapeClassifier(Protocol):

@@ -6,9 +6,8 @@ import numpy as np
 
 from recognizer.alphabet.classes import shape_of
 from recognizer.alphabet.kana import KANA, WORD_KANA
-from recognizer.engines.large import expected_frequencies
-from recognizer.engines.protocol import Engine, Scores
-from recognizer.engines.wrappers import Wrapper
+from recognizer.engines.protocol import Engine, Scores, Wrapper
+from recognizer.engines.shape_engine import expected_frequencies
 from recognizer.support.arrays import FULL_INK, Levels, Mask
 
 _FLAT, _CURVED = 0.2, 0.3  # height over width: below the first a stroke is surely ー, and above the second it is not

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from recognizer.alphabet.classes import SMALL_KANA
-from recognizer.language.page_text import Language
-from recognizer.language.priors import Prior, kana_prior
-from recognizer.language.vocabulary import shipped_vocabulary
+from recognizer.decode.page_text import Language
+from recognizer.decode.priors import Prior, kana_prior
+from recognizer.decode.vocabulary import shipped_vocabulary
 from recognizer.modes.text import TextMode
 
 

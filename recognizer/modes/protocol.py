@@ -1,15 +1,27 @@
-"""What every mode offers."""
+"""What every mode offers, and what it reads with."""
 
+from dataclasses import dataclass
 from typing import Protocol
 
 from recognizer.alphabet.charset import Charset
+from recognizer.card.picture import Picture
+from recognizer.decode.page_text import Language
+from recognizer.decode.priors import text_prior
 from recognizer.engines.protocol import Engine
-from recognizer.image.decode import Picture
-from recognizer.language.page_text import Language
-from recognizer.language.priors import text_prior
-from recognizer.modes.verdict import Judge
-from recognizer.modes.way_up.turns import Trace
 from recognizer.options import Options
+from recognizer.recognize.page import LineNetworks, MakeSteps, Progress
+from recognizer.verdict.analysis import Trace
+from recognizer.verdict.judge import Judge
+
+
+@dataclass(frozen=True)
+class Parts:
+    """A reader's, for one set of lessons. `make_steps` turns a line into a lattice within the judge's charset."""
+
+    networks: LineNetworks
+    engine: Engine
+    make_steps: MakeSteps
+    judge: Judge
 
 
 class Mode(Protocol):
@@ -18,12 +30,9 @@ class Mode(Protocol):
     options: Options
     kana_only: bool = False  # whether its engine answers only in kana
 
-    def trace(self, picture: Picture, engine: Engine, judge: Judge) -> Trace:
+    def trace(self, picture: Picture, parts: Parts, on_progress: Progress) -> Trace:
         """The reading, and the stages behind it."""
 
     def language(self, classes: str) -> Language:
         """What may be written in an engine's classes. It is asked again whenever a lesson changes those."""
         return Language(Charset(None, classes), text_prior(classes))
-
-    def judge(self, classes: str) -> Judge:
-        return Judge(self.language(classes), self.options.min_confidence, self.options.min_lead)

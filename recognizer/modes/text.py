@@ -1,24 +1,27 @@
 """Text mode: lines of any characters, any way up."""
 
+from dataclasses import replace
 from functools import partial
 
 from recognizer.alphabet.charset import Charset
-from recognizer.engines.memory import Remembering
-from recognizer.engines.protocol import Engine
+from recognizer.card.picture import Picture
+from recognizer.card.polarity import find_dark_on_light
+from recognizer.card.sheet import whole_sheet
+from recognizer.decode.page_text import Language, search_page
+from recognizer.decode.pattern import Pattern
+from recognizer.decode.priors import Prior, text_prior
+from recognizer.decode.words import WordList
 from recognizer.errors import OptionError
-from recognizer.image.decode import Picture
-from recognizer.language.page_text import Language
-from recognizer.language.pattern import Pattern
-from recognizer.language.priors import Prior, text_prior
-from recognizer.language.words import WordList
-from recognizer.layout.cells import Cell
-from recognizer.layout.crowding import has_rival_cut
-from recognizer.modes.analysis import Analysis, find_ink, lay_out
-from recognizer.modes.protocol import Mode
-from recognizer.modes.verdict import Judge
-from recognizer.modes.way_up.search import read_any_way_up
-from recognizer.modes.way_up.turns import Trace
+from recognizer.modes.protocol import Mode, Parts
 from recognizer.options import Options
+from recognizer.recognize.lattice import Layout
+from recognizer.recognize.page import Page, Progress
+from recognizer.recognize.single import character_ink, may_be_framed, pick_character
+from recognizer.verdict.analysis import Analysis, Trace
+from recognizer.verdict.way_up import read_any_way_up
+
+_EVEN = 0.7  # nats: a candidate that costs more to skip is more likely writing than not
+_INSIDE, _SURE = 0.75, 0.9  # of a frame's width; and the chance above which a square is 口 and no empty box
 
 
 class TextMode(Mode):
@@ -45,19 +48,31 @@ class TextMode(Mode):
         charset = Charset(spec, classes, pattern.characters if pattern else None)
         return Language(charset, self.prior(classes), words, pattern=pattern)
 
-    def trace(self, picture: Picture, engine: Engine, judge: Judge) -> Trace:
-        unread = find_ink(picture, engine, single=self.options.single)
-        if unread.single:
-            return _read_as_it_lies(unread, engine, judge)
-        engine = Remembering(engine)
-        read = partial(_read_as_it_lies, engine=engine, judge=judge)
-        return read_any_way_up(unread, read, engine, judge, self.options.orientation)
+    def trace(self, picture: Picture, parts: Parts, on_progress: Progress) -> Trace:
+        if self.options.single:
+            return _read_crop(picture, parts, on_progress)
+        picture, sheet = find_dark_on_light(picture, trimmed=True)
+        page = Page(sheet, parts.networks, on_progress)
+        return read_any_way_up(page, partial(_read, picture, page, parts), parts.judge, self.options.orientation)
 
 
-def _read_as_it_lies(unread: Analysis, engine: Engine, judge: Judge) -> Trace:
-    analysis = lay_out(unread, engine, judge.language)
+def _read(picture: Picture, page: Page, parts: Parts, turns: int) -> Trace:
+    lattices, cancelled = page.lattices(turns, parts.make_steps)
+    layout, lines = search_page(lattices, parts.engine, parts.judge.language), [lattice.line for lattice in lattices]
+    has_ink = page.is_texture or any(step.skip > _EVEN for lattice in lattices for step in lattice.steps)
+    analysis = Analysis(picture, page.sheet, page.heatmaps.brightness, layout, has_ink, False, turns, lines, page.heatmaps, cancelled)
+    return parts.judge.verdict(analysis), analysis
 
-    def is_crowded(line: list[Cell]) -> bool:
-        return not judge.listed and has_rival_cut(analysis.components, line, engine)
 
-    return judge.verdict(analysis, is_crowded), analysis
+def _read_crop(picture: Picture, parts: Parts, on_progress: Progress) -> Trace:
+    """The engine alone reads a crop of one character. In a printed box, the networks have first to find it."""
+    sheet = whole_sheet(picture)
+    components, brightness = character_ink(sheet)
+    cell = pick_character(components, parts.engine, parts.judge.charset)
+    analysis = Analysis(picture, sheet, brightness, Layout([[cell]] if cell else []), bool(len(components.writing)), True)
+    if cell and may_be_framed(components):
+        framed = replace(_read(picture, Page(sheet, parts.networks, on_progress), parts, 0)[1], single=True, lines=())
+        cells, own = framed.layout.cells, cell.probabilities.max()
+        if (len(cells) == 1 and cells[0].glyph.box.width < _INSIDE * cell.glyph.box.width) or (not cells and own < _SURE):
+            analysis = framed
+    return parts.judge.verdict(analysis), analysis

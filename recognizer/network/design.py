@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Layer:
     """A convolution, padded so that its stride alone shrinks its input, and unless `linear` then a rectifier.
 
-    A `residual` layer's input is added to its output before the rectifier.
+    Its window is square, or one row if `flat`. A `residual` layer's input is added to its output before the rectifier.
     """
 
     inputs: int
@@ -16,7 +16,13 @@ class Layer:
     stride: int = 1
     residual: bool = False
     linear: bool = False
+    flat: bool = False
 
     @property
-    def margin(self) -> int:
-        return (self.window - self.stride + 1) // 2
+    def rows(self) -> int:
+        return 1 if self.flat else self.window
+
+    @property
+    def padding(self) -> tuple[int, int]:
+        margin = (self.window - self.stride + 1) // 2
+        return 0 if self.flat else margin, margin

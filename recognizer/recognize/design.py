@@ -28,5 +28,5 @@ TRUNK = (
 )
 # These two are not padded across the line, which takes its five places down to one.
 NARROWING, WINDOW = Layer(160, 160, residual=True), Layer(160, 384)
-ALONG = Layer(384, 384, residual=True)
+ALONG = Layer(384, 384, residual=True, flat=True)
 HEAD = Layer(384, 2 * (EVIDENCE + EMBEDDING), 1, linear=True)

@@ -23,6 +23,10 @@ def square(side: int) -> Mask:
     return np.ones((side, side), np.uint8)
 
 
+def chance_of(log_odds: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(0.5 * log_odds)
+
+
 def grown(mask: Mask, side: int) -> Mask:
     """A mask of 0 and 1, dilated by a square."""
     return cv2.dilate(mask.view(np.uint8), square(side))

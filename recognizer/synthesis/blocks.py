@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from recognizer.detect.line import character_size
+from recognizer.detect.line import character_size, middle_of
 from recognizer.support.arrays import Floats, Ints, Mask
 from recognizer.synthesis import markings
 from recognizer.synthesis.handwriting import SPACE, Scribe, Style
@@ -50,23 +50,21 @@ class BlockWriter:
                 pass
             boxes, struck, own = writing.boxes, np.zeros(len(writing.chars), bool), [writing.path]
             first, last = np.sort(rng.integers(len(boxes), size=2)) if rng.random() < 0.5 else (0, len(boxes) - 1)
-            if (trouble := rng.random()) < 0.035:
+            if (trouble := rng.random()) < 0.045:
                 own.append(markings.strike(boxes[first, 0], boxes[last, 2], style, rng))
                 struck[first : last + 1] = True
-            elif trouble < 0.11:
+            elif trouble < 0.12:
                 own.append(markings.underline(boxes[first, 0], boxes[last, 2], style, rng))
             if boxed:
                 own.append(markings.cells(boxes[-1, 2], style.pitch, rng))
             x = rng.uniform(0, 2) * (number > 0 and rng.random() < 0.3 and not style.pitch)
             y = (number + rng.normal(0, 0.025)) * pitch
             paths.append(np.vstack(own) + np.array([x, y, 0, 0]))
-            size = character_size(boxes)
-            tall = boxes[:, 3] - boxes[:, 1]
-            middle = y + float(np.average((boxes[:, 1] + boxes[:, 3]) / 2, weights=tall**2 + 1e-3))
+            size, middle = character_size(boxes), y + middle_of(boxes)
             lines.append(WrittenLine(writing.chars, boxes + np.array([x, y, x, y]), struck, middle, size))
         length, seals = max((line.boxes[-1, 2] for line in lines), default=8.0), []
         chances = rng.random(9)
-        if chances[0] < 0.04:
+        if chances[0] < 0.06:
             line = lines[rng.integers(len(lines))] if lines else None
             x, y = (line.boxes[-1, 2], line.middle) if line else (4.0, 0.0)
             seals.append((x + rng.uniform(-0.3, 1.3), y + rng.normal(0, 0.25), rng.uniform(0.4, 0.9)))

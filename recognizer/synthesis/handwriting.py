@@ -50,17 +50,17 @@ class Style(NamedTuple):
     def random(cls, rng: Generator) -> "Style":
         u, n = rng.random(16).tolist(), rng.standard_normal(6).tolist()
         gap = -0.1 + 0.2 * u[0] if u[1] < 0.38 else 0.04 + 0.28 * u[0] if u[1] < 0.85 else 0.3 + 0.55 * u[0]
-        radius = 0.011 * 3.8 ** u[2] if u[3] < 0.72 else 0.04 + 0.038 * u[2]
+        radius = 0.011 * 3.8 ** u[2] if u[3] < 0.68 else 0.04 + 0.048 * u[2] ** 1.5
         return cls(
             haste=0.35 + 0.85 * u[4],
-            kana_size=min(0.72 + 0.55 * u[5], 1.15),
+            kana_size=min(0.64 + 0.56 * u[5], 1.12),
             letter_size=0.72 + 0.4 * u[6],
-            kana_width=min(1.12, 0.7 + 0.55 * u[7]),
+            kana_width=0.72 + 0.5 * u[7],
             width=float(np.exp(0.14 * n[0] - 0.02)),
             growth=max(0.0, 0.4 * u[8] - 0.08),
             slant=0.03 + 0.11 * n[1],
             rise=0.04 + 0.085 * n[2],
-            parting=max(0.0, 0.06 + 0.13 * n[3]),
+            parting=max(0.0, 0.1 + 0.16 * n[3]),
             sinking=1.3 * u[9] - 0.3,
             gap=gap + 0.6 * radius,
             pitch=1.1 + 0.6 * u[10] if u[11] < 0.1 else 0.0,
@@ -194,10 +194,10 @@ def _character(
     size = max(wide, tall) * np.exp(rng.normal(0, 0.1 * style.haste))
     width = style.width * np.exp(rng.normal(0, 0.1 * style.haste))
     if script == _KANJI:
-        steps = np.hypot(np.diff(glyph[:, 0].copy()), np.diff(glyph[:, 1].copy())) * (glyph[1:, 2] > 0)
-        size *= (max(steps.sum(), 2.2) / 5.2) ** style.growth
+        size *= (max(_travel(glyph), 2.2) / 5.2) ** style.growth
+        width *= 1 + 0.5 * style.parting * rng.random()
     elif script <= _SMALL:
-        size *= style.kana_size * (1 - 0.25 * style.haste * rng.random() * (script == _SMALL))
+        size *= style.kana_size * (1 - 0.3 * style.haste * rng.random() ** (1 if script == _SMALL else 4))
         width *= style.kana_width ** (1 if tall > 0.2 else 0.5)
     elif script == _DOT:
         size = max(size, 0.08) * np.exp(rng.normal(0.1, 0.25) * style.haste) * (1.6 if own != char else 1)
@@ -215,10 +215,10 @@ def _character(
 @kernel
 def _beside(base: Floats, mark: Floats, style: Style, rng: Generator) -> Floats:
     """A voicing mark, near the top right of its base and mostly clear of it."""
-    size, least, x, y = rng.uniform(0.11, 0.28) + 1.5 * style.radius, np.inf, 0.0, 0.0
-    wanted = size / 2 + style.radius + rng.uniform(0.03, 0.16)
+    size, least, x, y = 0.11 + 0.3 * rng.random() ** 2 + 1.5 * style.radius, np.inf, 0.0, 0.0
+    wanted = size / 2 + style.radius + 0.02 + 0.25 * rng.random() ** 2
     for _ in range(5):
-        at = base[:, 0].max() + rng.uniform(-0.2, 0.25), base[:, 1].min() + rng.uniform(-0.15, 0.25)
+        at = base[:, 0].max() + rng.uniform(-0.2, 0.35), base[:, 1].min() + rng.uniform(-0.15, 0.32)
         miss = abs(np.min(np.hypot(base[:, 0] - at[0], base[:, 1] - at[1])) - wanted)
         if miss < least:
             least, x, y = miss, at[0], at[1]
@@ -244,16 +244,17 @@ def _bent(char: int, bank: tuple[Ints, Ints, Ints], hands: Floats, haste: float,
         centres[point[3], 2] += 1
     moves = rng.normal(0, haste + 1e-9, (stored[:, 3].max() + 1, 5))
     whole, phases = rng.normal(0, haste + 1e-9, 8), rng.uniform(0, 6.3, 4)
-    glyph, parting = np.ones((len(stored), 4)), parting * rng.uniform(0, 2)
+    glyph, parting, seam = np.ones((len(stored), 4)), parting * rng.uniform(0, 1.6), rng.normal(-0.08, 0.06)
     for n, point in enumerate(stored):
         centre, move = centres[point[3]], moves[point[3]]
         cx, cy = centre[0] / centre[2], centre[1] / centre[2]
         x, y = point[0] / UNIT - cx, point[1] / UNIT - cy
         x, y = (
-            cx * (1 + parting) + x * (1 + 0.06 * move[0]) + 0.04 * move[1] * y + 0.014 * move[2],
+            cx * (1 + 0.7 * parting) + x * (1 + 0.06 * move[0]) + 0.04 * move[1] * y + 0.014 * move[2],
             cy + y * (1 + 0.06 * move[3]) - 0.04 * move[1] * x + 0.016 * move[4],
         )
         glyph[n, 0] = x * (1 + 0.16 * whole[0] * y) + 0.03 * whole[1] * np.sin(5 * x + phases[0])
+        glyph[n, 0] += 0.25 * parting * np.tanh(14 * (point[0] / UNIT - seam))
         glyph[n, 0] += 0.02 * whole[2] * np.sin(6 * y + 4 * whole[3] * x + phases[1])
         glyph[n, 1] = y * (1 + 0.16 * whole[4] * x) + 0.03 * whole[5] * np.sin(5 * y + phases[2])
         glyph[n, 1] += 0.02 * whole[6] * np.sin(6 * x + 4 * whole[7] * y + phases[3])
@@ -262,14 +263,26 @@ def _bent(char: int, bank: tuple[Ints, Ints, Ints], hands: Floats, haste: float,
 
 
 @kernel
+def _travel(glyph: Floats) -> float:
+    """How far the pen moves on the paper."""
+    total = 0.0
+    for n in range(1, len(glyph)):
+        total += np.hypot(glyph[n, 0] - glyph[n - 1, 0], glyph[n, 1] - glyph[n - 1, 1]) * (glyph[n, 2] > 0)
+    return total
+
+
+@kernel
 def _ink(glyph: Floats, style: Style, rng: Generator) -> None:
     """Turn pressure into the radius and darkness that this pen gives."""
     own, stroke, weight = 1 - style.fading * rng.random() ** 2, 1.0, 1.0
+    # With a marker, a writer presses less on a dense character, which would otherwise be one blot.
+    room = 0.3 * (np.ptp(glyph[:, 0]) + 0.1) * (np.ptp(glyph[:, 1]) + 0.1) / (_travel(glyph) + 1e-3)
+    radius = style.radius * min(max(room / style.radius, 0.6), 1) ** (_travel(glyph) > 2)
     for n in range(len(glyph)):
         if glyph[n, 2] == 0:
             stroke, weight = 1 - style.fading * rng.random(), np.exp(rng.normal(0, 0.1 * style.haste))
             continue
         pressure = min(glyph[n, 2], 2.0)
         heading = np.arctan2(glyph[n, 1] - glyph[n - 1, 1], glyph[n, 0] - glyph[n - 1, 0]) if style.chisel else 0.0
-        glyph[n, 2] = style.radius * weight * pressure**style.swell * (1 + style.chisel * np.cos(2 * (heading - style.nib_angle)))
+        glyph[n, 2] = radius * weight * pressure**style.swell * (1 + style.chisel * np.cos(2 * (heading - style.nib_angle)))
         glyph[n, 3] = own * stroke * min(pressure, 1) ** (2 * style.fading)

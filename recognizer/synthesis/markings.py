@@ -32,7 +32,8 @@ def rulings(first: float, pitch: float, rng: Generator) -> Floats:
         step = rng.uniform(0.12, 0.5)
         xs = np.arange(-3, 22, step)[:, None]
         return segments(xs, ys[10:20], xs + step * rng.uniform(0.02, 0.7), ys[10:20], 1.3 * radius, darkness)
-    level = segments(-_REACH, ys, _REACH, ys + rng.normal(0, 0.12), radius, darkness)
+    tilt = _REACH * rng.normal(0, 0.04 if rng.random() < 0.3 else 0.003)
+    level = segments(-_REACH, ys - tilt, _REACH, ys + 0.8 * tilt, radius, darkness)
     xs = rng.uniform(0, pitch) + pitch * np.arange(-12, 45)
     return np.vstack([level, segments(xs, -_REACH, xs, _REACH, radius, darkness)]) if kind > 0.7 else level
 

@@ -1,7 +1,7 @@
 """Turn a picture and its text into samples."""
 
 import unicodedata
-from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -10,21 +10,26 @@ import numpy as np
 from recognizer.alphabet.charset import Charset
 from recognizer.alphabet.classes import CLASSES, shape_of
 from recognizer.alphabet.typed import as_typed
-from recognizer.engines.large import LargeEngine
+from recognizer.card.picture import ImageLike, Picture, decode
+from recognizer.card.polarity import find_dark_on_light
+from recognizer.card.sheet import whole_sheet
+from recognizer.decode.page_text import Language, search_page
+from recognizer.decode.priors import no_prior
 from recognizer.engines.network.adapted import with_embeddings
 from recognizer.engines.network.forward import load_network
-from recognizer.engines.protocol import Engine, Scores
+from recognizer.engines.shape_engine import ShapeEngine
 from recognizer.engines.taught import Taught
-from recognizer.engines.wrappers import ReportingProgress
 from recognizer.errors import DataError
-from recognizer.image.decode import ImageLike, Picture, decode
-from recognizer.image.quality import disqualifying_fault
-from recognizer.language.page_text import Language
-from recognizer.language.priors import no_prior
-from recognizer.layout.cells import Members
-from recognizer.modes.analysis import Analysis, find_ink, lay_out
-from recognizer.support.arrays import Ints, Levels, Mask
+from recognizer.recognize.lattice import Layout, Step
+from recognizer.recognize.opinions import SecondOpinion
+from recognizer.recognize.page import LineNetworks, Page, Progress
+from recognizer.recognize.recogniser import Candidates
+from recognizer.recognize.single import character_ink, pick_character
+from recognizer.recognize.strips import Strip
+from recognizer.support.arrays import Ints
 from recognizer.teaching.fit import Cut, Piece, miscounted, misfit
+from recognizer.verdict.analysis import Analysis
+from recognizer.verdict.faults import disqualifying_fault
 
 _UNKNOWN_SYMBOL = 0.25  # how likely any ink is to be a symbol that the network has never seen
 _MISREAD = 0.02  # likewise, to be a known character in a hand that it cannot read
@@ -44,8 +49,10 @@ class Teacher:
 
     def __init__(self, dictionaries: Path | None = None) -> None:
         self._network = load_network(dictionaries)
-        self._engine = LargeEngine("network", self._network, kana_only=False)
+        self._engine = ShapeEngine("network", self._network, kana_only=False)
         self._language = Language(Charset(None, self._engine.classes), no_prior)
+        self._networks = LineNetworks(dictionaries)
+        self._opinion = SecondOpinion(self._engine, self._networks.recogniser.shares, self._language.charset)
 
     def study(
         self, image: ImageLike | Picture, text: str, *, single: bool = False, insist: bool = False
@@ -60,57 +67,63 @@ class Teacher:
         *,
         single: bool = False,
         insist: bool = False,
-        on_progress: Callable[[], object] = lambda: None,
+        on_progress: Progress = lambda: None,
     ) -> tuple[list[Taught], Cut]:
         """A sample of each character of `text`, and where it lay. `insist` overrules a doubt, but not a refusal.
 
         Raises MisfitError if the picture does not seem to hold just those, and DataError if it cannot be used.
         """
-        unread = find_ink(decode(image), single=single)
-        told = ReportingProgress(_Told(self._engine, text), on_progress)
-        ink, analysis = self._right_way_up(unread, text, told)
-        groups = self._groups(analysis, text)
-        if len(groups) != len(text):
-            raise miscounted(self._cut(analysis, groups), text)
-        glyphs = [analysis.components.glyph(members) for members in groups]
-        size = float(np.median([max(glyph.shape) for glyph in glyphs]))
-        if fault := disqualifying_fault(analysis.sheet, analysis.ink, analysis.components, size, single=single):
-            raise DataError(f"the writing cannot be learned from: {fault}")
-        cut = self._cut(analysis, groups, text)
-        unprompted = analysis if single else lay_out(ink, ReportingProgress(self._engine, on_progress), self._language)
-        own_cut = self._cut(unprompted, [cell.members for cell in unprompted.layout.cells])
-        if (error := misfit(cut, own_cut, single=single)) and not (insist and error.can_insist):
-            raise error
-        return with_embeddings(self._network, [Taught(*sample) for sample in zip(text, glyphs, strict=True)]), cut
-
-    def _right_way_up(self, unread: Analysis, text: str, told: Engine) -> tuple[Analysis, Analysis]:
-        """The ink and its layout: as it lies, unless it says `text` only when turned. A turned sample would mislead."""
-        upright = lay_out(unread, told, self._language)
-        if not (unread.single or not upright.layout.cells or self._agreement(upright, text) >= _AGREED):
-            for ink in map(unread.turned, (2, 1, 3)):
-                if self._agreement(turned := lay_out(ink, told, self._language), text) >= _AGREED:
-                    return ink, turned
-        return unread, upright
-
-    def _agreement(self, analysis: Analysis, text: str) -> float:
-        """The share of `text` that is read in its place."""
-        if not analysis.layout.cells or len(groups := self._groups(analysis, text)) != len(text):
-            return 0.0
-        pieces = self._cut(analysis, groups, text).pieces
-        return sum(shape_of(each.reads_as) == shape_of(each.char) for each in pieces) / len(text)
-
-    @staticmethod
-    def _groups(analysis: Analysis, text: str) -> list[Members]:
-        cells = [cell.members for cell in analysis.layout.cells]
-        if not cells:
+        picture = decode(image)
+        if single:
+            analysis = unprompted = self._crop(picture)
+        else:
+            picture, sheet = find_dark_on_light(picture, trimmed=True)
+            page = Page(sheet, self._networks, on_progress)
+            analysis = self._right_way_up(picture, page, text)
+            unprompted = self._read(picture, page, analysis.turns, "")
+        if not (glyphs := [cell.glyph for cell in analysis.layout.cells]):
             raise DataError("found no writing")
-        return [sum(cells, ())] if len(text) == 1 else cells
+        if len(glyphs) != len(text):
+            raise miscounted(self._cut(analysis), text)
+        if fault := disqualifying_fault(analysis):
+            raise DataError(f"the writing cannot be learned from: {fault}")
+        cut = self._cut(analysis, text)
+        if (error := misfit(cut, self._cut(unprompted), single=single)) and not (insist and error.can_insist):
+            raise error
+        return with_embeddings(self._network, [Taught(char, glyph.levels) for char, glyph in zip(text, glyphs, strict=True)]), cut
 
-    def _cut(self, analysis: Analysis, groups: list[Members], text: str = "") -> Cut:
-        pieces = []
-        for members, char in zip(groups, text or [""] * len(groups), strict=True):
-            shares = self._engine.score(analysis.components.glyph(members)).probabilities
-            best, place = CLASSES[shares.argmax()], analysis.components.box(members)
+    def _crop(self, picture: Picture) -> Analysis:
+        components, brightness = character_ink(sheet := whole_sheet(picture))
+        cell = pick_character(components, self._engine, self._language.charset)
+        return Analysis(picture, sheet, brightness, Layout([[cell]] if cell else []), True, single=True)
+
+    def _read(self, picture: Picture, page: Page, turns: int, text: str) -> Analysis:
+        """Cut to suit `text`, if any is given."""
+
+        def make_steps(strip: Strip, found: Candidates, on_progress: Progress) -> list[Step]:
+            if len(text) == 1 and len(likely := found.boxes[found.chances >= min(0.5, found.chances.max())]):
+                found = replace(found[found.chances.argmax()[None]], boxes=np.hstack([likely.min(axis=0)[:2], likely.max(axis=0)[2:]])[None])
+            steps = self._opinion.steps(strip, found, on_progress)
+            return [_told(step, text) for step in steps] if text else steps
+
+        layout = search_page(page.lattices(turns, make_steps)[0], self._engine, self._language)
+        return Analysis(picture, page.sheet, page.heatmaps.brightness, layout, True, turns=turns)
+
+    def _right_way_up(self, picture: Picture, page: Page, text: str) -> Analysis:
+        """As it lies, unless it says `text` only when turned. A turned sample would mislead."""
+        tried = []
+        for turns in (0, 2, 1, 3):
+            tried.append(analysis := self._read(picture, page, turns, text))
+            pieces = self._cut(analysis, text).pieces if len(analysis.layout.cells) == len(text) else ()
+            if sum(shape_of(each.reads_as) == shape_of(each.char) for each in pieces) >= _AGREED * len(text):
+                return analysis
+        return tried[0]
+
+    def _cut(self, analysis: Analysis, text: str = "") -> Cut:
+        pieces, cells = [], analysis.layout.cells
+        for cell, char in zip(cells, text or [""] * len(cells), strict=True):
+            shares = self._engine.score(cell.glyph.levels).probabilities
+            best, place = CLASSES[shares.argmax()], cell.glyph.box
             likelihood, confidence = (float(shares[_alike(each)].sum()) for each in (char, best))
             pieces.append(Piece(char, likelihood, best, confidence, analysis.sheet.source_box(place), place))
         return Cut(tuple(pieces), analysis.sheet.source_size)
@@ -122,20 +135,12 @@ def _alike(char: str) -> Ints:
     return np.flatnonzero([bool(char) and shape_of(each) == shape_of(char) for each in CLASSES])
 
 
-class _Told:
-    """An engine that knows which characters to expect, for the layout to cut by."""
-
-    def __init__(self, engine: LargeEngine, text: str) -> None:
-        self._engine, self.classes = engine, engine.classes
-        shapes = set(map(shape_of, text))
-        self._expected = np.flatnonzero([shape_of(char) in shapes for char in engine.classes])
-        self._least = _MISREAD if set(text) <= set(CLASSES) else _UNKNOWN_SYMBOL
-
-    def score(self, glyph: Levels) -> Scores:
-        scores = self._engine.score(glyph)
-        told = np.zeros_like(scores.probabilities)
-        told[scores.probabilities.argmax()] = max(self._least, scores.probabilities[self._expected].sum())
-        return Scores(told, scores.shortlist, scores.engine)
-
-    def skeleton(self, glyph: Levels) -> Mask:
-        return self._engine.skeleton(glyph)
+def _told(step: Step, text: str) -> Step:
+    """A step whose only class is as likely as any of the text's characters, for the search to cut by."""
+    if step.unknown == np.inf:
+        return step
+    chances, least = np.exp(-step.costs), _MISREAD if set(text) <= set(CLASSES) else _UNKNOWN_SYMBOL
+    expected = sum(chances[_alike(char)].sum() for char in set(text))
+    costs = np.full_like(step.costs, np.inf)
+    costs[chances.argmax()] = -np.log(max(expected, least * (chances.sum() + np.exp(-step.unknown)), 1e-30))
+    return replace(step, costs=costs, unknown=np.inf)

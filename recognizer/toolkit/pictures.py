@@ -1,10 +1,10 @@
 """Decoding pictures and judging their quality."""
 
-from recognizer.image.decode import Picture, decode
-from recognizer.image.files import list_pictures
-from recognizer.image.quality import BURNT_LEVEL, BURNT_SHARE, DARK_PAPER, is_blurred
-from recognizer.image.shrink import shrink
+from recognizer.card.picture import Picture, decode
+from recognizer.io.files import list_pictures
 from recognizer.support.kernels import vector_kernel
+from recognizer.support.shrink import shrink
+from recognizer.verdict.faults import BURNT_LEVEL, BURNT_SHARE, DARK_PAPER, is_blurred
 
 __all__ = [
     "BURNT_LEVEL",

@@ -1,10 +1,10 @@
 """Choices, defaults and the reading of what people type. This needs only the standard library."""
 
 from recognizer.alphabet.typed import as_code, as_typed, decode_text
-from recognizer.engines.table import ENGINES
+from recognizer.engines.registry import ENGINES
 from recognizer.errors import DataError
 from recognizer.modes.postal.prefectures import prefecture_named
-from recognizer.modes.table import MODES
+from recognizer.modes.registry import MODES
 from recognizer.options import MIN_CONFIDENCE, MIN_LEAD, ORIENTATIONS, PENS
 from recognizer.support.files import replacing
 

@@ -1,12 +1,11 @@
 """What a reading is made of, and making ready for one."""
 
-from recognizer.engines.line_model.model import LineModel
-from recognizer.engines.spare_cores import lend_cores
 from recognizer.explain import draw_stages
-from recognizer.modes.analysis import Analysis
 from recognizer.modes.postal.typed_mail import typed_mail
+from recognizer.recognize.line_model.model import LineModel
 from recognizer.support.kernels.plan import expect_kernels
 from recognizer.support.machine import usable_cores
+from recognizer.verdict.analysis import Analysis
 from recognizer.warm_up import warm_up
 
 __all__ = [
@@ -14,7 +13,6 @@ __all__ = [
     "LineModel",
     "draw_stages",
     "expect_kernels",
-    "lend_cores",
     "typed_mail",
     "usable_cores",
     "warm_up",

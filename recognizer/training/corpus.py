@@ -11,11 +11,11 @@ import numpy as np
 from tqdm import tqdm
 
 from recognizer.alphabet.kana import KANA
-from recognizer.engines.classic import features as classic
-from recognizer.engines.structural.dictionary import NOT_A_CHARACTER
-from recognizer.engines.structural.features import zone_features
-from recognizer.image.components import find_components
-from recognizer.image.ink import separate_ink
+from recognizer.ink.components import find_components
+from recognizer.ink.separation import separate_ink
+from recognizer.papers.classic import features as classic
+from recognizer.papers.structural.dictionary import NOT_A_CHARACTER
+from recognizer.papers.structural.features import zone_features
 from recognizer.support.arrays import Grey, Ints, Levels
 from recognizer.support.files import replacing
 from recognizer.synthesis.writer import Writer

@@ -31,13 +31,13 @@ def measure(reader: Reader, samples: list[Sample]) -> Report:
     """Read every sample with a reader of single characters."""
     rows, confusions = [], Counter[tuple[str, str]]()
     for sample in tqdm(samples, unit="sample", delay=2, leave=False, disable=None):
-        reading, analysis = reader._trace(sample.grey)
+        reading, analysis = reader.trace(sample.grey)
         truth, candidates, shortlist = fold_twins(sample.label), "", ""
         if reading.characters:
             candidates = fold_twins("".join(char for char, _ in reading.characters[0].candidates))
-            glyph = analysis.components.glyph(analysis.layout.lines[0][0].members)
+            glyph = analysis.layout.cells[0].glyph.levels
             shortlist = fold_twins(
-                "".join(reader._engine.classes[index] for index in reader._engine.score(glyph).candidates)
+                "".join(reader.engine.classes[index] for index in reader.engine.score(glyph).candidates)
             )
         right, accepted = candidates[:1] == truth, reading.status == "ok"
         if not right:

@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from recognizer.alphabet.classes import CLASSES, SMALL_KANA
+from recognizer.decode.bigrams import Bigrams, script_of
 from recognizer.dictionaries.tables import Tables, pack_arrays, text_table
-from recognizer.language.bigrams import Bigrams, script_of
 from recognizer.support.arrays import Floats
 from recognizer.training.running_text import RunningText
 

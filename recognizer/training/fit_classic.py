@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from recognizer.alphabet.kana import KANA, fold_twins
-from recognizer.engines.classic.engine import ClassicDictionary, match
+from recognizer.papers.classic.engine import ClassicDictionary, match
 from recognizer.support.arrays import Ints
 from recognizer.training.corpus import Corpus
 

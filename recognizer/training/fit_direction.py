@@ -5,11 +5,11 @@ from tqdm import tqdm
 
 from recognizer.alphabet.classes import SHAPES
 from recognizer.dictionaries.tables import Tables, text_table
-from recognizer.engines.deform.classifier import DEFORMATIONS, USUAL_SAY, DeformingClassifier, weighed
-from recognizer.engines.deform.template import mean_planes
-from recognizer.engines.direction.classifier import DirectionClassifier
-from recognizer.engines.direction.features import coarse_features, direction_features
-from recognizer.engines.direction.tree import TREE_FEATURES, grow_tree, unit
+from recognizer.papers.deform.classifier import DEFORMATIONS, USUAL_SAY, DeformingClassifier, weighed
+from recognizer.papers.deform.template import mean_planes
+from recognizer.papers.direction.classifier import DirectionClassifier
+from recognizer.papers.direction.features import coarse_features, direction_features
+from recognizer.papers.direction.tree import TREE_FEATURES, grow_tree, unit
 from recognizer.support.arrays import Floats, Ints, Mask
 from recognizer.training.calibration import calibrate
 from recognizer.training.canonical import canonical_basis

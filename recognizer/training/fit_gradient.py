@@ -9,8 +9,8 @@ from tqdm import tqdm
 
 from recognizer.alphabet.classes import SHAPES
 from recognizer.dictionaries.tables import Tables, quantise, text_table
-from recognizer.engines.gradient.discriminant import AXIS_LEVELS, Discriminant
-from recognizer.engines.gradient.features import DIRECTIONS, FEATURES, PLACES, Variant, original_features
+from recognizer.papers.gradient.discriminant import AXIS_LEVELS, Discriminant
+from recognizer.papers.gradient.features import DIRECTIONS, FEATURES, PLACES, Variant, original_features
 from recognizer.support.arrays import Floats, Ints
 from recognizer.support.files import replacing
 from recognizer.training.calibration import calibrate

@@ -6,8 +6,8 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from recognizer.engines.structural.dictionary import pack_tables
-from recognizer.engines.structural.engine import TWIN_SHARES
+from recognizer.papers.structural.dictionary import pack_tables
+from recognizer.papers.structural.engine import TWIN_SHARES
 from recognizer.support.arrays import Floats
 from recognizer.training.checkpoint import resumable_steps
 from recognizer.training.corpus import FEATURE_STEP, Corpus

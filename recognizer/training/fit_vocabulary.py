@@ -7,8 +7,8 @@ import MeCab
 import numpy as np
 
 from recognizer.alphabet.kana import WORD_KANA
+from recognizer.decode.vocabulary import LENGTHS, key_of
 from recognizer.dictionaries.tables import chance_table, pack_arrays
-from recognizer.language.vocabulary import LENGTHS, key_of
 
 _KEPT = 60_000
 _FLATTENING = 0.7  # a card names things, where running text is mostly particles

@@ -14,10 +14,10 @@ from tqdm import tqdm
 from recognizer.alphabet.classes import CLASSES
 from recognizer.alphabet.forms import FORMS_FORMAT, pack_forms
 from recognizer.alphabet.typed import as_typed
+from recognizer.decode.bigrams import BIGRAM_FORMAT
+from recognizer.decode.ngrams import NGRAM_FORMAT
+from recognizer.decode.vocabulary import VOCABULARY_FORMAT
 from recognizer.dictionaries.container import Format
-from recognizer.language.bigrams import BIGRAM_FORMAT
-from recognizer.language.ngrams import NGRAM_FORMAT
-from recognizer.language.vocabulary import VOCABULARY_FORMAT
 from recognizer.modes.postal.ken_all import entries_of
 from recognizer.modes.postal.list import POSTAL_FORMAT, Entry, pack_list
 from recognizer.synthesis.sketches import ONLY_SKETCHED, strokes_of

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from recognizer.engines.structural.dictionary import (
+from recognizer.papers.structural.dictionary import (
     COUNTED_PARTS,
     LEVELS,
     PARTS,

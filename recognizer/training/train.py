@@ -8,14 +8,14 @@ from pathlib import Path
 
 from recognizer.dictionaries.container import Payload
 from recognizer.dictionaries.tables import Tables, pack_arrays, unpack_arrays
-from recognizer.engines.direction.classifier import DIRECTION_FORMAT
-from recognizer.engines.gradient.discriminant import GRADIENT_FORMAT
 from recognizer.engines.network.dictionary import KANA_NETWORK, TEXT_NETWORK
 from recognizer.engines.network.forward import Network
-from recognizer.engines.structural.dictionary import STRUCTURAL_FORMAT
 from recognizer.errors import DataError
 from recognizer.layout.weights import LATTICE_FORMAT
 from recognizer.modes.marks.similarity import MARKS_FORMAT
+from recognizer.papers.direction.classifier import DIRECTION_FORMAT
+from recognizer.papers.gradient.discriminant import GRADIENT_FORMAT
+from recognizer.papers.structural.dictionary import STRUCTURAL_FORMAT
 from recognizer.training.fit_direction import fit_direction
 from recognizer.training.fit_gradient import Recipe, fit_gradient
 from recognizer.training.fit_lattice import LINES, fit_lattice

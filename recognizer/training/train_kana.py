@@ -6,8 +6,8 @@ from pathlib import Path
 from recognizer.alphabet.classes import KANJI
 from recognizer.alphabet.kana import KANA
 from recognizer.dictionaries.container import Format
-from recognizer.engines.classic.engine import CLASSIC_FORMAT
-from recognizer.engines.structural.dictionary import STRUCTURAL_FORMAT
+from recognizer.papers.classic.engine import CLASSIC_FORMAT
+from recognizer.papers.structural.dictionary import STRUCTURAL_FORMAT
 from recognizer.synthesis.fonts import load_fonts
 from recognizer.synthesis.strokes import STROKES_FORMAT, Strokes, pack_strokes
 from recognizer.synthesis.writer import Writer

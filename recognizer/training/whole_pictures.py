@@ -12,7 +12,7 @@ from tqdm import tqdm
 from recognizer.alphabet.kana import fold_twins
 from recognizer.alphabet.typed import as_code, as_typed
 from recognizer.errors import DataError, ImageError
-from recognizer.image.files import list_pictures
+from recognizer.io.files import list_pictures
 from recognizer.reader import Reader
 from recognizer.reading import Reading
 from recognizer.tables.texts import read_texts

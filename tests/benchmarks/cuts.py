@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.alphabet.classes import KANJI
-from recognizer.layout.cuts import choose_cuts, cut_rows, erosions
+from recognizer.papers.cuts import choose_cuts, cut_rows, erosions
 from recognizer.synthesis.pen import draw_strokes, vary_strokes
 from recognizer.training.kanjivg import load_strokes
 from tests.benchmarks.hands import check_fonts, sized, some_addresses

@@ -12,13 +12,13 @@ import numpy as np
 
 from recognizer import Reader
 from recognizer.alphabet.classes import KANJI, shape_of
-from recognizer.engines.deform.classifier import BENT, DEFORMATIONS, DeformingClassifier
-from recognizer.engines.deform.template import planes_of, sampled_template, similarity
-from recognizer.engines.direction.classifier import load_direction, load_tree
-from recognizer.engines.direction.features import direction_features
-from recognizer.engines.direction.tree import THRESHOLD, TREE_FEATURES, unit
+from recognizer.papers.deform.classifier import BENT, DEFORMATIONS, DeformingClassifier
+from recognizer.papers.deform.template import planes_of, sampled_template, similarity
+from recognizer.papers.direction.classifier import load_direction, load_tree
+from recognizer.papers.direction.features import direction_features
+from recognizer.papers.direction.tree import THRESHOLD, TREE_FEATURES, unit
 from recognizer.engines.network.forward import load_network
-from recognizer.engines.slant import estimate_slant, shear
+from recognizer.papers.slant import estimate_slant, shear
 from recognizer.engines.square import square_of
 from recognizer.synthesis.shapes import crop
 from recognizer.synthesis.text_writer import TextWriter
@@ -114,7 +114,7 @@ def slant(kanji, data):
     engine, *others = reader._parts
     for row in csv.DictReader((data / "photos/truth.tsv").read_text("utf-8").splitlines(), delimiter="\t", quoting=3):
         reader._parts = engine, *others
-        reading, analysis = reader._trace(data / "photos" / row["file"])
+        reading, analysis = reader.trace(data / "photos" / row["file"])
         if (
             angle := estimate_slant(analysis.components.glyph(cell.members) for cell in analysis.layout.cells)
         ) is not None:

@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.alphabet.classes import KANJI, SHAPES
-from recognizer.engines.gradient.discriminant import Discriminant
-from recognizer.engines.gradient.features import Variant, original_features
+from recognizer.papers.gradient.discriminant import Discriminant
+from recognizer.papers.gradient.features import Variant, original_features
 from recognizer.synthesis.fonts import FONTS, KANA_VARIANTS, Typeface, find_fonts
 from recognizer.synthesis.text_writer import TextWriter
 from recognizer.training.fit_gradient import Recipe, fit_gradient

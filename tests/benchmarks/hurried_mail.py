@@ -14,10 +14,10 @@ from device.demo.scenes import Placed, Stage, on_paper
 from recognizer import Reader
 from recognizer.alphabet.charset import Charset
 from recognizer.alphabet.classes import CLASSES, KANJI
-from recognizer.image.components import find_components
-from recognizer.language.page_text import LIST_MARGIN
+from recognizer.ink.components import find_components
+from recognizer.decode.page_text import LIST_MARGIN
 from recognizer.layout.page import directions
-from recognizer.modes.postal.rank import RankScorer
+from recognizer.papers.rank import RankScorer
 from recognizer.synthesis.quick_pen import write_quickly
 from recognizer.training.stroke_models import stroke_models
 from tests.benchmarks.hands import check_fonts, sized, some_addresses

@@ -8,7 +8,7 @@ import time
 import cv2
 
 from recognizer import Reader
-from recognizer.language.advice.lattice import DOUBTED
+from recognizer.decode.advice.lattice import DOUBTED
 
 
 def timed(reader, picture):

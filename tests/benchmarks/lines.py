@@ -10,7 +10,7 @@ import numpy as np
 
 from recognizer import Reader
 from recognizer.alphabet.kana import fold_twins
-from recognizer.engines.slant import LEAST_CHARACTERS, estimate_slant
+from recognizer.papers.slant import LEAST_CHARACTERS, estimate_slant
 from recognizer.synthesis.lines import Style, photograph_line, write_line
 from recognizer.synthesis.shapes import on_canvas, warp
 from recognizer.synthesis.wild_pen import WildHand
@@ -66,7 +66,7 @@ def accuracy(reader, name, cases):
 def slant(reader, cases):
     (engine, judge), totals = reader._parts, np.zeros(3, int)
     for picture, text in cases:
-        reading, analysis = reader._trace(picture)
+        reading, analysis = reader.trace(picture)
         angle = estimate_slant(analysis.components.glyph(cell.members) for cell in analysis.layout.cells)
         reader._parts = Levelled(engine, angle or 0), judge
         totals += len(text), edits(reading.text, text), edits(reader.read(picture).text, text)

@@ -10,7 +10,7 @@ import cv2
 from recognizer import Reader
 from recognizer.alphabet.classes import KANJI
 from recognizer.alphabet.kana import KANA
-from recognizer.engines.table import ENGINES
+from recognizer.engines.registry import ENGINES
 from tests.benchmarks import pictures
 from tests.benchmarks.process import Report
 from tests.support import crop, hand

@@ -12,7 +12,7 @@ from pkgutil import resolve_name
 import cv2
 
 from recognizer import Reader
-from recognizer.modes.table import MODES
+from recognizer.modes.registry import MODES
 from tests.benchmarks import pictures
 
 STAGES = {
@@ -27,7 +27,7 @@ STAGES = {
     ],
     "lines and lattice": ["language.page_text:read_page"],
     "structural": ["engines.structural.engine:StructuralEngine.score"],
-    "the networks": ["engines.large:LargeEngine.score"],
+    "the networks": ["engines.large:ShapeEngine.score"],
     "code and address": ["modes.postal.mode:PostalMode.trace"],
     "marks": ["modes.marks.mode:MarksMode.trace"],
     "verdict": ["modes.verdict:Judge.verdict"],

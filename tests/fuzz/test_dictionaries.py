@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 from recognizer import DictionaryError, Reader
 from recognizer.dictionaries.container import SHIPPED
 from recognizer.dictionaries.tables import pack_arrays, unpack_arrays
-from recognizer.engines.classic.engine import CLASSIC_FORMAT
-from recognizer.engines.direction.classifier import DIRECTION_FORMAT
-from recognizer.engines.gradient.discriminant import GRADIENT_FORMAT
+from recognizer.papers.classic.engine import CLASSIC_FORMAT
+from recognizer.papers.direction.classifier import DIRECTION_FORMAT
+from recognizer.papers.gradient.discriminant import GRADIENT_FORMAT
 from recognizer.engines.network.dictionary import KANA_NETWORK, TEXT_NETWORK
-from recognizer.engines.structural.dictionary import STRUCTURAL_FORMAT
+from recognizer.papers.structural.dictionary import STRUCTURAL_FORMAT
 from recognizer.modes.marks.similarity import MARKS_FORMAT
 from tests.support import crop
 

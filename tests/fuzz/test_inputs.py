@@ -20,7 +20,7 @@ from device.sorting.understanding import understand
 from recognizer import DictionaryError, Reading
 from recognizer.alphabet.classes import CLASSES
 from recognizer.errors import DataError
-from recognizer.language.words import WordList
+from recognizer.decode.words import WordList
 from recognizer.modes.postal.ken_all import read_addresses
 from recognizer.modes.postal.list import PostalList, pack_list
 from recognizer.training.etl import read_etl

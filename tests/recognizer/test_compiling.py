@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from recognizer.image.components import weighted_quantile
+from recognizer.ink.components import weighted_quantile
 from recognizer.support.kernels.plan import read_list
 from recognizer.support.machine import free_memory
 from tests.kernel_lists import LISTS, OTHER_ENGINES, called_for

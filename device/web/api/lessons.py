@@ -46,6 +46,6 @@ class Lessons:
 
     def _outcome(self, cut: Cut) -> dict[str, object]:
         """A kanji that is taught in kana mode is kept, but waits for text mode."""
-        answered = self._shared_reader.reader._engine.classes
+        answered = self._shared_reader.reader.engine.classes
         others = dict.fromkeys(each.char for each in cut.pieces if each.char not in answered)
         return {"cut": cut.to_dict(), "not_answered": "".join(others)}

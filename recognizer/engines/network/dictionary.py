@@ -4,16 +4,7 @@ from dataclasses import dataclass
 
 from recognizer.dictionaries.container import Format
 from recognizer.engines.network.planes import DIRECTIONS
-
-
-@dataclass(frozen=True)
-class Layer:
-    """A square convolution, then a rectifier. All but a window of 1 are padded by one place."""
-
-    inputs: int
-    outputs: int
-    window: int
-    stride: int
+from recognizer.network.design import Layer
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,11 @@
 import zlib
 from pathlib import Path
 
-import numpy as np
-
 from recognizer.dictionaries.tables import Tables, table_text, unpack_arrays
-from recognizer.engines.network.convolution import Convolution
-from recognizer.engines.network.dictionary import TEXT_NETWORK, Design, Layer
+from recognizer.engines.network.dictionary import TEXT_NETWORK, Design
 from recognizer.engines.network.planes import direction_planes
+from recognizer.network.convolution import stored_layers
+from recognizer.network.design import Layer
 from recognizer.support.arrays import Floats, Levels
 
 
@@ -17,16 +16,8 @@ class Network:
 
     def __init__(self, tables: Tables, design: Design = TEXT_NETWORK) -> None:
         self.shapes, self.shares = table_text(tables["shapes"]), tables["shares"].reshape(-1)
-        dense = Layer(design.flat, design.embedding, 1, 1), Layer(design.embedding, len(self.shares), 1, 1)
-        self._layers = [
-            Convolution.packed(
-                tables[f"weights{number}"].view(np.int8).reshape(layer.window, layer.window, layer.inputs, -1),
-                tables[f"steps{number}"].reshape(layer.outputs),
-                tables[f"offsets{number}"].reshape(layer.outputs),
-                layer.stride,
-            )
-            for number, layer in enumerate((*design.layers, *dense))
-        ]
+        dense = Layer(design.flat, design.embedding, 1, linear=True), Layer(design.embedding, len(self.shares), 1, linear=True)
+        self._layers = stored_layers(tables, (*design.layers, *dense))
         if len(self.shares) != len(self.shapes) + 1:
             raise ValueError("its layers do not fit together")
 
@@ -38,12 +29,12 @@ class Network:
         """Numbers that lie close together for characters that look alike."""
         found = direction_planes(square)
         for layer in self._layers[:-2]:
-            found = layer(found, 0.0)
-        return self._layers[-2](found.reshape(1, 1, -1), -np.inf).ravel()
+            found = layer(found)
+        return self._layers[-2](found.reshape(1, 1, -1)).ravel()
 
     def classify(self, embedding: Floats) -> Floats:
         """Log odds of each shape, and last of clutter."""
-        return self._layers[-1](embedding.reshape(1, 1, -1), -np.inf).ravel()
+        return self._layers[-1](embedding.reshape(1, 1, -1)).ravel()
 
     def log_odds(self, square: Levels) -> Floats:
         return self.classify(self.embed(square))

@@ -2,35 +2,35 @@
 
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
-from recognizer.engines.memory import Remembering
+from recognizer.card.picture import Picture
+from recognizer.card.sheet import Sheet, find_sheet
+from recognizer.detect.line import TURNS, box_around
 from recognizer.engines.protocol import Engine
 from recognizer.errors import OptionError
-from recognizer.image.components import Components, find_components
-from recognizer.image.decode import Picture
-from recognizer.image.ink import Ink, separate_ink
-from recognizer.image.quality import DARK_PAPER
-from recognizer.image.sheet import Sheet, find_sheet
-from recognizer.image.sifting.aside import Kind
-from recognizer.image.sifting.colour import pen_ink
-from recognizer.image.sifting.leftovers import without_rim, writing_only
-from recognizer.image.sifting.rulings import without_rulings
-from recognizer.layout.cells import Layout
-from recognizer.modes.analysis import Analysis
+from recognizer.ink.colour import pen_ink
+from recognizer.ink.components import Components, find_components
+from recognizer.ink.separation import separate_ink
+from recognizer.modes.marks.poses import weigh_by_marks, weigh_by_writing
+from recognizer.modes.marks.rulings import without_rulings
 from recognizer.modes.marks.score import Tally, add_up, read_notes
 from recognizer.modes.marks.seals import without_seals
 from recognizer.modes.marks.sheet import Findings, Mark, find_marks
-from recognizer.modes.marks.sheet_poses import weigh_by_marks, weigh_by_writing
 from recognizer.modes.marks.similarity import MARKS, load_similarity
-from recognizer.modes.protocol import Mode
-from recognizer.modes.verdict import Judge
-from recognizer.modes.way_up.poses import shares_of
-from recognizer.modes.way_up.turns import Trace, Turns
+from recognizer.modes.protocol import Mode, Parts
 from recognizer.options import PENS, Options
 from recognizer.reading import Character, Reading
-from recognizer.support.arrays import Levels
+from recognizer.recognize.lattice import Layout
+from recognizer.recognize.page import Page, Progress
+from recognizer.recognize.poses import log_priors, shares_of
+from recognizer.support.arrays import Floats, Levels, grown, square
+from recognizer.verdict.analysis import Analysis, Trace
+from recognizer.verdict.faults import DARK_PAPER
+from recognizer.verdict.way_up import Turns
 
+_RIM = 0.025  # of a card: its cut edge, and the end of any ruling, leave slivers here
 _MOST_PLAIN_COMPONENTS = 150  # with more, the paper is not plain
 _SETTLED = 0.95  # a pose with this share by the writing needs no evidence from the marks
 
@@ -48,51 +48,51 @@ class MarksMode(Mode):
         self._orientation = options.orientation
         self._pen, self._points, self._tick_is_right = pen, list(points), options.tick_is_right
 
-    def trace(self, picture: Picture, engine: Engine, judge: Judge) -> Trace:
-        unread, in_any_ink = self._ink(picture, find_sheet(picture))
-        upright = self._find(unread.components, engine)
+    def trace(self, picture: Picture, parts: Parts, on_progress: Progress) -> Trace:
+        sheet, engine = find_sheet(picture), parts.engine
+        components, in_any_ink = self._ink(picture, sheet)
+        upright = self._find(components, engine)
+        unread = Analysis(picture, sheet, float(np.median(sheet.grey[::8, ::8])), Layout([]), bool(len(components.writing)))
 
-        def read(turned: Analysis) -> Trace:
-            found = upright if turned is unread else self._find(turned.components, engine)
+        def read(turns: int) -> Trace:
+            on_progress()
+            turned = components.turned(turns)
+            found = self._find(turned, engine) if turns else upright
             plain = len(found.notes) + len(found.tangles) <= len(found.marks) / 3
-            return self._judged(turned, found if plain or not in_any_ink else Findings(), engine, judge)
+            return self._judged(replace(unread, turns=turns), turned, found if plain or not in_any_ink else Findings(), parts)
 
-        turns = Turns(unread, read, judge, self._orientation)
+        evidence = np.zeros(2 * TURNS)
         if upright.marks or upright.tangles:
-            sheet, components = unread.sheet, unread.components
-            page = writing_only(
-                find_components(separate_ink(sheet.grey, sheet.paper).levels), on_card=sheet.paper is not None
-            )
-            marked = np.isin(components.labels, np.setdiff1d(components.writing, upright.notes))
-            turns.looks = weigh_by_writing(page, marked, turns.priors, Remembering(engine))
-            if shares_of(turns.looks).max() < _SETTLED:
-                turns.looks = turns.looks + weigh_by_marks(upright, self._similarity)
-        return turns.best()
+            marked = grown(components.mask(np.setdiff1d(components.writing, upright.notes)), 7)
+            bare = cv2.morphologyEx(sheet.grey, cv2.MORPH_CLOSE, square(15))
+            evidence = weigh_by_writing(Page(replace(sheet, grey=np.where(marked, bare, sheet.grey)), parts.networks, on_progress))
+            if shares_of(evidence + log_priors(self._orientation)).max() < _SETTLED:
+                evidence += weigh_by_marks(upright, self._similarity)
+        return Turns(read, parts.judge, self._orientation).best(evidence)
 
-    def _ink(self, picture: Picture, sheet: Sheet) -> tuple[Analysis, bool]:
+    def _ink(self, picture: Picture, sheet: Sheet) -> tuple[Components, bool]:
         """The pen's ink; or if it has written nothing, all ink, and that the marks must then be alone on the paper."""
         if self._pen != "any" and (colour := sheet.colour_of(picture)) is not None:
-            levels, aside = without_seals(*pen_ink(colour, sheet.paper, self._pen))
-            if len((components := _components(levels, sheet)).writing) or aside.has(Kind.SEAL):
-                ink = Ink(levels, float(np.median(sheet.grey[::8, ::8])))
-                return Analysis(picture, sheet, ink, components, Layout([]), False, aside=aside), False
-        ink = separate_ink(sheet.grey, sheet.paper)
-        levels, aside = without_seals(ink.levels, ink.levels)
-        components = _components(levels, sheet)
+            levels, names = pen_ink(colour, sheet.paper, self._pen)
+            unsealed = without_seals(levels, names)
+            if len((components := _components(unsealed, sheet)).writing) or unsealed is not levels:
+                return components, False
+        levels = separate_ink(sheet.grey, sheet.paper).levels
+        components = _components(without_seals(levels, levels), sheet)
         if self._pen != "any" and len(components.writing) > _MOST_PLAIN_COMPONENTS:
-            components = components.with_writing(components.writing[:0])
-        return Analysis(picture, sheet, ink, components, Layout([]), False, aside=aside), self._pen != "any"
+            components = replace(components, writing=components.writing[:0])
+        return components, self._pen != "any"
 
     def _find(self, components: Components, engine: Engine) -> Findings:
         return find_marks(components, self._similarity, engine) if len(components.writing) else Findings()
 
-    def _judged(self, analysis: Analysis, found: Findings, engine: Engine, judge: Judge) -> Trace:
-        sheet, ink, components = analysis.sheet, analysis.ink, analysis.components
+    def _judged(self, analysis: Analysis, components: Components, found: Findings, parts: Parts) -> Trace:
+        sheet, judge = analysis.sheet, parts.judge
         tally = Tally(found.marks)
         if self._points and found.marks:
-            tally = add_up(found.marks, read_notes(components, found.notes, engine), self._points, self._tick_is_right)
+            tally = add_up(found.marks, read_notes(components, found.notes, parts), self._points, self._tick_is_right)
 
-        characters = tuple(_character(mark, sheet) for mark in tally.marks)
+        characters = tuple(_character(mark, analysis) for mark in tally.marks)
         # A sheet has dozens of marks, so unlike a text it is held to its least sure one, and not to their product.
         confidence = min((character.confidence for character in characters), default=0.0) * (not found.tangles)
         confidence = min(confidence, tally.confidence)
@@ -107,22 +107,31 @@ class MarksMode(Mode):
             status="empty" if empty else "unsure" if reason else "ok",
             text="\n".join(filter(None, rows)),
             confidence=confidence,
-            reason="too dark" if reason and ink.brightness < DARK_PAPER else None if empty else reason,
+            reason="too dark" if reason and analysis.brightness < DARK_PAPER else None if empty else reason,
             characters=characters,
             counts=tuple((kind, sum(mark.kind == kind for mark in tally.marks)) for kind in MARKS),
             score=tally.score,
             written_total=tally.written_total,
         )
-        return reading, replace(analysis, marks=[mark.points for mark in tally.marks])
+        return reading, replace(analysis, marks=[_on_sheet(mark.points, analysis) for mark in tally.marks])
 
 
 def _components(levels: Levels, sheet: Sheet) -> Components:
+    """Without rulings, or slivers along a card's edge."""
     components = find_components(without_rulings(levels))
-    return components if sheet.paper is None else without_rim(components)
+    edges, sides = components.edges[components.writing], np.array(levels.shape[::-1])
+    in_rim = ((edges[:, 2:] < _RIM * sides) | (edges[:, :2] > (1 - _RIM) * sides)).any(axis=1)
+    return components if sheet.paper is None else replace(components, writing=components.writing[~in_rim])
 
 
-def _character(mark: Mark, sheet: Sheet) -> Character:
+def _on_sheet(points: Floats, analysis: Analysis) -> Floats:
+    """From x and y on the sheet as it was turned."""
+    height, width = analysis.sheet.grey.shape
+    return (points @ (1, 1j)) * 1j**analysis.turns + (0, width, width + 1j * height, 1j * height)[analysis.turns]
+
+
+def _character(mark: Mark, analysis: Analysis) -> Character:
     shares = mark.chances / mark.chances.max() * mark.certainty
     candidates = tuple((MARKS[kind], float(shares[kind])) for kind in np.argsort(-shares))
-    box = sheet.source_box(mark.box)
+    box = analysis.sheet.source_box(box_around(_on_sheet(mark.points, analysis)))
     return Character(char=mark.kind, confidence=mark.certainty, box=box, engine="marks", candidates=candidates)

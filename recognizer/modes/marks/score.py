@@ -8,12 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from recognizer.alphabet.charset import charset_of
-from recognizer.engines.protocol import Engine
-from recognizer.image.components import Components, gaps_between
-from recognizer.language.page_text import Language, read_page
-from recognizer.language.priors import text_prior
+from recognizer.card.picture import Picture
+from recognizer.card.sheet import whole_sheet
+from recognizer.decode.best_text import best_text
+from recognizer.decode.priors import text_prior
+from recognizer.detect.line import TextLine
+from recognizer.ink.components import Components, gaps_between
 from recognizer.modes.marks.sheet import Mark, clusters
+from recognizer.modes.protocol import Parts
 from recognizer.reading import Box
+from recognizer.recognize.opinions import SecondOpinion
+from recognizer.recognize.page import Look
+from recognizer.recognize.strips import cut_strip
+from recognizer.support.arrays import FULL_INK
 
 _NUMBER = re.compile(r"([0-9]{1,3})(点|/[0-9]{1,3})?")
 _ONE_NOTE, _BESIDE = 1.1, 0.6  # the widest gap within a note, in its own size; and from its △, in that one's
@@ -40,16 +47,19 @@ class Tally:
     confidence: float = 1.0
 
 
-def read_notes(components: Components, labels: list[int], engine: Engine) -> list[Note]:
-    """The largest of the notes, tallest first."""
-    groups = clusters(components, np.array(labels), _ONE_NOTE) if labels else []
-    notes = []
+def read_notes(components: Components, labels: list[int], parts: Parts) -> list[Note]:
+    """The largest of the notes, tallest first. Each is read as a row, alone on bare paper."""
+    groups, classes = clusters(components, np.array(labels), _ONE_NOTE) if labels else [], parts.engine.classes
+    opinion, notes = SecondOpinion(parts.engine, parts.networks.recogniser.shares, charset_of("digits,点,/", classes)), []
     for members in sorted(groups, key=lambda some: -components.box(some).height)[:_MOST_NOTES]:
-        language = Language(charset_of("digits,点,/", engine.classes), text_prior(engine.classes))
-        cells = read_page(components.with_writing(np.array(members)), engine, language)[1].cells
-        number = _NUMBER.fullmatch("".join(engine.classes[cell.probabilities.argmax()] for cell in cells))
+        box, paper = components.box(members), 255 - components.glyph(members) * np.uint8(255 // FULL_INK)
+        line = TextLine.straight(0.5j * box.height, box.width + 0.5j * box.height, box.height)
+        look = Look(cut_strip(whole_sheet(Picture(paper, 1.0)), line), parts.networks.recogniser)
+        steps = opinion.steps(look.strip, look.candidates, lambda: None)
+        cells = best_text(steps, text_prior(classes)).cells if steps else []
+        number = _NUMBER.fullmatch("".join(classes[cell.probabilities.argmax()] for cell in cells))
         confidence = math.prod(float(cell.probabilities.max()) for cell in cells)
-        notes.append(Note(int(number[1]) if number and confidence > 0.2 else None, confidence, components.box(members)))
+        notes.append(Note(int(number[1]) if number and confidence > 0.2 else None, confidence, box))
     return notes
 
 

@@ -1,23 +1,35 @@
-"""A teacher's seal is as red and as round as a ○, and is no mark."""
+"""A teacher's seal is as red and as round as a ○, and is no mark. It is more exact than any hand, and holds a name."""
 
 import cv2
 import numpy as np
 
-from recognizer.image.components import find_components
-from recognizer.image.sifting.aside import Aside, Doubt, Kind
-from recognizer.image.sifting.rings import likely_rings
-from recognizer.image.sifting.seals import find_round_seals, find_square_seals
-from recognizer.support.arrays import Levels, Mask, grown, square
+from recognizer.support.arrays import Ints, Levels, Mask, grown
+
+_LEAST_SIDE, _LONGEST = 24, 1.7  # pixels, and length over breadth
+_EXACT = 0.97  # the share of an ellipse or a rectangle that a seal's outline has in common with it
+_INSIDE, _NAME = 0.78, 0.1  # the part of its width that the name lies in, and the share of that which it inks
 
 
-def without_seals(levels: Levels, names: Mask) -> tuple[Levels, Aside]:
-    """The ink of one colour, less its seals. A mark that runs into one has lost a part, and is in doubt."""
-    aside, rings = Aside(), likely_rings(find_components(levels), names)
-    for seal in find_round_seals(levels, names, rings) + find_square_seals(levels, names):
-        if not seal.is_whole:
+def without_seals(levels: Levels, names: Mask) -> Levels:
+    """The ink of one colour, less its seals. `names` also has the ink that is too fine to reach any level."""
+    for outline in cv2.findContours(grown(levels > 0, 3), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0]:
+        hull, (x, y, width, height) = cv2.convexHull(outline), cv2.boundingRect(outline)
+        if min(width, height) < _LEAST_SIDE or max(width, height) > _LONGEST * min(width, height) or not _is_exact(outline):
             continue
-        area = cv2.dilate(seal.area(levels.shape), square(3))
-        aside, levels = aside.adding(Kind.SEAL, levels * area), levels * (1 - area)
-        if np.count_nonzero(levels * grown(area, 7)) > 6:
-            aside = aside.doubting(Doubt(0.5, "under a seal"))
-    return levels, aside
+        inner = np.rint(hull.mean(axis=0) + _INSIDE * (hull - hull.mean(axis=0)) - (x, y)).astype(np.int32)
+        name = names[y : y + height, x : x + width][cv2.fillConvexPoly(np.zeros((height, width), np.uint8), inner, (1,)) != 0]
+        if np.mean(name != 0) > _NAME:
+            levels = cv2.fillConvexPoly(levels.copy(), hull, (0,))
+    return levels
+
+
+def _is_exact(outline: Ints) -> bool:
+    hull = cv2.convexHull(outline).astype(np.float32)
+    centre, sides, angle = cv2.fitEllipse(outline)
+    turns = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+    oval = complex(*centre) + (sides[0] * np.cos(turns) + 1j * sides[1] * np.sin(turns)) / 2 * np.exp(1j * np.radians(angle))
+    for shape in (np.column_stack([oval.real, oval.imag]).astype(np.float32), cv2.boxPoints(cv2.minAreaRect(hull))):
+        shared = cv2.intersectConvexConvex(hull, shape)[0]
+        if shared > _EXACT * (cv2.contourArea(hull) + cv2.contourArea(shape) - shared):
+            return True
+    return False

@@ -9,7 +9,7 @@ import numpy as np
 
 from recognizer.alphabet.charset import charset_of
 from recognizer.engines.protocol import Engine
-from recognizer.image.components import Components, extents_of, gaps_between
+from recognizer.ink.components import Components, extents_of, gaps_between
 from recognizer.modes.marks.grouping import Grouping, best_grouping
 from recognizer.modes.marks.similarity import MARKS, Similarity, describe
 from recognizer.modes.marks.strokes import stroke_graph

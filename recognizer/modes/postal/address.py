@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from recognizer.alphabet.classes import CLASSES, DIGITS
-from recognizer.language.page_text import LIST_MARGIN, MARGIN
-from recognizer.language.paths import costs_from_start, costs_to_end, end_to_end
-from recognizer.language.trie import UNREAD, Path, search
-from recognizer.layout.lattice import Lattice, Step
+from recognizer.decode.paths import costs_from_start, costs_to_end, end_to_end
+from recognizer.decode.trie import UNREAD, Path, search
 from recognizer.modes.postal.lexicon import Lexicon, Place, has_directions
 from recognizer.modes.postal.spelling import NUMERALS, key_costs, keys_of
+from recognizer.recognize.lattice import Step
+from recognizer.recognize.page import Lattice
 from recognizer.support.arrays import Floats
 
 # In nats. A character that the list foretold was one of a thousand, and one of a street number one of twenty.
@@ -53,17 +53,13 @@ def find_addresses(lattices: list[Lattice], lexicon: Lexicon) -> Iterator[Addres
     """Those lines that more likely than not begin with an address, in reading order."""
     shortest = _SHORTEST
     for number, lattice in enumerate(lattices):
-        if np.ptp(lattice.line.along) < shortest * lattice.line.size:
+        if lattice.length < shortest:
             continue
-        for margin in (MARGIN, LIST_MARGIN):  # a clear line needs few of its steps read
-            steps = lattice.explore(margin)
-            guesses = _guesses(steps, lattice.count, lexicon)
-            if not guesses or _is_clear(guesses[0]):
-                break
-        may_go_on = guesses and (guesses[0].end >= lattice.count - 1 or has_directions(guesses[0].place.city))
+        steps = lattice.steps
+        guesses = _guesses(steps, lattice.count, lexicon)
+        may_go_on = guesses and (_ends_line(guesses[0], lattice) or has_directions(guesses[0].place.city))
         if may_go_on and lattices[number + 1 :]:
-            margin = margin if guesses[0].place.town else LIST_MARGIN
-            steps = end_to_end([steps, lattices[number + 1].explore(margin)])
+            steps = end_to_end([steps, lattices[number + 1].steps])
             cities = {guess.place.city for guess in guesses}  # or the next line's address would pass for this one's
             guesses = [guess for guess in _guesses(steps, lattice.count, lexicon) if guess.place.city in cities]
         if sum(guess.chance for guess in guesses) > 0.5:
@@ -89,8 +85,8 @@ def _guesses(steps: list[Step], wrap: int, lexicon: Lexicon) -> list[Guess]:
     return sorted(guesses, key=lambda guess: -guess.chance)
 
 
-def _is_clear(guess: Guess) -> bool:
-    return bool(guess.place.town) and guess.chance > 0.99 and max(excess for _, _, excess in guess.path.taken()) < 3
+def _ends_line(guess: Guess, lattice: Lattice) -> bool:
+    return sum(step.first >= guess.end and step.costs.min() < step.skip for step in lattice.steps) <= 1
 
 
 def _is_sound(place: Place, path: Path) -> bool:
@@ -104,6 +100,6 @@ def _rest_costs(steps: list[Step]) -> Floats:
     """From each boundary, the cost of the rest as a street number and then anything."""
     costs = costs_to_end(steps)
     for step in reversed(steps):
-        street = float(step.costs[STREET_CLASSES].min()) - _STREET * min(step.room, 1.0)
-        costs[step.first] = min(costs[step.first], min(street, step.specks) + costs[step.stop])
+        street = float(step.costs[STREET_CLASSES].min()) - _STREET * min(step.length, 1.0)
+        costs[step.first] = min(costs[step.first], min(street, step.skip) + costs[step.stop])
     return costs

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from recognizer.image.components import find_components
-from recognizer.image.ink import separate_ink
+from recognizer.detect.line import box_around
+from recognizer.ink.components import find_components
+from recognizer.ink.separation import separate_ink
+from recognizer.reading import Box
 from recognizer.support.arrays import Floats, Grey, Levels, Mask
 
 DIGITS = 7
@@ -36,6 +38,9 @@ class CodeBoxes:
         """Of the area around some of the boxes, clockwise from its top left."""
         signs = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
         return self.middles[[first, last, last, first]] + margin * signs @ np.array([self.right, self.down])
+
+    def box(self, place: int) -> Box:
+        return box_around(self.corners(place, place) @ (1, 1j))
 
 
 def find_boxes(levels: Levels) -> CodeBoxes | None:

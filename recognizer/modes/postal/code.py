@@ -7,15 +7,14 @@ import numpy as np
 
 from recognizer.alphabet.charset import charset_of
 from recognizer.alphabet.classes import CLASSES, DIGITS
+from recognizer.card.sheet import Sheet
+from recognizer.decode.paths import costs_from_start, costs_to_end
+from recognizer.decode.trie import Node, search
 from recognizer.engines.protocol import Engine
-from recognizer.image.sheet import Sheet
-from recognizer.language.page_text import LIST_MARGIN
-from recognizer.language.paths import costs_from_start, costs_to_end
-from recognizer.language.trie import Node, search
-from recognizer.layout.lattice import Lattice
 from recognizer.modes.postal import boxes as code_boxes
 from recognizer.modes.postal.spelling import NUMERALS, key_costs, keys_of
 from recognizer.reading import Box
+from recognizer.recognize.page import Lattice
 from recognizer.support.arrays import Floats
 
 _DIGIT_CLASSES = [CLASSES.index(char) for char in DIGITS]
@@ -48,9 +47,7 @@ def code_in_boxes(sheet: Sheet, boxes: code_boxes.CodeBoxes, engine: Engine, str
     chances, places, name = np.full((code_boxes.DIGITS, 10), 0.1), [], ""
     for place in range(code_boxes.DIGITS):
         glyph = None if place in struck else code_boxes.digit_in(sheet.grey, boxes, place)
-        corners = boxes.corners(place, place)
-        box = Box(*map(round, (*corners.min(axis=0), *np.ptp(corners, axis=0))))
-        places.append(None if glyph is None else sheet.source_box(box))
+        places.append(None if glyph is None else sheet.source_box(boxes.box(place)))
         if glyph is not None:
             scores = engine.score(glyph)
             digits, name = (
@@ -64,9 +61,9 @@ def code_in_boxes(sheet: Sheet, boxes: code_boxes.CodeBoxes, engine: Engine, str
 
 def free_code(sheet: Sheet, lattice: Lattice) -> Code | None:
     """A code such as 〒123-4567 at the start of a line, in digits or in numerals."""
-    if np.ptp(lattice.line.along) < _SHORTEST * lattice.line.size:
+    if lattice.length < _SHORTEST:
         return None
-    steps = lattice.explore(LIST_MARGIN)
+    steps = lattice.steps
     free, rest = costs_from_start(steps)[-1], costs_to_end(steps)
     found = []
     for keys in (_DIGIT_KEYS, _NUMERAL_KEYS):
@@ -91,7 +88,7 @@ def free_code(sheet: Sheet, lattice: Lattice) -> Code | None:
     _, keys, taken = min(found, key=lambda candidate: candidate[0])
     odds = np.array([np.exp(step.costs.min() - key_costs(step.costs)[keys]) for step in taken])
     odds += 1e-3 * odds.max(axis=1, keepdims=True) ** 0.1 * (1 - odds.sum(axis=1, keepdims=True)).clip(0) + 1e-12
-    boxes: list[Box | None] = [sheet.source_box(lattice.components.box(step.members)) for step in taken]
+    boxes: list[Box | None] = [sheet.source_box(step.glyph.box) for step in taken]
     return Code(odds / odds.sum(axis=1, keepdims=True), boxes, taken[0].engine, lattice.line.size)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
 
-from recognizer.language.trie import Node
+from recognizer.decode.trie import Node
 from recognizer.modes.postal.ken_all import read_addresses
 from recognizer.modes.postal.list import POSTAL_FORMAT, Entry, PostalList, pack_list
 from recognizer.modes.postal.spelling import city_spellings, keys_of, town_spellings

@@ -7,30 +7,27 @@ from pathlib import Path
 import numpy as np
 
 from recognizer.alphabet.typed import as_code
-from recognizer.engines.protocol import Engine
+from recognizer.card.picture import Picture
+from recognizer.card.polarity import find_dark_on_light
+from recognizer.decode.best_text import best_text
+from recognizer.decode.priors import text_prior
+from recognizer.decode.trie import UNREAD
 from recognizer.errors import DictionaryError
-from recognizer.image.decode import Picture
-from recognizer.image.quality import DARK_PAPER, disqualifying_fault
-from recognizer.image.sifting.aside import STRUCK_OUT, Doubt
-from recognizer.image.sifting.handwriting import find_handwriting
-from recognizer.language.advice.lattice import DOUBTED
-from recognizer.language.best_text import best_text
-from recognizer.language.priors import text_prior
-from recognizer.language.trie import UNREAD
-from recognizer.layout.cells import Cell, Layout
-from recognizer.layout.lattice import Step
-from recognizer.modes.analysis import Analysis, character_test
 from recognizer.modes.postal.address import STREET_CLASSES, Address, Guess
 from recognizer.modes.postal.check import Destination, destination
 from recognizer.modes.postal.code import Code
-from recognizer.modes.postal.face import Face, read_face
+from recognizer.modes.postal.front import Front, read_front
 from recognizer.modes.postal.lexicon import Lexicon
 from recognizer.modes.postal.spelling import spelt_as
-from recognizer.modes.protocol import Mode
-from recognizer.modes.verdict import Judge
+from recognizer.modes.protocol import Mode, Parts
 from recognizer.options import Options
 from recognizer.reading import Character, Reading
+from recognizer.recognize.lattice import Cell, Layout, Step
+from recognizer.recognize.page import Progress
 from recognizer.tables.words import read_words
+from recognizer.verdict.analysis import Analysis, Trace
+from recognizer.verdict.faults import DARK_PAPER, disqualifying_fault
+from recognizer.verdict.judge import STRUCK_OUT
 
 _STREET_ODDS = 3.0  # nats in favour of numerals, 丁目 and the like, after a town
 _CORRECTION = 0.6  # of the size of what is struck out: a smaller address is the sender's
@@ -44,16 +41,13 @@ class PostalMode(Mode):
         self._lexicon = Lexicon(options.addresses)
         self._wanted = None if options.words is None else tuple(self._wanted_in(options.words))
 
-    def trace(self, picture: Picture, engine: Engine, judge: Judge) -> tuple[Reading, Analysis]:
-        sifted = find_handwriting(picture, character_test(engine), as_it_lies=True)
-        sheet, face = sifted.sheet, read_face(sifted, engine, judge.charset, self._lexicon)
-        found = self._destination(face)
-        if (ask := judge.language.line_model) and found.confidence < DOUBTED and not _has_clear_address(face):
-            again = read_face(sifted, engine, judge.charset, self._lexicon, ask)
-            face, found = (again, self._destination(again)) if again.address else (face, found)
+    def trace(self, picture: Picture, parts: Parts, on_progress: Progress) -> Trace:
+        picture, sheet = find_dark_on_light(picture)
+        front, engine, judge = read_front(sheet, parts, self._lexicon, on_progress), parts.engine, parts.judge
+        found = self._destination(front)
         cells, street, address = [], [], None
-        if face.address and found.guess:
-            street = _street(face.address, found.guess, engine.classes)
+        if front.address and found.guess:
+            street = _street(front.address, found.guess, engine.classes)
             cells, place = _named_cells(found.guess, engine.classes) + street, found.guess.place
             address = place.prefecture + place.city + place.town
             address += "".join(engine.classes[cell.probabilities.argmax()] for cell in street)
@@ -61,24 +55,18 @@ class PostalMode(Mode):
             towns = {entry.town for entry in entries}
             address = entries[0].prefecture + entries[0].city + (towns.pop() if len(towns) == 1 else "")
 
-        turns = next(n for n in range(4) if np.array_equal(face.sheet.to_source, sheet.turned(n).to_source))
-        layout, aside = Layout([cells] if cells else []), sifted.aside.turned(turns)
-        # The list vouches for an address, whatever lay beside it.
-        analysis = Analysis(
-            picture, face.sheet, face.ink, face.components, layout, False, aside=replace(aside, doubt=Doubt())
-        )
-        reason = self._objection(face, cells, found, address, judge.min_confidence)
-        is_corrected = cells and face.address and face.address.size > _CORRECTION * aside.struck_size
-        if aside.struck_size and reason != "two cards" and (reason or not is_corrected):
+        layout, heatmaps, lines = Layout([cells] if cells else []), front.page.heatmaps, [each.line for each in front.lattices]
+        has_ink = bool(lines or front.page.is_texture or front.cancelled.boxes)
+        analysis = Analysis(picture, sheet, heatmaps.brightness, layout, has_ink, False, front.turns, lines, heatmaps, front.cancelled)
+        reason = self._objection(front, analysis, found, address, judge.min_confidence)
+        struck_size = max((max(box[2:]) for box in front.cancelled.boxes), default=0)
+        is_corrected = cells and front.address and front.address.size > _CORRECTION * struck_size
+        if struck_size and reason != "two cards" and (reason or not is_corrected):
             reason = STRUCK_OUT
-        if self._upright_only and not reason and turns:
+        if self._upright_only and not reason and front.turns:
             reason = "not upright"
-        characters = [*(_digits(face.code) if face.code else ())]
-        characters += [
-            judge.character(c.probabilities, c.engine, face.sheet.source_box(face.components.box(c.members)))
-            for c in cells
-        ]
-        blank = not (characters or len(face.components.writing))
+        characters = [*(_digits(front.code) if front.code else ()), *(judge.character(cell, sheet) for cell in cells)]
+        blank = not (characters or has_ink)
         reading = Reading(
             status="empty" if blank else "unsure" if reason else "ok",
             text="\n".join(filter(None, (found.code, address))),
@@ -91,26 +79,25 @@ class PostalMode(Mode):
         )
         return reading, analysis
 
-    def _destination(self, face: Face) -> Destination:
-        found = destination(face.code, face.address.guesses if face.address else [], self._lexicon.list)
-        if face.rival and (face.code is None or face.code.size < np.inf):  # only the boxes are surely the recipient's
+    def _destination(self, front: Front) -> Destination:
+        found = destination(front.code, front.address.guesses if front.address else [], self._lexicon.list)
+        if front.rival and (front.code is None or front.code.size < np.inf):  # only the boxes are surely the recipient's
             return replace(found, confidence=min(found.confidence, 0.5), doubt="two addresses")
-        if face.rival:
-            other = destination(face.code, face.rival.guesses, self._lexicon.list)
+        if front.rival:
+            other = destination(front.code, front.rival.guesses, self._lexicon.list)
             return replace(other, guess=None) if other.confidence > found.confidence else found
         return found
 
     def _objection(
-        self, face: Face, cells: list[Cell], found: Destination, address: str | None, least: float
+        self, front: Front, analysis: Analysis, found: Destination, address: str | None, least: float
     ) -> str | None:
-        if not face.sheet.alone:
+        if not analysis.sheet.alone:
             return "two cards"
         if found.confidence < least or found.confidence == 0:
-            return "too dark" if face.ink.brightness < DARK_PAPER else found.doubt
-        if face.address and cells and face.code is None:  # a hidden end could make it another town
-            writing = face.components.with_writing(np.array([label for cell in cells for label in cell.members]))
-            if fault := disqualifying_fault(face.sheet, face.ink, writing, face.address.size, single=False):
-                return fault
+            return "too dark" if analysis.brightness < DARK_PAPER else found.doubt
+        # A hidden end could make it another town.
+        if analysis.layout.lines and front.code is None and (fault := disqualifying_fault(analysis)):
+            return fault
         if (
             self._wanted
             and found.code not in self._wanted
@@ -129,9 +116,6 @@ class PostalMode(Mode):
         return wanted
 
 
-def _has_clear_address(face: Face) -> bool:
-    best = face.address.guesses[0] if face.address else None
-    return best is not None and best.sound and best.chance >= DOUBTED and bool(best.place.town)
 
 
 def _digits(code: Code) -> list[Character]:
@@ -152,7 +136,7 @@ def _named_cells(guess: Guess, classes: str) -> list[Cell]:
     for step, key, _ in guess.path.taken():
         read = spelt_as(key, name, step.costs)
         chance = math.exp(step.total - step.costs[read]) if key == UNREAD else guess.chance  # as of Kyoto's streets
-        cells.append(Cell(step.members, max(chance, 1e-30) * np.eye(1, len(classes), read)[0], step.engine))
+        cells.append(Cell(step.glyph, max(chance, 1e-30) * np.eye(1, len(classes), read)[0], step.engine))
     return cells
 
 
@@ -167,7 +151,7 @@ def _street(address: Address, guess: Guess, classes: str) -> list[Cell]:
 
 def _favouring_numbers(step: Step) -> Step:
     costs = step.costs.copy()
-    costs[STREET_CLASSES] -= _STREET_ODDS * min(step.room, 1.0)
+    costs[STREET_CLASSES] -= _STREET_ODDS * min(step.length, 1.0)
     return replace(step, costs=costs)
 
 

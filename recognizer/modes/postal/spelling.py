@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from recognizer.alphabet.classes import CLASSES, look_alikes
-from recognizer.language.trie import UNREAD
+from recognizer.decode.trie import UNREAD
 from recognizer.modes.postal.list import Entry
 from recognizer.support.arrays import Floats, Ints
 

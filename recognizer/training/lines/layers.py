@@ -10,12 +10,12 @@ from recognizer.network.design import Layer
 
 
 class Convolution(nn.Module):
-    """A layer, `rows` tall if it is not square. A batch norm follows all but the first and the last."""
+    """A layer. A batch norm follows all but the first and the last."""
 
-    def __init__(self, layer: Layer, rows: int | None = None) -> None:
+    def __init__(self, layer: Layer) -> None:
         super().__init__()
-        self.layer, self._rows = layer, rows or layer.window
-        taps = self._rows * layer.window * layer.inputs
+        self.layer = layer
+        taps = layer.rows * layer.window * layer.inputs
         self.filters = nn.Parameter(torch.randn(layer.outputs, taps) * taps**-0.5 * (0.3 if layer.linear else 1))
         self.norm = None if layer.linear or layer.inputs == 1 else nn.BatchNorm2d(layer.outputs, momentum=0.03)
         self.offsets = None if self.norm else nn.Parameter(torch.zeros(layer.outputs))
@@ -24,9 +24,8 @@ class Convolution(nn.Module):
 
     def forward(self, below: torch.Tensor, padding: tuple[int, int] | None = None, added: torch.Tensor | None = None) -> torch.Tensor:
         layer = self.layer
-        weights = self.filters.view(layer.outputs, self._rows, layer.window, layer.inputs).permute(0, 3, 1, 2)
-        padding = padding or (layer.margin * (self._rows > 1), layer.margin)
-        found = functional.conv2d(below, weights, self.offsets, layer.stride, padding)
+        weights = self.filters.view(layer.outputs, layer.rows, layer.window, layer.inputs).permute(0, 3, 1, 2)
+        found = functional.conv2d(below, weights, self.offsets, layer.stride, padding or layer.padding)
         found = self.norm(found) if self.norm else found
         if layer.residual:
             top, left = (below.shape[2] - found.shape[2]) // 2, (below.shape[3] - found.shape[3]) // 2

@@ -33,7 +33,7 @@ class RecogniserModel(nn.Module):
         super().__init__()
         self.trunk = nn.ModuleList(map(Convolution, design.TRUNK))
         self.narrowing, self.window = Convolution(design.NARROWING), Convolution(design.WINDOW)
-        self.along, self.head = Convolution(design.ALONG, rows=1), Convolution(design.HEAD)
+        self.along, self.head = Convolution(design.ALONG), Convolution(design.HEAD)
         self.column = nn.Parameter(torch.zeros(design.WINDOW.outputs))
         members = shared_parts(CLASSES)
         self.register_buffer("members", torch.tensor([member for row in members for member in row]), False)

@@ -7,8 +7,8 @@ from hypothesis.extra.numpy import arrays
 
 from recognizer import Reader
 from recognizer.dictionaries.container import SHIPPED
-from recognizer.engines.classic.engine import match
-from recognizer.engines.classic.features import classic_features, structure_of
+from recognizer.papers.classic.engine import match
+from recognizer.papers.classic.features import classic_features, structure_of
 from recognizer.engines.skeleton import END, NODE, skeleton
 from tests.support import crop
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from recognizer.engines.network import convolution
-from recognizer.engines.network.convolution import Convolution
+from recognizer.network.convolution import Convolution
 from recognizer.support.kernels import tiles
 
 # Side, window, stride, inputs and outputs.

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from recognizer.engines.gradient.features import DIRECTIONS, PLACES, Variant, _gaussians, original_features
-from recognizer.engines.line_density import equalise
+from recognizer.papers.gradient.features import DIRECTIONS, PLACES, Variant, _gaussians, original_features
+from recognizer.papers.line_density import equalise
 from recognizer.training.fit_gradient import deformation_matrices
 
 VARIANTS = [Variant(enlarged, fine, chain) for enlarged in (0, 1) for fine in (0, 1) for chain in (0, 1)]

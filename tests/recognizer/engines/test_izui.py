@@ -5,15 +5,15 @@ import pytest
 from recognizer import Reader
 from recognizer.alphabet.classes import KANJI
 from recognizer.dictionaries.tables import pack_arrays
-from recognizer.engines.deform.blocks import StrokeTree
-from recognizer.engines.deform.classifier import DEFORMATIONS, USUAL_SAY, DeformingClassifier, weighed
-from recognizer.engines.deform.regions import by_search, by_stretching
-from recognizer.engines.deform.strokes import extract_strokes
-from recognizer.engines.deform.template import planes_of, sampled_template, similarity, standard_template
-from recognizer.engines.direction.classifier import DIRECTION_FORMAT, DirectionClassifier, load_tree
-from recognizer.engines.direction.features import _white_run_centres, direction_features
-from recognizer.engines.direction.tree import TREE_FEATURES, Tree, grow_tree
-from recognizer.engines.slant import estimate_slant, shear
+from recognizer.papers.deform.blocks import StrokeTree
+from recognizer.papers.deform.classifier import DEFORMATIONS, USUAL_SAY, DeformingClassifier, weighed
+from recognizer.papers.deform.regions import by_search, by_stretching
+from recognizer.papers.deform.strokes import extract_strokes
+from recognizer.papers.deform.template import planes_of, sampled_template, similarity, standard_template
+from recognizer.papers.direction.classifier import DIRECTION_FORMAT, DirectionClassifier, load_tree
+from recognizer.papers.direction.features import _white_run_centres, direction_features
+from recognizer.papers.direction.tree import TREE_FEATURES, Tree, grow_tree
+from recognizer.papers.slant import estimate_slant, shear
 from recognizer.engines.square import square_of
 from recognizer.explain import draw_stages
 from recognizer.training.corpus import glyph_of

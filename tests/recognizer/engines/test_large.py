@@ -12,7 +12,7 @@ from recognizer.alphabet.classes import CLASSES, KANJI, NAME_KANJI, SHAPES, SIGN
 from recognizer.alphabet.kana import KANA
 from recognizer.dictionaries.container import SHIPPED
 from recognizer.dictionaries.tables import pack_arrays, unpack_arrays
-from recognizer.engines.gradient.discriminant import GRADIENT_FORMAT, load_discriminant
+from recognizer.papers.gradient.discriminant import GRADIENT_FORMAT, load_discriminant
 from recognizer.engines.network.dictionary import TEXT_NETWORK
 from recognizer.engines.network.forward import load_network
 from tests.support import hand, photo

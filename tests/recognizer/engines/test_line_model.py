@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from device.doctor.line_model import check_line_model
 from recognizer import DictionaryError, Reader
 from recognizer.alphabet.classes import CLASSES
-from recognizer.engines.line_model.evidence import Frames, frames_of
-from recognizer.engines.line_model.model import HEIGHT, LineModel
-from recognizer.language.advice.strip import copies_of
+from recognizer.recognize.line_model.evidence import Frames, frames_of
+from recognizer.recognize.line_model.model import HEIGHT, LineModel
+from recognizer.decode.advice.strip import copies_of
 from recognizer.synthesis.lines import Style, photograph_line, write_line
 from recognizer.synthesis.wild_pen import WildHand
 from tests.support import blotches, crop, mail, photo

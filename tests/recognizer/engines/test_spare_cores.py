@@ -4,7 +4,7 @@ import pytest
 
 from recognizer import Reader
 from recognizer.engines import spare_cores
-from recognizer.engines.large import LargeEngine
+from recognizer.engines.shape_engine import ShapeEngine
 from tests.benchmarks.pictures import page
 from tests.support import mail
 
@@ -12,13 +12,13 @@ from tests.support import mail
 @pytest.fixture
 def scorers(monkeypatch):
     """The threads that have scored a glyph, once for each glyph."""
-    names, score = [], LargeEngine.score
+    names, score = [], ShapeEngine.score
 
     def noted(engine, glyph):
         names.append(threading.current_thread().name)
         return score(engine, glyph)
 
-    monkeypatch.setattr(LargeEngine, "score", noted)
+    monkeypatch.setattr(ShapeEngine, "score", noted)
     monkeypatch.setattr(spare_cores, "_spare", spare_cores._Spare())
     return names
 

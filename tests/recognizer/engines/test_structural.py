@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from recognizer import DictionaryError, Reader
 from recognizer.alphabet.kana import KANA
 from recognizer.dictionaries.container import SHIPPED, Format
-from recognizer.engines.structural.dictionary import STRUCTURAL_FORMAT, TABLES, Table, pack_tables, unpack_tables
-from recognizer.engines.structural.engine import StructuralEngine
+from recognizer.papers.structural.dictionary import STRUCTURAL_FORMAT, TABLES, Table, pack_tables, unpack_tables
+from recognizer.papers.structural.engine import StructuralEngine
 from recognizer.training.corpus import glyph_of
 from tests.support import ROOT, crop
 

@@ -9,8 +9,8 @@ import pytest
 from device.demo.films import BACKDROPS, Optics, Stock, make_film
 from device.demo.scenes import write_card
 from recognizer import Reader
-from recognizer.image.cards.choice import find_card
-from recognizer.image.cards.outlines import shared_area
+from recognizer.card.choice import find_card
+from recognizer.card.outlines import shared_area
 from tests.support import photo
 
 LYING = 26  # a frame in which the first cards have arrived

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 
 from recognizer import ImageError
-from recognizer.image.decode import decode
+from recognizer.card.picture import decode
 from tests.support import photo
 
 

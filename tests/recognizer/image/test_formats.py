@@ -17,9 +17,9 @@ from PIL import ExifTags, Image, TiffImagePlugin
 from recognizer import ImageError
 from recognizer.image import bands
 from recognizer.image import large as large_module
-from recognizer.image.decode import WORKING_SIDE, decode
-from recognizer.image.jpeg import plain_grey_jpeg
-from recognizer.image.webp import scaled_webp
+from recognizer.card.picture import WORKING_SIDE, decode
+from recognizer.io.jpeg import plain_grey_jpeg
+from recognizer.io.webp import scaled_webp
 from tests.support import crop, photo
 
 TEXT = "さくら"
@@ -172,8 +172,8 @@ def test_bands_make_up_the_picture(clean, monkeypatch, kind, mode, compression):
 def test_a_spoilt_header_gives_pixels_or_an_error(kind, place, bytes_):
     data = saved(Image.fromarray(crop("あ")), kind).getvalue()
     with pytest.MonkeyPatch.context() as patch, suppress(ImageError):
-        patch.setattr("recognizer.image.files.LARGE", 10**6 if kind == "JPEG" else 1)
-        patch.setattr("recognizer.image.files.PIXEL_LIMIT", 10**6)
+        patch.setattr("recognizer.io.files.LARGE", 10**6 if kind == "JPEG" else 1)
+        patch.setattr("recognizer.io.files.PIXEL_LIMIT", 10**6)
         assert decode(io.BytesIO(data[:place] + bytes_ + data[place + len(bytes_) :])).grey.ndim == 2
 
 

@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from recognizer.image.components import find_components
-from recognizer.image.labels import label
-from recognizer.image.png import plain_header, png_strips, small_grey_png
-from recognizer.image.shrink import shrink
+from recognizer.ink.components import find_components
+from recognizer.ink.labels import label
+from recognizer.io.png import plain_header, png_strips, small_grey_png
+from recognizer.support.shrink import shrink
 
 SIDES, SEEDS = st.integers(1, 40), st.integers(0, 999)
 

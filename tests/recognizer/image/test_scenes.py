@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from device.demo.scenes import Placed, Stage, scribble_on, write_card
-from recognizer.image.ink import separate_ink
+from recognizer.ink.separation import separate_ink
 from tests.support import crop, photo
 
 

@@ -53,7 +53,7 @@ def test_one_character_in_a_heavy_box_is_that_character_and_the_box_alone_is_not
 
 @pytest.mark.parametrize("written", ["山口", "回国", "田園", "目", "1000", "一二三", "ぴかぴか", "棚", "のぬめ"])
 def test_characters_that_look_like_boxes_lines_or_seals_stay(text, written):
-    reading, analysis = text._trace(Paper(written, 2, size=110).write().photo())
+    reading, analysis = text.trace(Paper(written, 2, size=110).write().photo())
     assert (reading.text, analysis.aside.kinds) == (written, None)
 
 
@@ -142,7 +142,7 @@ def test_each_block_has_its_own_direction(text):
 
 def test_explain_shows_what_was_set_aside(reader):
     frame = papers.stamp(papers.boxed("ねこ", 1), 500, 90, 36).photo()
-    aside = reader._trace(frame)[1].aside
+    aside = reader.trace(frame)[1].aside
     assert aside.has(Kind.RULED) and aside.has(Kind.SEAL)
     ink_panel = draw_stages(reader, frame)[1][30:390, 504:]
     for colour in ((86, 180, 233), (204, 121, 167)):
@@ -167,4 +167,4 @@ def test_a_stroke_near_45_degrees_is_no_double_line(text, rise):
     picture, strokes = np.full((300, 400), 230, np.uint8), [(175, 120, 225, 120), (160, 145, 240, 145)]
     for ends in [*strokes, (200, 100, 200, 145), (190, 172, 230, 172), (245, 195 - rise, 155, 195)]:
         cv2.line(picture, ends[:2], ends[2:], 30, 4, cv2.LINE_AA)
-    assert text._trace(picture)[1].aside.doubt.reason is None
+    assert text.trace(picture)[1].aside.doubt.reason is None

@@ -2,11 +2,11 @@ import cv2
 import numpy as np
 import pytest
 
-from recognizer.image.components import find_components
-from recognizer.image.decode import Picture
-from recognizer.image.ink import Ink
-from recognizer.image.quality import disqualifying_fault
-from recognizer.image.sheet import whole_sheet
+from recognizer.ink.components import find_components
+from recognizer.card.picture import Picture
+from recognizer.ink.separation import Ink
+from recognizer.verdict.faults import disqualifying_fault
+from recognizer.card.sheet import whole_sheet
 
 
 @pytest.mark.parametrize(("thickness", "fault"), [(cv2.FILLED, "unclear"), (9, None)], ids=["smudge", "written"])

@@ -8,12 +8,12 @@ import pytest
 
 from device.demo.scenes import Placed, Stage, write_card
 from recognizer import Reader
-from recognizer.image.cards.outlines import find_outlines
-from recognizer.image.cards.overview import overview
-from recognizer.image.cards.paper import card_within
-from recognizer.image.decode import decode
-from recognizer.image.ink import separate_ink
-from recognizer.image.sheet import find_sheet
+from recognizer.card.outlines import find_outlines
+from recognizer.card.overview import overview
+from recognizer.card.paper import card_within
+from recognizer.card.picture import decode
+from recognizer.ink.separation import separate_ink
+from recognizer.card.sheet import find_sheet
 from tests.support import photo
 
 

@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from recognizer.language.best_text import best_text
-from recognizer.language.priors import no_prior
+from recognizer.decode.best_text import best_text
+from recognizer.decode.priors import no_prior
 from recognizer.layout.lattice import Step
 
 

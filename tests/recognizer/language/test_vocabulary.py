@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from recognizer import Reader
 from recognizer.alphabet.kana import WORD_KANA
-from recognizer.language.vocabulary import shipped_vocabulary
+from recognizer.decode.vocabulary import shipped_vocabulary
 from recognizer.layout.cells import Cell
 
 

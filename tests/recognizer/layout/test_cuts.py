@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from device.demo.scenes import on_paper
 from recognizer import Reader
-from recognizer.layout.cuts import choose_cuts, cut_rows, erosions
+from recognizer.papers.cuts import choose_cuts, cut_rows, erosions
 from tests.support import column, crop, photo
 
 

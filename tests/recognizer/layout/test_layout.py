@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from recognizer import Reader
-from recognizer.image.components import find_components
+from recognizer.ink.components import find_components
 from recognizer.image.sifting.leftovers import writing_only
 from recognizer.synthesis.lines import Style, photograph_line, write_line
 from recognizer.synthesis.wild_pen import WildHand

@@ -25,7 +25,7 @@ def quarters_of(reading):
 
 def glyphs_scored(reader, picture):
     scored = []
-    reader._trace(picture, on_progress=lambda: scored.append(1))
+    reader.trace(picture, on_progress=lambda: scored.append(1))
     return len(scored)
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from recognizer import DictionaryError
-from recognizer.language.words import WordList
+from recognizer.decode.words import WordList
 from recognizer.tables.words import classes_of, read_words
 from tests.sheets import saved
 

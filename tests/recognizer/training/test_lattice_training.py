@@ -5,8 +5,8 @@ import pytest
 
 pytest.importorskip("torch")
 
-from recognizer.engines.table import load_engine
-from recognizer.language.priors import kana_prior
+from recognizer.engines.registry import load_engine
+from recognizer.decode.priors import kana_prior
 from recognizer.layout.weights import LATTICE_FORMAT, MISCUT, shipped_model, unpack_model
 from recognizer.training.evidence import evidence_of
 from recognizer.training.fit_lattice import FIRST_GUESS, fit_weights, graphs_of, surprise_of, true_kinds

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from recognizer.alphabet.classes import CLASSES
-from recognizer.language.bigrams import NOTHING, Bigrams, shipped_bigrams
-from recognizer.language.ngrams import Ngrams, extended, shipped_ngrams
+from recognizer.decode.bigrams import NOTHING, Bigrams, shipped_bigrams
+from recognizer.decode.ngrams import Ngrams, extended, shipped_ngrams
 from recognizer.training.fit_bigrams import bigram_payload
 from recognizer.training.fit_ngrams import ngram_payload
 from recognizer.training.running_text import running_text

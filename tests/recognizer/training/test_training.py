@@ -9,9 +9,9 @@ import torch
 from recognizer import Reader
 from recognizer.alphabet.kana import KANA
 from recognizer.dictionaries.container import SHIPPED
-from recognizer.engines.structural.dictionary import pack_tables
-from recognizer.engines.structural.engine import TWIN_SHARES, Matcher
-from recognizer.engines.structural.features import zone_features
+from recognizer.papers.structural.dictionary import pack_tables
+from recognizer.papers.structural.engine import TWIN_SHARES, Matcher
+from recognizer.papers.structural.features import zone_features
 from recognizer.errors import DataError
 from recognizer.synthesis.fonts import find_fonts, load_fonts
 from recognizer.synthesis.strokes import shipped_strokes

@@ -1,4 +1,4 @@
-from recognizer.language.vocabulary import Vocabulary
+from recognizer.decode.vocabulary import Vocabulary
 from recognizer.training.fit_vocabulary import vocabulary_payload
 
 

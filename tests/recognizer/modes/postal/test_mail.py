@@ -6,7 +6,7 @@ from recognizer.alphabet.classes import CLASSES
 from recognizer.layout.lattice import Step
 from recognizer.modes.postal.ken_all import read_addresses
 from recognizer.modes.postal.list import POSTAL_FORMAT, PostalList
-from recognizer.modes.postal.rank import RankScorer
+from recognizer.papers.rank import RankScorer
 from tests.support import mail, photo
 
 NAGATA = "東京都千代田区永田町"

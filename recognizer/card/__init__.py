@@ -1,0 +1,1 @@
+"""Find a card in a picture, and straighten it."""

@@ -1,0 +1,59 @@
+"""Turn a file or an array into 8-bit grey, and on request into colour."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, cast
+
+import cv2
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from recognizer.card.paper import Card
+from recognizer.io.files import File, read_file
+from recognizer.io.pixels import from_array, from_pillow
+from recognizer.support.arrays import Grey
+
+ImageLike = File | NDArray[Any] | Image.Image
+
+WORKING_SIDE = 2000  # pixels; a longer side is scaled down to this
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A grey picture of workable size. `scale` takes its pixels back to the source's.
+
+    `colour` makes the same picture in RGB. Only marks mode calls it, so the other modes pay nothing for it.
+    `card` is the one to read, if that is known already.
+    """
+
+    grey: Grey
+    scale: float
+    colour: Callable[[], Grey] | None = None
+    card: Card | None = None
+
+
+def decode(image: ImageLike | Picture) -> Picture:
+    """Upright grey pixels, with anything transparent as white paper. Raises ImageError."""
+    source = image if isinstance(image, Picture) else None
+    pixels = image.grey if isinstance(image, Picture) else image
+    grey, longest = _pixels(pixels, in_colour=False)
+    if max(grey.shape) > WORKING_SIDE:
+        height, width = (max(1, round(side * WORKING_SIDE / max(grey.shape))) for side in grey.shape)
+        grey = cv2.resize(grey, (width, height), interpolation=cv2.INTER_AREA)
+
+    def colour() -> Grey:
+        full = source.colour() if source and source.colour else _pixels(pixels, in_colour=True)[0]
+        return cv2.resize(full, grey.shape[::-1], interpolation=cv2.INTER_AREA)
+
+    scale = (source.scale if source else 1.0) * longest / max(grey.shape)
+    return Picture(np.ascontiguousarray(grey), scale, colour, source.card if source else None)
+
+
+def _pixels(image: ImageLike, *, in_colour: bool) -> tuple[Grey, int]:
+    """The pixels, and the longer side of the source, which a JPEG's may fall short of."""
+    if isinstance(image, str | os.PathLike) or hasattr(image, "read"):
+        return read_file(cast(File, image), WORKING_SIDE, in_colour=in_colour)
+    pixels = from_pillow(image, in_colour) if isinstance(image, Image.Image) else from_array(image, in_colour)
+    return pixels, max(pixels.shape[:2])

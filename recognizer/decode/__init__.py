@@ -1,0 +1,1 @@
+"""Search a lattice with a prior, a word list or a pattern."""

@@ -1,0 +1,58 @@
+"""What is particular to numbers: their commas, and that a short one may be written across a column."""
+
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from recognizer.alphabet.charset import Charset, charset_of
+from recognizer.alphabet.classes import DIGITS
+from recognizer.engines.protocol import Engine
+from recognizer.recognize.lattice import Cell, Glyph, Step, class_costs
+
+_SURE = 0.8
+_MOST_DIGITS = 3  # across a column
+_AS_TALL = 0.7  # of the whole number's height
+_ODD_COMMA = 0.05  # how often one has other than three digits after it, as in a list
+_NO_THOUSANDS = re.compile(r"(?<=\d)[.,](?=\d)(?!\d{3}(?!\d))", re.ASCII)
+
+
+def with_points(cells: list[Cell], classes: str) -> list[Cell]:
+    """A line's cells, with a doubt between point and comma settled by the digits that follow. Bigrams cannot count."""
+    cells = list(cells)
+    for sign in _NO_THOUSANDS.finditer("".join(classes[cell.probabilities.argmax()] for cell in cells)):
+        cell = cells[sign.start()]
+        probabilities, comma = cell.probabilities.copy(), classes.index(",")
+        lost = (1 - _ODD_COMMA) * probabilities[comma]
+        probabilities[comma] -= lost
+        cells[sign.start()] = replace(cell, probabilities=probabilities / (1 - lost))
+    return cells
+
+
+def with_numbers(steps: list[Step], cells: list[Cell], engine: Engine, charset: Charset) -> list[Step] | None:
+    """A column's steps, with a way round each doubtful cell that may be a short number written across it; if any is."""
+    if not any(map(charset.allows, DIGITS)):
+        return None
+    digits = charset_of(None, engine.classes, DIGITS)
+    doubted = {cell.glyph for cell in cells if cell.probabilities.max() < _SURE}
+    added = []
+    for step in (step for step in steps if step.glyph in doubted and step.unknown < np.inf):
+        parts = _side_by_side(step.glyph)
+        chances = [digits.narrow(engine.score(part.levels).probabilities) * charset.allowed for part in parts]
+        if parts and min(each.max() for each in chances) > _SURE:
+            bounds = [*(_MOST_DIGITS * step.first + place for place in range(len(parts))), _MOST_DIGITS * step.stop]
+            for (first, stop), part, own in zip(pairwise(bounds), parts, chances, strict=True):
+                added.append(Step(first, stop, part, step.span, *class_costs(own, charset.allowed, 0.0), np.inf, step.engine))
+    spread = [replace(step, first=_MOST_DIGITS * step.first, stop=_MOST_DIGITS * step.stop) for step in steps]
+    return sorted(spread + added, key=lambda step: (step.first, step.stop)) if added else None
+
+
+def _side_by_side(glyph: Glyph) -> list[Glyph]:
+    """Two or three parts from left to right, if each is about as tall as the whole."""
+    spans = np.flatnonzero(np.diff(glyph.levels.any(axis=0), prepend=False, append=False)).reshape(-1, 2)
+    parts = []
+    for left, right in spans.tolist() if 2 <= len(spans) <= _MOST_DIGITS else ():
+        rows = np.flatnonzero(glyph.levels[:, left:right].any(axis=1))
+        parts.append(replace(glyph, levels=np.ascontiguousarray(glyph.levels[rows[0] : rows[-1] + 1, left:right])))
+    return parts if all(len(part.levels) > _AS_TALL * len(glyph.levels) for part in parts) else []

@@ -1,0 +1,55 @@
+"""What is likely to follow what. A prior only weighs candidates that the ink suggests, so it cannot write anything."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from recognizer.alphabet.classes import CLASSES, SMALL_KANA
+from recognizer.decode.ngrams import latest, shipped_ngrams
+from recognizer.engines.shape_engine import expected_frequencies
+from recognizer.support.arrays import Floats, Ints
+
+# In nats, how much less likely each of some classes is after each of some others than the engine took it to be.
+# There is a row for each history, as in ngrams.py, and a column for each following class. Either may be NOTHING.
+Prior = Callable[[Ints, Ints], Floats]
+
+_SAY, _MOST_SAY = 0.7, 8.0  # the weight of the n-grams, and nats before that
+_SWITCH = 0.06  # the chance that the script changes from one kana to the next
+_MISSPELT = 5.0  # nats for a small kana or ー where none can stand
+_GLIDE_AFTER = "きしちにひみりぎじぢびぴキシチニヒミリギジヂビピテデフヴ"
+_VOWEL_AFTER = "ふイウクグシジスズチツテデトドフヴ"  # they spell foreign sounds, so hiragana seldom have them
+_MAY_FOLLOW = dict.fromkeys("ゃゅょャュョ", _GLIDE_AFTER) | dict.fromkeys("ぁぃぅぇぉゎァィゥェォヮ", _VOWEL_AFTER)
+
+
+def no_prior(previous: Ints, following: Ints) -> Floats:
+    return np.zeros((len(previous), len(following)))
+
+
+@lru_cache(maxsize=4)
+def text_prior(classes: str) -> Prior:
+    """Strings of up to four characters. `classes` starts with CLASSES, and taught symbols are left alone."""
+    frequencies = expected_frequencies(CLASSES)
+    expected = frequencies / frequencies.sum()
+
+    def costs(previous: Ints, following: Ints) -> Floats:
+        table, known = no_prior(previous, following), (following >= 0) & (following < len(CLASSES))
+        chances = shipped_ngrams().chances(previous, following[known])
+        table[:, known] = -_SAY * np.log(chances / expected[following[known]]).clip(-_MOST_SAY, _MOST_SAY)
+        return table
+
+    return costs
+
+
+@lru_cache(maxsize=4)
+def kana_prior(classes: str) -> Prior:
+    """Only the script and the rules of spelling, since a card of kana is as often a name or a drill as a word."""
+    scripts = np.array([("ぁ" <= char <= "ん") - ("ァ" <= char <= "ヶ") for char in classes] + [0])  # NOTHING is last
+    table = -np.log1p((1 - 2 * _SWITCH) * np.outer(scripts, scripts))
+    for place, char in enumerate(classes):
+        if char in SMALL_KANA + "ー":
+            fits = [before in _MAY_FOLLOW.get(char, classes) and before not in ("っ", "ッ", char) for before in classes]
+            table[:, place] += _MISSPELT * ~np.array([*fits, False])
+    return lambda previous, following: table[latest(previous)[:, None], following]
+
+

@@ -1,1 +1,0 @@
-"""From a picture to 16-level ink. Private."""

@@ -1,1 +1,0 @@
-"""Find cards in a picture, and know them again."""

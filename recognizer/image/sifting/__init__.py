@@ -1,1 +1,0 @@
-"""Tell handwriting from all else on the paper: grain, frames, seals, underlines and strike-outs."""

@@ -1,0 +1,1 @@
+"""Ink as 16 levels, and its connected components."""

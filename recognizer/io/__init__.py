@@ -1,0 +1,1 @@
+"""Pictures from files and arrays, and an owner's tables."""

@@ -1,1 +1,0 @@
-"""What is likely to be written: character bigrams, and lists of words."""

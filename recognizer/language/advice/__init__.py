@@ -1,1 +1,0 @@
-"""Asking the optional line model about a doubted line."""

@@ -1,1 +1,0 @@
-"""From ink to lines and characters. Private."""

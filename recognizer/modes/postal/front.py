@@ -1,0 +1,82 @@
+"""Search the front of a piece of mail, whichever way up it lies, for the recipient's code and address."""
+
+from dataclasses import dataclass, field, replace
+
+import cv2
+import numpy as np
+
+from recognizer.card.sheet import Sheet
+from recognizer.detect.line import TURNS, TextLine
+from recognizer.ink.separation import separate_ink
+from recognizer.modes.postal.address import Address, find_addresses
+from recognizer.modes.postal.boxes import DIGITS, CodeBoxes, find_boxes
+from recognizer.modes.postal.code import Code, code_in_boxes, free_code
+from recognizer.modes.postal.lexicon import Lexicon
+from recognizer.modes.protocol import Parts
+from recognizer.recognize.page import Cancelled, Lattice, Page, Progress
+from recognizer.recognize.poses import CLEAR, evidence_for
+
+_ALIKE = 0.85  # two addresses this near in size cannot be told apart as recipient's and sender's
+_SENDERS = 0.45  # of the largest writing: an address or code smaller than this is the sender's
+
+
+@dataclass(frozen=True)
+class Front:
+    """Mail that is upright after `turns`. `rival` is another address that may as well be the recipient's."""
+
+    page: Page
+    turns: int
+    lattices: list[Lattice] = field(default_factory=list)
+    cancelled: Cancelled = field(default_factory=Cancelled)
+    code: Code | None = None
+    address: Address | None = None
+    rival: Address | None = None
+
+
+def read_front(sheet: Sheet, parts: Parts, lexicon: Lexicon, on_progress: Progress) -> Front:
+    """The first way up in which an address is clear; or else the one with most of an address, or with a code."""
+    boxes, code, struck = find_boxes(separate_ink(sheet.grey, sheet.paper).levels), None, Cancelled()
+    page = Page(_without(sheet, boxes) if boxes else sheet, parts.networks, on_progress)
+    if boxes:
+        places = _struck_places(page, sheet, boxes)
+        code = code_in_boxes(sheet, boxes, parts.engine, places)
+        struck = Cancelled(tuple(boxes.box(place) for place in places))
+    fronts = []
+    # On a wide envelope, the boxes lie sideways to the address.
+    for turns in (((boxes.turns if boxes else 0) + np.array([0, 2, 1, 3])) % TURNS).tolist():
+        if fronts and evidence_for(page, turns) < -CLEAR:
+            continue
+        lattices, cancelled = page.lattices(turns, parts.make_steps)
+        front = Front(page, turns, lattices, replace(cancelled, boxes=cancelled.boxes + struck.boxes), code)
+        fronts.append(_with_address(front, lexicon))
+        if (address := fronts[-1].address) and address.guesses[0].sound and address.guesses[0].place.town:
+            return fronts[-1]
+    return max(fronts, key=lambda front: (front.address.guesses[0].gain if front.address else 0, front.code is not None))
+
+
+def _without(sheet: Sheet, boxes: CodeBoxes) -> Sheet:
+    paper = np.ones_like(sheet.grey) if sheet.paper is None else sheet.paper.copy()
+    around = np.rint(boxes.corners(0, DIGITS - 1, margin=1.35)).astype(np.int32)
+    return replace(sheet, paper=cv2.fillConvexPoly(paper, around, (0,)))
+
+
+def _struck_places(page: Page, sheet: Sheet, boxes: CodeBoxes) -> list[int]:
+    middles = boxes.middles @ (1, 1j)
+    look = page.look_along(TextLine.straight(middles[0], middles[-1], 1.4 * float(np.hypot(*boxes.down))), sheet)
+    return sorted({int(abs(middles - place).argmin()) for place in look.struck_places()})
+
+
+def _with_address(front: Front, lexicon: Lexicon) -> Front:
+    least = _SENDERS * max((each.line.size for each in front.lattices if each.length > 2.5), default=0)
+    ranked = sorted((found for found in find_addresses(front.lattices, lexicon) if found.size >= least), key=lambda found: -found.size)
+    codes = [] if front.code else [(found, each) for each in front.lattices if (found := free_code(front.page.sheet, each))]
+    if ranked:
+        rivals = [other for other in ranked[1:] if other.size > _ALIKE * ranked[0].size]
+        front = replace(front, address=ranked[0], rival=next(iter(rivals), None))
+        codes = [(found, each) for found, each in codes if min(ranked, key=lambda a: _apart(a.lattice.line, each.line)) is ranked[0]]
+    return replace(front, code=front.code or max((found for found, _ in codes), key=lambda found: found.size, default=None))
+
+
+def _apart(first: TextLine, second: TextLine) -> float:
+    """The distance between the starts of two lines, and more if they differ in size."""
+    return float(abs(first.origin - second.origin) * np.exp(2 * abs(np.log(first.size / second.size))))

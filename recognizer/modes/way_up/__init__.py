@@ -1,1 +1,0 @@
-"""Which way up the writing lies."""

@@ -1,0 +1,86 @@
+"""Make a lattice of the line recogniser's candidates, with an engine's second opinion of the ink in each box."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from recognizer.alphabet.charset import Charset
+from recognizer.alphabet.classes import CLASSES, PUNCTUATION
+from recognizer.engines.panel import shape_numbers
+from recognizer.engines.protocol import Engine, Scores
+from recognizer.engines.shape_engine import frequencies_beside
+from recognizer.recognize import design
+from recognizer.recognize.lattice import Glyph, Step, class_costs
+from recognizer.recognize.recogniser import Candidates
+from recognizer.recognize.strips import FINE_SIZE, Strip
+from recognizer.support.arrays import Floats
+
+NAME = "line"  # the engine of a character that the line recogniser read by itself
+
+_OWN_SAY, _SECOND_SAY = 0.75, 0.45  # exponents
+_ABSTAINS, _LEAST_SECOND = 0.8, 0.01  # the shares of its "no character", and of all, that follow the line recogniser
+_UNLEARNED = 0.8  # how much of the classes' frequencies in training is divided out
+_UNKNOWN_ODDS = 60.0  # beside a kanji
+_CENTRE_SAY, _CENTRE_BIAS = 1.6, 0.5
+_RECALLED = 6.0  # nats for its being a character, if it is just like a lesson
+_SURE, _UNLIKELY = 0.998, 0.1  # no second opinion is asked of a kanji so sure, or of so unlikely a character
+_OVERLAP = 0.55  # of the shorter of two boxes: with more in common, only one of them is a character
+
+
+class SecondOpinion:
+    """Its chances are of the engine's classes, and what they lack of 1 is that of anything else."""
+
+    def __init__(self, engine: Engine, shares: Floats, charset: Charset) -> None:
+        self._engine, self._charset, count = engine, charset, len(engine.classes)
+        every = engine.classes + "".join(sorted(set(CLASSES) - set(engine.classes)))
+        places = {char: place for place, char in enumerate(every)}
+        own = np.array([places[char] for char in CLASSES])
+        expected = np.append(frequencies_beside(engine.classes, every)[own], _UNKNOWN_ODDS)
+        self._weights, self._places = (expected / shares) ** _UNLEARNED, np.append(np.minimum(own, count), count)
+        self._shapes = np.append(shapes := shape_numbers(engine.classes), shapes.max() + 1)
+        self._has_lessons = hasattr(engine, "taught")
+        # An engine sees a glyph stretched to a square, where dots and bars are much alike.
+        self._needs_its_place = np.array([char in PUNCTUATION and char not in "々〒〇¥%&#@※☆" for char in engine.classes] + [False])
+
+    def steps(self, strip: Strip, found: Candidates, on_progress: Callable[[], object]) -> list[Step]:
+        """A step leads past each candidate, and another through it to the next that does not overlap it."""
+        glyphs, opinions = [strip.glyph(box) for box in found.boxes], []
+        for glyph, log_chances, chance in zip(glyphs, found.classes, found.chances, strict=True):
+            on_progress()
+            opinions.append(self._opinion(glyph, log_chances, worth_asking=chance > _UNLIKELY))
+        odds = _CENTRE_SAY * found.outputs[:, design.CENTRE] + _CENTRE_BIAS + np.log(strip.line.core)
+        odds += [_RECALLED * scores.recalled for scores in opinions]
+        skips, steps = np.logaddexp(0, odds).tolist(), []
+        for first, (glyph, scores) in enumerate(zip(glyphs, opinions, strict=True)):
+            stop = first + 1
+            while stop < len(glyphs) and _overlap(found.boxes[first], found.boxes[stop]):
+                stop += 1
+            chances, span = self._charset.narrow(scores.probabilities), tuple((found.boxes[first, ::2] / FINE_SIZE).tolist())
+            costs, unknown = class_costs(chances, self._charset.allowed, sum(skips[first:stop]) - float(odds[first]))
+            shares = float(scores.probabilities.sum()), float(chances.sum())
+            if stop > first + 1:
+                steps.append(Step(first, first + 1, glyph, span, costs + np.inf, np.inf, skips[first], scores.engine))
+            steps.append(Step(first, stop, glyph, span, costs, unknown, np.inf if stop > first + 1 else skips[first], scores.engine, *shares))
+        return steps
+
+    def _opinion(self, glyph: Glyph, log_chances: Floats, *, worth_asking: bool) -> Scores:
+        own = np.bincount(self._places, np.exp(log_chances) * self._weights, len(self._shapes))
+        own /= own.sum()
+        is_sure = own[:-1].max() > _SURE and self._charset.has_kanji
+        if not self._has_lessons and (is_sure or not worth_asking):
+            return Scores(own[:-1], None, NAME)
+        scores = self._engine.score(glyph.levels)
+        theirs = np.append(scores.probabilities, max(0.0, 1 - scores.probabilities.sum()))
+        # Shapes are weighed together. Within one, as of つ and っ, only the line recogniser sees size and place.
+        mine, second = (np.bincount(self._shapes, each) for each in (own, theirs))
+        abstains = max(_ABSTAINS * second[-1], _LEAST_SECOND, float(own @ self._needs_its_place))
+        second[-1] *= 1 - _ABSTAINS
+        together = mine**_OWN_SAY * ((1 - abstains) * second / (second.sum() + 1e-12) + abstains * mine) ** _SECOND_SAY
+        together = (1 - scores.recalled) * together / together.sum() + scores.recalled * np.bincount(self._shapes, theirs)
+        within = (own + 1e-30) / np.bincount(self._shapes, own + 1e-30)[self._shapes]
+        return Scores((together[self._shapes] * within)[:-1], None, scores.engine, scores.recalled)
+
+
+def _overlap(one: Floats, other: Floats) -> bool:
+    shared = np.minimum(one[2:], other[2:]) - np.maximum(one[:2], other[:2])
+    return bool(shared[0] > _OVERLAP * min(one[2] - one[0], other[2] - other[0]) and shared[1] > 0)

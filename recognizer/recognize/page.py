@@ -1,0 +1,146 @@
+"""From a sheet to a lattice for each of its lines."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from recognizer.card.sheet import Sheet
+from recognizer.detect import design as detected
+from recognizer.detect.detector import load_detector
+from recognizer.detect.line import TextLine, box_around
+from recognizer.detect.order import reading_order
+from recognizer.detect.tracing import trace_lines
+from recognizer.reading import Box
+from recognizer.recognize import design
+from recognizer.recognize.lattice import Step
+from recognizer.recognize.recogniser import Candidates, Recogniser, load_recogniser
+from recognizer.recognize.strips import FINE_SIZE, Strip, cut_strip
+from recognizer.support.arrays import Floats, chance_of
+
+Progress = Callable[[], object]  # called as a sign of life
+MakeSteps = Callable[[Strip, Candidates, Progress], list[Step]]
+
+_OWN, _OTHERS = 0.35, 0.5  # character sizes from a line's core, within which a character is its own; or another's
+_AGAINST, _STRUCK_TOO = 0.45, 0.3  # a character so near a cancelled one is at least so likely to be cancelled too
+_LABEL = 0.6  # of the handwriting's size: smaller print is a form's label
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """The steps through one line, which run from boundary 0 to `count`."""
+
+    line: TextLine
+    steps: list[Step]
+
+    @property
+    def count(self) -> int:
+        return max(step.stop for step in self.steps)
+
+    @property
+    def length(self) -> float:
+        """In character sizes."""
+        return self.line.length / self.line.size + 1
+
+
+@dataclass(frozen=True)
+class Cancelled:
+    """The characters that are struck out, and the chance that none of the others is."""
+
+    boxes: tuple[Box, ...] = ()
+    certainty: float = 1.0
+
+
+class LineNetworks:
+    def __init__(self, dictionaries: Path | None) -> None:
+        self.detector, self.recogniser = load_detector(dictionaries), load_recogniser(dictionaries)
+
+
+class Page:
+    """The lines on a sheet, which may be read in any of the poses of `TextLine.posed`. A texture has none."""
+
+    def __init__(self, sheet: Sheet, networks: LineNetworks, on_progress: Progress) -> None:
+        self.sheet, self._recogniser, self._on_progress = sheet, networks.recogniser, on_progress
+        self.heatmaps = networks.detector.heatmaps(sheet)
+        lines = trace_lines(self.heatmaps)
+        self.lines, self.is_texture = sorted(lines or [], key=lambda line: -line.length), lines is None
+        self._seen: dict[tuple[int, int], Look] = {}
+
+    def look(self, number: int, pose: int) -> "Look":
+        """At one of the lines, which are numbered from the longest."""
+        if (number, pose) not in self._seen:
+            self._seen[number, pose] = self.look_along(self.lines[number].posed(pose), self.sheet)
+        return self._seen[number, pose]
+
+    def look_along(self, line: TextLine, sheet: Sheet) -> "Look":
+        self._on_progress()
+        return Look(cut_strip(sheet, line), self._recogniser)
+
+    def lattices(self, turns: int, make_steps: MakeSteps) -> tuple[list[Lattice], Cancelled]:
+        """In reading order, for a sheet that is upright after so many quarter turns anticlockwise."""
+        looks = [self.look(number, turns) for number in range(len(self.lines))]
+        printed = [self._is_print(look) for look in looks]
+        least = _LABEL * max((look.strip.line.size for look, is_print in zip(looks, printed, strict=True) if not is_print), default=0)
+        looks = [look for look, is_print in zip(looks, printed, strict=True) if not is_print or look.strip.line.size > least]
+        lattices, boxes, certainty = [], [], 1.0
+        for look in looks:
+            strip, found = look.strip, self._own(look, looks)
+            struck = self._struck(strip, found)
+            gone = (struck > 0.5) & (found.chances > 0.5)
+            boxes += [box_around(strip.places(box[::2], box[1::2])) for box in found.boxes[gone]]
+            gaps = np.maximum(found.boxes[:, None, 0] - found.boxes[gone, 2], found.boxes[gone, 0] - found.boxes[:, None, 2])
+            struck = np.maximum(struck, _STRUCK_TOO * (gaps < _AGAINST * FINE_SIZE).any(axis=1))
+            certainty *= 1 - float((struck * found.chances)[struck <= 0.5].max(initial=0))
+            if (struck <= 0.5).any() and (steps := make_steps(strip, found[struck <= 0.5], self._on_progress)):
+                lattices.append(Lattice(strip.line, steps))
+        order = reading_order([lattice.line for lattice in lattices], turns)
+        return [lattices[number] for number in order], Cancelled(tuple(boxes), certainty)
+
+    def _struck(self, strip: Strip, found: Candidates) -> Floats:
+        """The chance that each candidate is struck out, by both networks."""
+        return chance_of((self.heatmaps.odds(detected.STRUCK, _centres(strip, found)) + 2 * found.outputs[:, design.STRUCK]) / 3)
+
+    def _is_print(self, look: "Look") -> bool:
+        found = look.glimpse
+        return bool(found.chances @ (self.heatmaps.odds(detected.PRINT, _centres(look.strip, found)) + found.outputs[:, design.PRINT]) > 0)
+
+    @staticmethod
+    def _own(look: "Look", looks: list["Look"]) -> Candidates:
+        """A strip runs on beyond its line, and so may see the characters of another."""
+        found, line = look.candidates, look.strip.line
+        centres = _centres(look.strip, found)
+        beyond = _from_core(line, centres)
+        foreign = np.zeros(len(centres), bool)
+        for other in looks if (beyond > _OWN).any() else ():
+            foreign |= (beyond > _OWN) & (_from_core(other.strip.line, centres) < np.minimum(beyond - 1e-6, _OTHERS + beyond / 2))
+        return found[~foreign]
+
+
+class Look:
+    """A strip and its candidates: at a `glimpse`, which shows the way up, and after further views."""
+
+    def __init__(self, strip: Strip, recogniser: Recogniser) -> None:
+        self.strip, self._recogniser = strip, recogniser
+        self._view = recogniser.view(strip)
+        self.glimpse = recogniser.gathered([self._view])
+
+    @cached_property
+    def candidates(self) -> Candidates:
+        views = self._recogniser.further_views(self.strip, self.glimpse)
+        return self._recogniser.gathered([self._view, *views]) if views else self.glimpse
+
+    def struck_places(self) -> Floats:
+        """On the sheet, the centres of the characters that the recogniser takes to be struck out."""
+        found = self.glimpse
+        return _centres(self.strip, found[(found.outputs[:, design.STRUCK] > 0) & (found.chances > 0.5)])
+
+
+def _centres(strip: Strip, found: Candidates) -> Floats:
+    return strip.places(*((found.boxes[:, :2] + found.boxes[:, 2:]) / 2).T)
+
+
+def _from_core(line: TextLine, places: Floats) -> Floats:
+    along, across = line.distances(places)
+    return np.hypot(along - along.clip(0, line.length), across) / line.size

@@ -1,0 +1,120 @@
+"""Faults of the picture that a person can put right."""
+
+import cv2
+import numpy as np
+
+from recognizer.card.sheet import Sheet
+from recognizer.detect import design
+from recognizer.ink.components import gaps_between
+from recognizer.reading import Box
+from recognizer.recognize.lattice import Glyph
+from recognizer.support.arrays import Ints, Levels
+from recognizer.verdict.analysis import Analysis
+
+DARK_PAPER = 45  # of 255
+BURNT_LEVEL, BURNT_SHARE = 252, 0.02  # more of a picture than this, at that level, is glare
+_TINY, _SMALL = 11, 20  # a character's size in pixels
+_REACH = 1.5  # character sizes: the next character, were it hidden, would lie within this
+_HIDING = 0.75  # likewise: a thumb that reaches less far onto the card has no character wholly under it
+_TOUCHING = 0.3  # likewise: a voicing mark would lie within this
+_UNSATURATED_PAPER = 205
+_WITHIN = np.array([0.2, 0.5, 0.8])  # of a box
+_CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
+_SOFT_EDGE = 0.065  # the width of a stroke's edge, as a share of the character's size
+
+
+def disqualifying_fault(analysis: Analysis) -> str | None:
+    """A reason to distrust even a confident reading: part of the writing may not be in the picture."""
+    sheet, size = analysis.sheet, analysis.size
+    if size < _TINY:
+        return "too small"
+    if analysis.single:
+        return None
+    if not sheet.alone:
+        return "two cards"
+    edges = np.array([(x, y, x + width, y + height) for x, y, width, height in (c.glyph.box for c in analysis.layout.cells)])
+    (left, top), (right, bottom) = edges[:, :2].min(axis=0).clip(0).tolist(), edges[:, 2:].max(axis=0).tolist()
+    writing = Box(left, top, right - left, bottom - top)
+    # In a tight crop the strokes wall off patches of paper, which are no covers.
+    is_tight = sheet.paper is None and max(_margins(sheet, writing)) < _TOUCHING * size
+    if not is_tight and any(_may_hide_writing(cover, edges, writing, size) for cover in sheet.hidden):
+        return "covered"
+    if analysis.brightness < _UNSATURATED_PAPER and _has_glare(sheet, writing, size):
+        return "glare"
+    return "cut off" if _is_cut_off(sheet, edges, writing, size) else None
+
+
+def likely_fault(analysis: Analysis, glyph: Glyph) -> str | None:
+    """What about the picture may explain why `glyph` could not be read."""
+    if analysis.brightness < DARK_PAPER:
+        return "too dark"
+    if analysis.size < _SMALL:
+        return "too small"
+    x, y, width, height = glyph.box
+    places = complex(x, y) + np.add.outer(width * _WITHIN, 1j * height * _WITHIN)
+    if analysis.heatmaps and analysis.heatmaps.odds(design.COVERED, places).max() > 0:
+        return "under a seal"
+    return "blurred" if is_blurred(glyph, analysis.size) else None
+
+
+def is_blurred(glyph: Glyph, size: float) -> bool:
+    """Whether the edges of the strokes are too soft for characters of `size` pixels."""
+    return _edge_width(glyph.levels) / glyph.zoom > max(_SOFT_EDGE * size, 4)
+
+
+def _edge_width(glyph: Levels) -> float:
+    """In pixels, from the 85th percentile of the steps across each pixel that has any."""
+    padded = cv2.copyMakeBorder(glyph, 1, 1, 1, 1, cv2.BORDER_CONSTANT, value=(0,))
+    steps = cv2.morphologyEx(padded, cv2.MORPH_GRADIENT, _CROSS, borderType=cv2.BORDER_REPLICATE)
+    counts = np.bincount(steps.ravel())[1:].cumsum()
+    return 2 * int(glyph.max()) / (1 + int(counts.searchsorted(0.85 * counts[-1]))) if len(counts) else 0.0
+
+
+def _may_hide_writing(cover: Ints, edges: Ints, writing: Box, size: float) -> bool:
+    """Whether something lies against the writing, where a line would go on, or where another line would fit."""
+    gap = gaps_between(cover[None], edges).min()
+    if not _TOUCHING * size < gap < _REACH * size:
+        return bool(gap <= _TOUCHING * size)
+    x, y, width, height = writing
+    for axis, length, breadth in ((0, width, height), (1, height, width)):
+        across = cover[1 - axis :: 2] - (y, x)[axis]
+        in_line = min(across[1], breadth) - max(across[0], 0) > _TOUCHING * size
+        may_run_this_way = length > breadth or breadth < 1.5 * size or length > 1.5 * size
+        if may_run_this_way and in_line and np.ptp(cover[axis::2]) > _HIDING * size:
+            return True
+        if may_run_this_way and np.ptp(across) > size and np.ptp(cover[axis::2]) > min(length, 2 * size):
+            return True
+    return False
+
+
+def _has_glare(sheet: Sheet, writing: Box, size: float) -> bool:
+    """A burnt-out patch on or beside the writing, on paper that is otherwise far from white."""
+    x, y, width, height = writing
+    reach = round(_REACH * size)
+    near = sheet.grey[max(0, y - reach) : y + height + reach, max(0, x - reach) : x + width + reach]
+    return bool(
+        np.count_nonzero(near >= BURNT_LEVEL) > 0.1 * size**2 and np.median(near[::4, ::4]) < _UNSATURATED_PAPER
+    )
+
+
+def _margins(sheet: Sheet, writing: Box) -> tuple[int, ...]:
+    x, y, width, height = writing
+    return x, y, sheet.grey.shape[1] - x - width, sheet.grey.shape[0] - y - height
+
+
+def _is_cut_off(sheet: Sheet, edges: Ints, writing: Box, size: float) -> bool:
+    """Ink runs off the paper, and not because the picture is cropped tight on every side."""
+    x, y, width, height = writing
+    margins = _margins(sheet, writing)
+    if sheet.paper is None:
+        return min(margins) <= 0 and max(margins) > 0.6 * size
+    seen = sheet.source_box(writing)
+    to_frame = min(
+        seen.x, seen.y, sheet.source_size[0] - seen.x - seen.width, sheet.source_size[1] - seen.y - seen.height
+    )
+    if to_frame * max(width, height) < 0.5 * size * max(
+        seen.width, seen.height
+    ):  # the next character may lie outside the frame
+        return True
+    inner = np.rint(edges + 0.08 * size * np.array([1, 1, -1, -1])).astype(int).clip(0).tolist()
+    return min(margins) <= 0 or not all(sheet.paper[top:bottom, left:right].all() for left, top, right, bottom in inner)

@@ -1,0 +1,111 @@
+"""Choose among the quarter turns of a sheet by their weights, reading only those that matter."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from recognizer.detect.line import TURNS
+from recognizer.recognize.page import Page
+from recognizer.recognize.poses import evidence_for, log_priors, shares_of, weigh_poses
+from recognizer.support.arrays import Floats
+from recognizer.verdict.analysis import Trace
+from recognizer.verdict.judge import Judge, refused
+
+_NO_WRITING = np.log(0.02)  # beside the poses' priors
+_STRAY = np.log(0.1)  # how often writing is outside the charset or the list
+_COUNTED = np.log(1 / TURNS)  # an accepted reading has allowed for its being no writing, but for the choice of turn
+_SHOWN = 0.8  # the share that some poses need, for a refusal to name them
+_SENSE, _LEAST_SENSE = 0.5, 0.02  # the confidence at which a rival turn counts in full, and the least share of that
+_RIVAL = 3.5  # nats: a turn this near the best is read too, as it may say the same or be off the list
+_UNQUESTIONED = {"upright": 0.0, "prefer-upright": 0.95, "any": np.inf}  # the confidence of an upright reading
+_REVERSIBLE = 8  # characters: longer writing is left to the weights
+
+
+def read_any_way_up(page: Page, read: Callable[[int], Trace], judge: Judge, orientation: str) -> Trace:
+    """`read` gives the page as it is after so many quarter turns anticlockwise."""
+    turns = Turns(read, judge, orientation)
+    if not page.lines:
+        return turns.trace(0)
+    if evidence_for(page, 0) > 0:
+        reading, analysis = turns.trace(0)
+        if reading.status == "ok" and reading.confidence >= _UNQUESTIONED[orientation]:
+            return reading, analysis
+    reading, analysis = turns.best(weigh_poses(page, every_turn=orientation == "any"))
+    if orientation == "any" and reading.status == "ok" and len(reading.characters) <= _REVERSIBLE:
+        # Where two turns are both writing, the neater is not the likelier: an untidy い may be a perfect こ.
+        others = (turns.trace(turn)[0] for turn in range(TURNS) if evidence_for(page, turn) > -_RIVAL)
+        if any(other.text != reading.text and other.confidence >= _SENSE for other in others):
+            reading = refused(replace(reading, confidence=reading.confidence / 2), "way up unclear")
+    return reading, analysis
+
+
+class Turns:
+    """The readings of a sheet after each quarter turn anticlockwise."""
+
+    def __init__(self, read: Callable[[int], Trace], judge: Judge, orientation: str) -> None:
+        self._read, self._judge, self._orientation = read, judge, orientation
+        self._traces: dict[int, Trace] = {}
+        self._looks = log_priors(orientation)
+
+    def trace(self, turns: int) -> Trace:
+        if turns not in self._traces:
+            self._traces[turns] = self._read(turns)
+        return self._traces[turns]
+
+    def best(self, evidence: Floats) -> Trace:
+        """The likeliest reading, given the `evidence` for each pose. Its confidence is held to its share."""
+        self._looks = log_priors(self._orientation) + evidence
+        while self._orientation != "upright" and (turns := self._worth_reading()) is not None:
+            self.trace(turns)
+        if not self._traces:
+            self.trace(0)
+        return self._verdict()
+
+    def _weights(self) -> Floats:
+        strays = np.zeros(len(self._looks), bool)
+        for turns, (reading, _) in self._traces.items():
+            unlisted = bool(self._judge.listed or self._judge.language.pattern) and reading.confidence < 0.5
+            strays[turns] = unlisted or reading.reason in ("not in the charset", "not the pattern")
+        strays[TURNS:] = strays.any()  # these are never read, and would win by that
+        return self._looks + _STRAY * strays
+
+    def _worth_reading(self) -> int | None:
+        weights = self._weights()
+        best = int(weights.argmax())
+        if best >= TURNS or (weights[best] < _NO_WRITING and not self._judge.listed):
+            return None
+        if best not in self._traces:
+            return best
+        if self._traces[best][0].status != "ok" or (best == 0 and self._orientation != "any"):
+            return None
+        rivals = (turns for turns in range(TURNS) if weights[turns] > weights[best] - _RIVAL)
+        return next((turns for turns in rivals if turns not in self._traces), None)
+
+    def _verdict(self) -> Trace:
+        weights = self._weights()
+        best = int(weights.argmax())
+        if best == 0 and self._orientation != "any":
+            return self.trace(0)
+        # A list has a "none of them" of its own.
+        nothing = -np.inf if self._judge.listed and best in self._traces else _NO_WRITING
+        if best in self._traces and self._traces[best][0].status == "ok":
+            nothing += _COUNTED
+            for rival in self._traces.keys() - {best}:  # this never changes which turn wins
+                sense = np.clip(self._traces[rival][0].confidence / _SENSE, _LEAST_SENSE, 1)
+                weights[rival] += np.log(sense) / 2
+        shares = shares_of(np.append(weights, nothing))
+        reading, analysis = self._traces[max(self._traces, key=weights.__getitem__)]
+        if reading.status == "empty":
+            return reading, analysis
+        agreed = sum(shares[turns] for turns, (other, _) in self._traces.items() if other.text == reading.text)
+        reading = self._judge.discounted(reading, min(1.0, float(agreed)))
+        if shares[TURNS:-1].sum() > _SHOWN:
+            reason = "mirrored"
+        elif self._orientation == "upright" and shares[1:TURNS].sum() > _SHOWN:
+            reason = "not upright"
+        elif reading.status == "ok" and reading.confidence < self._judge.min_confidence:
+            reason = "way up unclear"
+        else:
+            return reading, analysis
+        return refused(reading, reason), analysis
