@@ -4,6 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # The version that fitted the shipped dictionaries.
 TORCH ?= torch==2.13.0
+PEN_FONTS ?= ../shared/data/train/fonts
 SAMPLES ?= $(addprefix ../shared/data/train/,hiragana-learners.npz kana-omniglot.npz kana-kanjicanvas.npz \
 	digits.npz latin-omniglot.npz numerals.npz marks.npz kanji-kanjicanvas.strokes.jsonl.gz)
 
@@ -44,7 +45,7 @@ kernel-lists: $(VENV)/dev.stamp
 
 dictionaries: $(VENV)/dev.stamp
 	recognizer/training/fetch-fonts.sh .fonts
-	$(BIN)/yomicam train --build all --seed 0 --fonts .fonts --out recognizer/dictionaries $(SAMPLES)
+	$(BIN)/yomicam train --build all --seed 0 --fonts .fonts --fonts $(PEN_FONTS) --out recognizer/dictionaries $(SAMPLES)
 
 $(VENV)/base.stamp: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

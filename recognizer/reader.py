@@ -16,6 +16,7 @@ from recognizer.modes.registry import load_mode
 from recognizer.options import MIN_CONFIDENCE, MIN_LEAD, ORIENTATIONS, Options
 from recognizer.papers.lattice import plain_steps
 from recognizer.reading import Reading
+from recognizer.recognize.line_model.advice import advised_steps
 from recognizer.recognize.line_model.model import LineModel
 from recognizer.recognize.opinions import SecondOpinion
 from recognizer.recognize.page import LineNetworks, MakeSteps, Progress
@@ -138,6 +139,8 @@ class Reader:
         make_steps: MakeSteps = partial(plain_steps, engine, judge.charset)
         if not self._is_plain:
             make_steps = SecondOpinion(engine, self._networks.recogniser.shares, judge.charset).steps
+        if self._line_model:
+            make_steps = partial(advised_steps, make_steps, self._line_model, engine.classes)
         self._parts = Parts(self._networks, engine, make_steps, judge)  # at once: another thread may be reading
 
     def take_in_lessons(self) -> None:

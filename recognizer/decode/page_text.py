@@ -36,14 +36,15 @@ def search_page(lattices: list[Lattice], engine: Engine, language: Language) -> 
     if lattices and language.pattern:
         text, chance = language.pattern.match(end_to_end([lattice.steps for lattice in lattices]), language.prior)
         return Layout([text.cells] if text.cells else [], chance)
-    lines, certainty, last = [], 1.0, NOTHING
+    lines, certainty, cost, last = [], 1.0, 0.0, NOTHING
     for lattice in lattices:
         text = best_text(lattice.steps, language.prior, last)
         if lattice.line.vertical and (steps := with_numbers(lattice.steps, text.cells, engine, language.charset)):
             text = best_text(steps, language.prior, last)
+        cost += text.total
         if not text.cells:
             certainty *= math.exp(text.total - text.cost)
             continue
         cells, last = with_points(text.cells, engine.classes), int(text.cells[-1].probabilities.argmax())
         lines.append(language.vocabulary.weighed(cells, engine.classes) if language.vocabulary else cells)
-    return Layout(lines, certainty)
+    return Layout(lines, certainty, cost)

@@ -15,10 +15,10 @@ from recognizer.network.convolution import stored_layers
 from recognizer.support.arrays import Floats
 from recognizer.support.shrink import shrink
 
-_FIRST_SIDE, _MOST_PIXELS, _MOST_ZOOM = 176, 900_000, 2.5  # of its input
+_FIRST_SIDE, _MOST_PIXELS, _MOST_ZOOM = 128, 900_000, 2.5  # of its input
 _SUITED = 14, 34  # pixels across the writing
 _CLOSER = 2.5  # times, for a second look at what seems blank
-_LOOKS = 3
+_LOOKS = 4
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ MOST_LINES = 150  # a full page of a notebook has fewer; more is a texture
 _THRESHOLDS, _LEAST_PEAK = (0.2, 0.45, 0.65, 0.8, 0.9), 0.3  # cores that run together are parted at the next
 # In character sizes:
 _THICKEST = 0.62  # a core, from its middle to its furthest cells
-_LONE, _LONG = 0.9, 3.0  # a shorter core shows no direction, and a longer one shows it by itself
+_LONE, _SLOPED, _LONG = 0.9, 2.2, 3.0  # the lengths at which a core shows a direction, a slope, and both by its shape
 _WIDEST_GAP, _OUT_OF_LINE, _KNOTS_APART = 2.6, 0.5, 1.5
 _MOST_UNLIKE, _MOST_TURN = 1.9, 0.85  # two parts of one line: the ratio of their sizes, and the cosine between them
 
@@ -68,6 +68,9 @@ def _fitted(cells: Floats) -> _Core:
     centre, size, axis = weights @ places, float(np.exp(weights @ cells[:, 2].real)), weights @ cells[:, 3]
     spread = weights @ (places - centre) ** 2  # its angle is twice that of the cells' long axis
     along = complex(np.exp(0.5j * np.angle(axis + 12 * spread / (0.5 * _LONG * size) ** 2)))
+    # A short core says whether it is a row or a column, and little about its slope.
+    slope, extent = np.angle(along**4) / 4, np.ptp(((places - centre) / along).real) / size
+    along *= complex(np.exp(-1j * slope * np.clip((_SLOPED - extent) / (_SLOPED - _LONE), 0, 1)))
     offsets = (places - centre) / along
     start, length = offsets.real.min(), max(float(np.ptp(offsets.real)), 1.0)
     knots = np.linspace(0, length, 2 + int(length / (_KNOTS_APART * size)))

@@ -1,5 +1,6 @@
 """Text mode: lines of any characters, any way up."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -20,6 +21,7 @@ from recognizer.recognize.single import character_ink, may_be_framed, pick_chara
 from recognizer.verdict.analysis import Analysis, Trace
 from recognizer.verdict.way_up import read_any_way_up
 
+_ROWS, _LOOSENESS = 4.0, 40.0  # nats for a grid's being in rows, and against a unit of log pitch over the other way's
 _EVEN = 0.7  # nats: a candidate that costs more to skip is more likely writing than not
 _INSIDE, _SURE = 0.75, 0.9  # of a frame's width; and the chance above which a square is 口 and no empty box
 
@@ -57,11 +59,22 @@ class TextMode(Mode):
 
 
 def _read(picture: Picture, page: Page, parts: Parts, turns: int) -> Trace:
+    if grid := page.as_grid(turns):
+        rows, columns = (_analysed(picture, each, parts, turns) for each in grid[:2])
+        for_rows = _ROWS - _LOOSENESS * math.log(grid[2]) + columns.layout.cost - rows.layout.cost
+        analysis = rows if for_rows > 0 else columns
+        certainty = analysis.layout.certainty / (1 + math.exp(-abs(for_rows)))
+        analysis = replace(analysis, layout=replace(analysis.layout, certainty=certainty))
+    else:
+        analysis = _analysed(picture, page, parts, turns)
+    return parts.judge.verdict(analysis), analysis
+
+
+def _analysed(picture: Picture, page: Page, parts: Parts, turns: int) -> Analysis:
     lattices, cancelled = page.lattices(turns, parts.make_steps)
     layout, lines = search_page(lattices, parts.engine, parts.judge.language), [lattice.line for lattice in lattices]
     has_ink = page.is_texture or any(step.skip > _EVEN for lattice in lattices for step in lattice.steps)
-    analysis = Analysis(picture, page.sheet, page.heatmaps.brightness, layout, has_ink, False, turns, lines, page.heatmaps, cancelled)
-    return parts.judge.verdict(analysis), analysis
+    return Analysis(picture, page.sheet, page.heatmaps.brightness, layout, has_ink, False, turns, lines, page.heatmaps, cancelled)
 
 
 def _read_crop(picture: Picture, parts: Parts, on_progress: Progress) -> Trace:
@@ -71,7 +84,7 @@ def _read_crop(picture: Picture, parts: Parts, on_progress: Progress) -> Trace:
     cell = pick_character(components, parts.engine, parts.judge.charset)
     analysis = Analysis(picture, sheet, brightness, Layout([[cell]] if cell else []), bool(len(components.writing)), True)
     if cell and may_be_framed(components):
-        framed = replace(_read(picture, Page(sheet, parts.networks, on_progress), parts, 0)[1], single=True, lines=())
+        framed = replace(_analysed(picture, Page(sheet, parts.networks, on_progress), parts, 0), single=True, lines=())
         cells, own = framed.layout.cells, cell.probabilities.max()
         if (len(cells) == 1 and cells[0].glyph.box.width < _INSIDE * cell.glyph.box.width) or (not cells and own < _SURE):
             analysis = framed

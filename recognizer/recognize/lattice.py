@@ -67,10 +67,14 @@ class Cell:
 
 @dataclass(frozen=True)
 class Layout:
-    """Lines of characters in reading order. `certainty` is the probability that nothing else was written."""
+    """Lines of characters in reading order. `certainty` is the probability that nothing else was written.
+
+    `cost` is that of free text by its looks and its words, in nats.
+    """
 
     lines: list[list[Cell]]
     certainty: float = 1.0
+    cost: float = 0.0
 
     @property
     def cells(self) -> list[Cell]:

@@ -21,10 +21,12 @@ _OWN_SAY, _SECOND_SAY = 0.75, 0.45  # exponents
 _ABSTAINS, _LEAST_SECOND = 0.8, 0.01  # the shares of its "no character", and of all, that follow the line recogniser
 _UNLEARNED = 0.8  # how much of the classes' frequencies in training is divided out
 _UNKNOWN_ODDS = 60.0  # beside a kanji
-_CENTRE_SAY, _CENTRE_BIAS = 1.6, 0.5
+_CENTRE_SAY, _CENTRE_BIAS = 1.6, -0.5
+_KNOWN_SAY, _LEAST_KNOWN = 0.5, 0.05
 _RECALLED = 6.0  # nats for its being a character, if it is just like a lesson
-_SURE, _UNLIKELY = 0.998, 0.1  # no second opinion is asked of a kanji so sure, or of so unlikely a character
+_SURE, _UNLIKELY = 0.998, 0.02  # no second opinion is asked of a kanji so sure, or of so unlikely a character
 _OVERLAP = 0.55  # of the shorter of two boxes: with more in common, only one of them is a character
+_MOST_OVERLAPS = 6
 
 
 class SecondOpinion:
@@ -49,12 +51,10 @@ class SecondOpinion:
             on_progress()
             opinions.append(self._opinion(glyph, log_chances, worth_asking=chance > _UNLIKELY))
         odds = _CENTRE_SAY * found.outputs[:, design.CENTRE] + _CENTRE_BIAS + np.log(strip.line.core)
-        odds += [_RECALLED * scores.recalled for scores in opinions]
+        odds += [_RECALLED * scores.recalled + _KNOWN_SAY * np.log(known + _LEAST_KNOWN) for scores, known in opinions]
         skips, steps = np.logaddexp(0, odds).tolist(), []
-        for first, (glyph, scores) in enumerate(zip(glyphs, opinions, strict=True)):
-            stop = first + 1
-            while stop < len(glyphs) and _overlap(found.boxes[first], found.boxes[stop]):
-                stop += 1
+        for first, (glyph, (scores, _)) in enumerate(zip(glyphs, opinions, strict=True)):
+            stop = _past_overlaps(found.boxes, odds, first)
             chances, span = self._charset.narrow(scores.probabilities), tuple((found.boxes[first, ::2] / FINE_SIZE).tolist())
             costs, unknown = class_costs(chances, self._charset.allowed, sum(skips[first:stop]) - float(odds[first]))
             shares = float(scores.probabilities.sum()), float(chances.sum())
@@ -63,12 +63,13 @@ class SecondOpinion:
             steps.append(Step(first, stop, glyph, span, costs, unknown, np.inf if stop > first + 1 else skips[first], scores.engine, *shares))
         return steps
 
-    def _opinion(self, glyph: Glyph, log_chances: Floats, *, worth_asking: bool) -> Scores:
+    def _opinion(self, glyph: Glyph, log_chances: Floats, *, worth_asking: bool) -> tuple[Scores, float]:
+        """The two readers' together, and the engine's chance that the ink is a character at all."""
         own = np.bincount(self._places, np.exp(log_chances) * self._weights, len(self._shapes))
         own /= own.sum()
         is_sure = own[:-1].max() > _SURE and self._charset.has_kanji
         if not self._has_lessons and (is_sure or not worth_asking):
-            return Scores(own[:-1], None, NAME)
+            return Scores(own[:-1], None, NAME), 1.0 if is_sure else 0.0
         scores = self._engine.score(glyph.levels)
         theirs = np.append(scores.probabilities, max(0.0, 1 - scores.probabilities.sum()))
         # Shapes are weighed together. Within one, as of つ and っ, only the line recogniser sees size and place.
@@ -78,9 +79,16 @@ class SecondOpinion:
         together = mine**_OWN_SAY * ((1 - abstains) * second / (second.sum() + 1e-12) + abstains * mine) ** _SECOND_SAY
         together = (1 - scores.recalled) * together / together.sum() + scores.recalled * np.bincount(self._shapes, theirs)
         within = (own + 1e-30) / np.bincount(self._shapes, own + 1e-30)[self._shapes]
-        return Scores((together[self._shapes] * within)[:-1], None, scores.engine, scores.recalled)
+        return Scores((together[self._shapes] * within)[:-1], None, scores.engine, scores.recalled), min(1.0, 1 - theirs[-1] + float(own @ self._needs_its_place))
 
 
-def _overlap(one: Floats, other: Floats) -> bool:
-    shared = np.minimum(one[2:], other[2:]) - np.maximum(one[:2], other[:2])
-    return bool(shared[0] > _OVERLAP * min(one[2] - one[0], other[2] - other[0]) and shared[1] > 0)
+def _past_overlaps(boxes: Floats, odds: Floats, first: int) -> int:
+    """The candidate after the last that overlaps this one. A likelier one that does not is never passed for that."""
+    own, later = boxes[first], boxes[first + 1 : first + _MOST_OVERLAPS]
+    shared = np.minimum(own[2:], later[:, 2:]) - np.maximum(own[:2], later[:, :2])
+    overlaps = (shared[:, 0] > _OVERLAP * np.minimum(own[2] - own[0], later[:, 2] - later[:, 0])) & (shared[:, 1] > 0)
+    stop, clear = first + 1, -np.inf
+    for number, is_overlap in enumerate(overlaps.tolist(), first + 1):
+        stop = number + 1 if is_overlap and odds[number] > clear else stop
+        clear = clear if is_overlap else max(clear, odds[number])
+    return stop

@@ -1,6 +1,7 @@
 """From a sheet to a lattice for each of its lines."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +12,9 @@ from recognizer.card.sheet import Sheet
 from recognizer.detect import design as detected
 from recognizer.detect.detector import load_detector
 from recognizer.detect.line import TextLine, box_around
-from recognizer.detect.order import reading_order
+from recognizer.detect.order import reading_order, slope_of
+from recognizer.detect.grid import grid_lines
+from recognizer.ink.components import weighted_quantile
 from recognizer.detect.tracing import trace_lines
 from recognizer.reading import Box
 from recognizer.recognize import design
@@ -25,7 +28,7 @@ MakeSteps = Callable[[Strip, Candidates, Progress], list[Step]]
 
 _OWN, _OTHERS = 0.35, 0.5  # character sizes from a line's core, within which a character is its own; or another's
 _AGAINST, _STRUCK_TOO = 0.45, 0.3  # a character so near a cancelled one is at least so likely to be cancelled too
-_LABEL = 0.6  # of the handwriting's size: smaller print is a form's label
+_SMALL, _FAINT, _LEGIBLE = 0.75, 0.4, 0.8  # beside the page's usual size and darkness; and the chance of a character's class
 
 
 @dataclass(frozen=True)
@@ -47,10 +50,14 @@ class Lattice:
 
 @dataclass(frozen=True)
 class Cancelled:
-    """The characters that are struck out, and the chance that none of the others is."""
+    """The characters that are struck out, and the chance that none of the others is.
+
+    `complete` is the chance that no line of handwriting has been left out as a scrap.
+    """
 
     boxes: tuple[Box, ...] = ()
     certainty: float = 1.0
+    complete: float = 1.0
 
 
 class LineNetworks:
@@ -68,6 +75,23 @@ class Page:
         self.lines, self.is_texture = sorted(lines or [], key=lambda line: -line.length), lines is None
         self._seen: dict[tuple[int, int], Look] = {}
 
+    def as_grid(self, turns: int) -> tuple["Page", "Page", float] | None:
+        """If its characters line up both ways: the page in rows, in columns, and the ratio of their pitches."""
+        if len(self.lines) < 2:
+            return None
+        looks = [self.look(number, turns) for number in range(len(self.lines))]
+        centres = np.concatenate([_centres(look.strip, look.glimpse[look.glimpse.chances > 0.5]) for look in looks])
+        size, lines = float(np.median([line.size for line in self.lines])), [look.strip.line for look in looks]
+        centres = centres[~np.triu(abs(centres - centres[:, None]) < 0.6 * size, 1).any(axis=0)]
+        if not (grid := grid_lines(centres, size, slope_of(lines, turns))):
+            return None
+        return self._with_lines(grid[0]), self._with_lines(grid[1]), grid[2]
+
+    def _with_lines(self, lines: list[TextLine]) -> "Page":
+        other = copy(self)
+        other.lines, other._seen = lines, {}
+        return other
+
     def look(self, number: int, pose: int) -> "Look":
         """At one of the lines, which are numbered from the longest."""
         if (number, pose) not in self._seen:
@@ -81,10 +105,7 @@ class Page:
     def lattices(self, turns: int, make_steps: MakeSteps) -> tuple[list[Lattice], Cancelled]:
         """In reading order, for a sheet that is upright after so many quarter turns anticlockwise."""
         looks = [self.look(number, turns) for number in range(len(self.lines))]
-        printed = [self._is_print(look) for look in looks]
-        least = _LABEL * max((look.strip.line.size for look, is_print in zip(looks, printed, strict=True) if not is_print), default=0)
-        looks = [look for look, is_print in zip(looks, printed, strict=True) if not is_print or look.strip.line.size > least]
-        lattices, boxes, certainty = [], [], 1.0
+        (looks, complete), boxes, lattices, certainty = self._without_scraps(looks), [], [], 1.0
         for look in looks:
             strip, found = look.strip, self._own(look, looks)
             struck = self._struck(strip, found)
@@ -96,15 +117,28 @@ class Page:
             if (struck <= 0.5).any() and (steps := make_steps(strip, found[struck <= 0.5], self._on_progress)):
                 lattices.append(Lattice(strip.line, steps))
         order = reading_order([lattice.line for lattice in lattices], turns)
-        return [lattices[number] for number in order], Cancelled(tuple(boxes), certainty)
+        return [lattices[number] for number in order], Cancelled(tuple(boxes), certainty, complete)
 
     def _struck(self, strip: Strip, found: Candidates) -> Floats:
         """The chance that each candidate is struck out, by both networks."""
         return chance_of((self.heatmaps.odds(detected.STRUCK, _centres(strip, found)) + 2 * found.outputs[:, design.STRUCK]) / 3)
 
-    def _is_print(self, look: "Look") -> bool:
-        found = look.glimpse
-        return bool(found.chances @ (self.heatmaps.odds(detected.PRINT, _centres(look.strip, found)) + found.outputs[:, design.PRINT]) > 0)
+    def _without_scraps(self, looks: list["Look"]) -> tuple[list["Look"], float]:
+        """A small or faint line is a form's label if it is print, and shows through from the back if it is illegible."""
+        if len(looks) < 2:
+            return looks, 1.0
+        table = np.array([(look.strip.line.size, look.strip.contrast) for look in looks])
+        weights = np.array([look.glimpse.chances @ look.glimpse.clarities + 1e-6 for look in looks]) * table[:, 0]
+        usual, kept, complete = [weighted_quantile(column, weights, 0.5) for column in table.T], [], 1.0
+        for look, (size, contrast) in zip(looks, table / np.maximum(usual, 1), strict=True):
+            found = look.glimpse
+            printed = self.heatmaps.odds(detected.PRINT, _centres(look.strip, found)) + found.outputs[:, design.PRINT]
+            is_print, is_legible = found.chances @ printed > 0, found.chances @ (found.clarities - _LEGIBLE) > 0
+            if (size > _SMALL and contrast > _FAINT) or (is_legible and not is_print):
+                kept.append(look)
+            elif not is_print:
+                complete *= 1 - 0.5 * look.strip.line.core * float((found.chances * found.clarities).max(initial=0))
+        return kept, complete
 
     @staticmethod
     def _own(look: "Look", looks: list["Look"]) -> Candidates:

@@ -17,7 +17,7 @@ from recognizer.recognize.design import BOX_UNIT, EMBEDDING, EVIDENCE, FRAME, ST
 from recognizer.recognize.strips import FINE_HEIGHT, FINE_SIZE, HEIGHT, SIZE, Strip, quantised
 from recognizer.support.arrays import FULL_INK, Floats, Levels, chance_of
 
-_LEAST_ODDS, _UNSEEN_ODDS = -3.0, -4.5  # in nats, of a centre: to be a candidate, and in a view that has none there
+_LEAST_ODDS, _UNSEEN_ODDS = -3.8, -5.0  # in nats, of a centre: to be a candidate, and in a view that has none there
 _SAME_BOX, _BLUR = 0.55, 4  # the share of their length that two boxes of one character have in common, and pixels
 _SURE = 0.9
 _OTHER_SCALES = 0.9, 1.13
@@ -38,6 +38,11 @@ class Candidates:
     def chances(self) -> Floats:
         """That each is a character."""
         return chance_of(self.outputs[:, design.CENTRE])
+
+    @property
+    def clarities(self) -> Floats:
+        """The chance of each one's likeliest class."""
+        return np.exp(self.classes[:, :-1].max(axis=1))
 
 
 class Recogniser:
@@ -70,7 +75,7 @@ class Recogniser:
     def further_views(self, strip: Strip, found: Candidates) -> list[Floats]:
         """If one view has left a doubt, two more, about the size and place of the writing that it found."""
         likely = found[found.chances > 0.3]
-        if not len(likely.boxes) or (likely.chances * np.exp(likely.classes.max(axis=1))).min() > _SURE:
+        if not len(likely.boxes) or (likely.chances * likely.clarities).min() > _SURE:
             return []
         size, middle = np.clip(character_size(likely.boxes), 0.7 * FINE_SIZE, 1.3 * FINE_SIZE), middle_of(likely.boxes)
         return [self.view(strip, size / scale, middle) for scale in _OTHER_SCALES]

@@ -32,6 +32,12 @@ class Strip:
     paper: float
     noise: float
 
+    @property
+    def contrast(self) -> float:
+        """How much darker than the paper the writing is."""
+        middle = self.flat[FINE_HEIGHT // 3 : -FINE_HEIGHT // 3]
+        return self.paper - float(np.bincount(middle.ravel(), minlength=256).cumsum().searchsorted(0.01 * middle.size))
+
     def places(self, xs: Floats, ys: Floats) -> Floats:
         """On the sheet."""
         return _places(self.line, self.zoom, xs, ys)

@@ -64,10 +64,10 @@ class BlockWriter:
             lines.append(WrittenLine(writing.chars, boxes + np.array([x, y, x, y]), struck, middle, size))
         length, seals = max((line.boxes[-1, 2] for line in lines), default=8.0), []
         chances = rng.random(9)
-        if chances[0] < 0.06:
+        if chances[0] < (0.2 if length < 9 else 0.04):
             line = lines[rng.integers(len(lines))] if lines else None
-            x, y = (line.boxes[-1, 2], line.middle) if line else (4.0, 0.0)
-            seals.append((x + rng.uniform(-0.3, 1.3), y + rng.normal(0, 0.25), rng.uniform(0.4, 0.9)))
+            x, y = (line.boxes[-1 if length < 14 else rng.integers(len(line.boxes)), 2], line.middle) if line else (4.0, 0.0)
+            seals.append((x + rng.uniform(-0.2, 0.9), y + rng.normal(0, 0.25), rng.uniform(0.38, 0.8)))
             name = self._scribe.write(self._text(2, rng), style, hands, rng, vertical=True)
             paths += [markings.seal(name, *seals[0], rng)] if len(name.chars) else []
         if chances[1] < 0.08 and not boxed:
@@ -76,8 +76,8 @@ class BlockWriter:
             paths.append(markings.specks(length, rng))
         if chances[3] < 0.06:
             paths.append(markings.stray_stroke(length, style, rng))
-        if chances[4] < 0.06 and lines:  # showing through from the back
-            paths.append(paths[0] * (-1, 1, 1.5, rng.uniform(0.04, 0.16)) + (length, rng.uniform(-1, 2), 0, 0))
+        if chances[4] < 0.09 and lines:  # showing through from the back
+            paths.append(paths[0] * (-1, 1, 1.5, rng.uniform(0.04, 0.22)) + (length, rng.uniform(-3, 3), 0, 0))
         if paper and chances[5] < 0.33 and not boxed:
             keeps = rng.random() < 0.7
             paths.append(markings.rulings(rng.uniform(0.42, 0.75) if keeps else rng.uniform(0, pitch), pitch, rng))

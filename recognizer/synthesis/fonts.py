@@ -69,9 +69,10 @@ FURTHER_FONTS = {
 }
 # These differ from YOzRN_.ttf in their kana alone.
 KANA_VARIANTS = dict.fromkeys(("YOzRA_.ttf", "YOzRC_.ttf", "YOzRE_.ttf"), KANA)
+PEN_FONTS = "DartsFont.ttf", "Jason5.woff2", "Jason6.woff2", "Jason8.woff2"  # everyday hands, which count twice
 # The hands that lines are written in, each group for the characters named, or for all.
 LINE_FONTS: dict[tuple[str, ...], str | None] = {
-    ("DartsFont.ttf", "Jason5.woff2", "Jason6.woff2", "Jason8.woff2") * 2: None,
+    PEN_FONTS * 2: None,
     tuple(KANA_VARIANTS): KANA,
     _from_npm("japanese", "darumadrop-one yuji-boku"): None,
     _from_npm("chinese-simplified", "ma-shan-zheng long-cang zhi-mang-xing"): KANJI + FURTHER_KANJI,

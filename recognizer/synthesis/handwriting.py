@@ -63,7 +63,7 @@ class Style(NamedTuple):
             parting=max(0.0, 0.1 + 0.16 * n[3]),
             sinking=1.3 * u[9] - 0.3,
             gap=gap + 0.6 * radius,
-            pitch=1.1 + 0.6 * u[10] if u[11] < 0.1 else 0.0,
+            pitch=1.05 + 0.8 * u[10] if u[11] < 0.12 else 0.0,
             joins=0.5 * u[10] if u[11] > 0.93 else 0.0,
             radius=radius,
             swell=u[12] ** 2,
@@ -275,6 +275,7 @@ def _travel(glyph: Floats) -> float:
 def _ink(glyph: Floats, style: Style, rng: Generator) -> None:
     """Turn pressure into the radius and darkness that this pen gives."""
     own, stroke, weight = 1 - style.fading * rng.random() ** 2, 1.0, 1.0
+    own *= rng.uniform(0.22, 0.6) if rng.random() < 0.02 else 1.0  # from another pen
     # With a marker, a writer presses less on a dense character, which would otherwise be one blot.
     room = 0.3 * (np.ptp(glyph[:, 0]) + 0.1) * (np.ptp(glyph[:, 1]) + 0.1) / (_travel(glyph) + 1e-3)
     radius = style.radius * min(max(room / style.radius, 0.6), 1) ** (_travel(glyph) > 2)

@@ -41,12 +41,17 @@ def rulings(first: float, pitch: float, rng: Generator) -> Floats:
 def cells(length: float, pitch: float, rng: Generator) -> Floats:
     """A printed box for each character, or a comb, and perhaps some left empty."""
     xs = pitch * np.arange(-rng.integers(3) * (rng.random() < 0.2), round(length / pitch) + rng.integers(4) * (rng.random() < 0.4))
-    half, inset = rng.uniform(0.55, 0.85), rng.uniform(0.04, 0.12) * (rng.random() < 0.4)
-    radius, darkness = rng.uniform(0.008, 0.035), rng.uniform(0.25, 1)
+    half, inset = rng.uniform(0.5, 0.9), rng.uniform(0.04, 0.12) * (rng.random() < 0.4)
+    radius, darkness = rng.uniform(0.008, 0.04), rng.uniform(0.25, 1.4)
     top = -half if rng.random() < 0.85 else half * rng.uniform(0.2, 0.7)
     left, right = xs + inset, xs + pitch - inset
     sides = [(left, top, left, half), (right, top, right, half), (left, half, right, half), (left, top, right, top)]
-    return np.vstack([segments(*side, radius, darkness) for side in sides[: 3 + (top < 0)]])
+    paths = [segments(*side, radius, darkness) for side in sides[: 3 + (top < 0)]]
+    if rng.random() < 0.12:  # dashed guides through the middles
+        dashes, middles = np.arange(-half, half - 0.05, rng.uniform(0.1, 0.2))[:, None], xs + pitch / 2
+        paths += [segments(middles, dashes, middles, dashes + 0.05, 0.009, 0.5 * darkness)]
+        paths += [segments(middles + dashes, 0, middles + dashes + 0.05, 0, 0.009, 0.5 * darkness)]
+    return np.vstack(paths)
 
 
 def frame(left: float, top: float, right: float, bottom: float, style: Style, rng: Generator) -> Floats:
@@ -68,17 +73,21 @@ def underline(left: float, right: float, style: Style, rng: Generator) -> Floats
 
 
 def strike(left: float, right: float, style: Style, rng: Generator) -> Floats:
-    """One line through some writing, two, a cross, or a scribble."""
+    """One line through some writing, two, a cross, a wave or a scribble."""
     left, right = left - rng.uniform(-0.05, 0.7), right + rng.uniform(-0.05, 0.7)
     kind, xs = rng.random(), np.linspace(left, right, 24)
-    radius, darkness = max(0.012, style.radius * rng.uniform(0.45, 1.3)), rng.uniform(0.55, 1.1)
+    radius, darkness = max(0.012, style.radius * rng.uniform(0.45, 1.5)), rng.uniform(0.45, 1.1)
     if kind < 0.15:
         xs = np.linspace(left, right, round((right - left) * rng.uniform(4, 10)) + 4)
         zigzag = (-1) ** np.arange(len(xs)) * rng.uniform(0.15, 0.45, len(xs))
         return stroke(xs + rng.uniform(-1, 1) * zigzag, zigzag, radius, darkness)
-    tilt = np.linspace(-1, 1, 24) * (rng.uniform(0.25, 0.5) if kind < 0.25 else rng.normal(0, 0.07))
+    if kind > 0.88:  # a wave, or loops
+        xs = np.linspace(left, right, round(40 * (right - left)) + 8)
+        phases, swing = xs * rng.uniform(9, 24) + _wobble(len(xs), 1.0, rng), rng.uniform(0.07, 0.3)
+        return stroke(xs + swing * rng.uniform(-0.8, 0.8) * np.cos(phases), swing * np.sin(phases), radius, darkness)
+    tilt = np.linspace(-1, 1, 24) * (rng.choice([-1, 1]) * rng.uniform(0.2, 0.5) if kind < 0.3 else rng.normal(0, 0.07))
     middle, apart = rng.normal(0, 0.06), rng.uniform(0.06, 0.16)
-    lines = [tilt, -tilt] if kind < 0.25 else [tilt] if kind < 0.6 else [tilt - apart, tilt + apart]
+    lines = [tilt, -tilt] if kind < 0.23 else [tilt] if kind < 0.6 else [tilt - apart, tilt + apart]
     return np.vstack([stroke(xs, middle + ys + _wobble(24, 0.025, rng), radius, darkness) for ys in lines])
 
 
@@ -97,10 +106,10 @@ def seal(name: Writing, x: float, y: float, radius: float, rng: Generator) -> Fl
 
 
 def specks(length: float, rng: Generator) -> Floats:
-    count = rng.integers(1, 40)
+    count = round(600 ** rng.random())
     xs, ys = rng.uniform(-3, length + 3, count), rng.uniform(-3, 3, count)
-    dx, dy = rng.normal(0, rng.uniform(0.003, 0.04), (2, count))
-    return segments(xs, ys, xs + dx, ys + dy, rng.uniform(0.005, 0.025, count), rng.uniform(0.1, 0.9, count))
+    dx, dy = rng.normal(0, 0.003 * 22 ** rng.random(), (2, count))
+    return segments(xs, ys, xs + dx, ys + dy, rng.uniform(0.005, 0.02, count), rng.uniform(0.1, rng.uniform(0.4, 1), count))
 
 
 def stray_stroke(length: float, style: Style, rng: Generator) -> Floats:

@@ -46,12 +46,12 @@ class _Placing:
 def synthetic_page(writer: BlockWriter, side: int, rng: Generator) -> Page:
     """Up to four blocks of writing, on a note or a page that may lie on a desk."""
     ink, truth = np.zeros((side, side), np.float32), np.zeros((COVERED + 1, side // CELL, side // CELL), np.float32)
-    size = USUAL_SIZE * np.exp(rng.normal(0, 0.35) if rng.random() < 0.68 else rng.uniform(-1.6, 1.95))
+    size = USUAL_SIZE * np.exp(rng.normal(0, 0.35) if rng.random() < 0.6 else rng.uniform(-1.7, 1.9))
     angle = rng.normal(0, 0.05) if (tilted := rng.random()) < 0.68 else rng.uniform(-0.5, 0.5) * (1 if tilted < 0.93 else 3.2)
     angle += np.pi / 2 * rng.integers(4) * (rng.random() < 0.15)
     taken, outlines, is_blank = np.zeros((side, side), np.uint8), [], rng.random() < 0.08
     for number in range(1 if is_blank else rng.choice([1, 1, 1, 2, 3, 4])):
-        own, vertical = size * np.exp(rng.normal(0, 0.35) * (number > 0)), bool(rng.random() < 0.33)
+        own, vertical = size * np.exp(rng.normal(0, 0.35) * (number > 0)), bool(rng.random() < 0.36)
         block = writer.write([] if is_blank else _lengths(side / own, rng), rng, vertical=vertical, paper=not number)
         if placed := _placed(block, own, angle, taken, rng, vertical=vertical):
             placing, outline = placed
@@ -78,8 +78,8 @@ def synthetic_page(writer: BlockWriter, side: int, rng: Generator) -> Page:
 
 def _lengths(room: float, rng: Generator) -> list[int]:
     """Of the lines of a block, on a page that is so many ems wide."""
-    if (kind := rng.random()) < 0.4:
-        return [1 if kind < 0.07 else int(rng.integers(2, min(1.2 * room, _LONGEST) + 3))]
+    if (kind := rng.random()) < 0.5:
+        return [int(rng.integers(1, 4) if kind < 0.27 else rng.integers(2, min(1.2 * room, _LONGEST) + 3))]
     longest = int(rng.integers(2, min(1.5 * room, _LONGEST) + 3))
     count = rng.integers(2, min(room / (1.2 if kind > 0.75 else 3), _MOST_LINES) + 3)
     return [longest if rng.random() < 0.6 else int(rng.integers(1, longest + 1)) for _ in range(count)]

@@ -31,7 +31,7 @@ class Strip:
 def synthetic_strip(writer: BlockWriter, length: int, rng: Generator, *, vertical: bool) -> Strip:
     """A strip of so many pixels along its line."""
     pose = int(rng.integers(1, MIRRORED + 1)) if rng.random() < _POSED else 0
-    count = length // 19 if rng.random() < 0.88 else int(rng.integers(1, 7))
+    count = length // 19 if rng.random() < 0.84 else int(rng.integers(1, 9))
     above, below = rng.random(2) < 0.3
     lengths = [count] * (1 + int(above) + int(below))
     block = writer.write(lengths, rng, vertical=vertical != (pose in (1, 3)))

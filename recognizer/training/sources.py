@@ -9,7 +9,7 @@ from recognizer.alphabet.classes import CLASSES
 from recognizer.alphabet.kana import KANA
 from recognizer.errors import DataError
 from recognizer.modes.marks.similarity import MARKS
-from recognizer.synthesis.fonts import FONTS, find_fonts, load_fonts
+from recognizer.synthesis.fonts import FONTS, PEN_FONTS, find_fonts, load_fonts
 from recognizer.synthesis.strokes import Strokes
 from recognizer.synthesis.writer import Pictures, Writer, as_model
 from recognizer.training.corpus import glyph_of
@@ -44,7 +44,7 @@ def gather(paths: list[Path], fonts: list[Path]) -> Sources:
     """Load files of samples and strokes. `fonts` holds font files, and folders to search for the known ones."""
     folders = [path for path in fonts if path.is_dir()]
     known = find_fonts(FONTS.training, folders)
-    if folders and not known:
+    if folders and not (known or find_fonts(PEN_FONTS, folders)):
         raise DataError(
             f"none of the known handwriting fonts is under {', '.join(map(str, folders))}; name font files instead"
         )

@@ -11,14 +11,13 @@ from recognizer.dictionaries.tables import Tables, pack_arrays, unpack_arrays
 from recognizer.engines.network.dictionary import KANA_NETWORK, TEXT_NETWORK
 from recognizer.engines.network.forward import Network
 from recognizer.errors import DataError
-from recognizer.layout.weights import LATTICE_FORMAT
 from recognizer.modes.marks.similarity import MARKS_FORMAT
 from recognizer.papers.direction.classifier import DIRECTION_FORMAT
 from recognizer.papers.gradient.discriminant import GRADIENT_FORMAT
 from recognizer.papers.structural.dictionary import STRUCTURAL_FORMAT
 from recognizer.training.fit_direction import fit_direction
 from recognizer.training.fit_gradient import Recipe, fit_gradient
-from recognizer.training.fit_lattice import LINES, fit_lattice
+from recognizer.training.lines.plan import fit_line_networks
 from recognizer.training.fit_marks import fit_marks
 from recognizer.training.fit_network import fit_network
 from recognizer.training.lists import list_payloads
@@ -50,7 +49,7 @@ class Plan:
 
 def train(sources: Sources, plan: Plan, out: Path, work: Path | None = None) -> Iterator[Path]:
     """Write dictionaries to `out`, yielding each as it is done. Unfinished work is kept in `work`, or else in `out`."""
-    if plan.real_only and ({"structural", "kana-network", "marks"} & set(plan.parts) or not sources.fitting):
+    if plan.real_only and ({"structural", "kana-network", "marks", "detector", "recogniser"} & set(plan.parts) or not sources.fitting):
         raise DataError("--real-only needs some SAMPLES, and --build direction, gradient or network")
     if plan.start_from and set(plan.parts) != {"network"}:
         raise DataError("--start-from needs --build network, and no other part")
@@ -58,24 +57,21 @@ def train(sources: Sources, plan: Plan, out: Path, work: Path | None = None) -> 
     out.mkdir(parents=True, exist_ok=True)
     if "lists" in plan.parts:
         yield from (dictionary.save(payload, out) for dictionary, payload in list_payloads())
-    if not set(plan.parts) <= {"lists", "lattice"}:
-        yield from _engines(sources, plan, out, work, start)
-    if "lattice" in plan.parts:
-        has_engines = all((out / each.file_name).exists() for each in (TEXT_NETWORK.format, STRUCTURAL_FORMAT))
-        yield LATTICE_FORMAT.save(
-            fit_lattice(sources, plan.per_class or LINES, plan.seed, out if has_engines else None), out
-        )
+    if set(plan.parts) != {"lists"}:
+        yield from _fitted(sources, plan, out, work, start)
 
 
-def _engines(sources: Sources, plan: Plan, out: Path, work: Path | None, start: Tables | None) -> Iterator[Path]:
+def _fitted(sources: Sources, plan: Plan, out: Path, work: Path | None, start: Tables | None) -> Iterator[Path]:
     _log.info("learning from %d fonts and %d real samples", len(sources.training_fonts), len(sources.fitting))
     _log.info("calibrating on %d fonts and %d real samples", len(sources.calibration_fonts), len(sources.held_out))
-    if not (sources.calibration_fonts or sources.held_out or set(plan.parts) <= {"lists", "marks"}):
+    if not (sources.calibration_fonts or sources.held_out or set(plan.parts) <= {"lists", "marks", "detector", "recogniser"}):
         _log.warning("no writer or font to hold out: confidence will be too high on real handwriting")
 
     inputs = [metadata.version("yomicam"), plan.seed, plan.per_class, plan.real_only, *sources.fingerprint()]
     inputs += [pack_arrays(start)] if start else []
     with resumable_folder(work or out / "unfinished", inputs, keep=work is not None) as folder:
+        for dictionary, payload in fit_line_networks(sources, plan.parts, plan.per_class, plan.epochs, plan.seed, folder):
+            yield dictionary.save(payload, out)
         if "structural" in plan.parts:
             per_class, epochs = plan.per_class or _KANA_PLAN[0], plan.epochs or _KANA_PLAN[1]
             for dictionary, payload in kana_payloads(sources, per_class, epochs, plan.seed, folder).items():

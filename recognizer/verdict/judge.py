@@ -55,7 +55,7 @@ class Judge:
             return Reading(status="empty", reason=dark)
 
         characters = tuple(self.character(cell, analysis.sheet) for cell in cells)
-        fault, certainty = disqualifying_fault(analysis), analysis.layout.certainty * cancelled.certainty
+        fault, certainty = disqualifying_fault(analysis), analysis.layout.certainty * cancelled.certainty * cancelled.complete
         if not fault and self.language.pattern and analysis.layout.certainty == 0:
             fault = "not the pattern"  # whatever the thresholds
         least = _SMALL_FORM * analysis.size

@@ -29,10 +29,6 @@ class Frames:
     def __getitem__(self, frames: slice) -> "Frames":
         return Frames(self.blank[frames], self.classes[frames])
 
-    def counting(self) -> "Frames":
-        """Without the classes, for when only the number of characters matters."""
-        return Frames(self.blank, self.classes[:, :0])
-
     def saying_one(self) -> tuple[float, Floats]:
         """The probability that these frames say exactly one character; and that it is each class."""
         said = np.column_stack([1 - self.blank, self.classes])
@@ -41,19 +37,9 @@ class Frames:
             before, during, after = before * blank, (before + during) * symbols, (during + after) * blank
         return float(during[0] + after[0]), during[1:] + after[1:]
 
-    def spikes(self) -> Floats:
-        """The middle frame of each character that the model would read by itself."""
-        best = np.where(self.blank < 0.5, self.classes.argmax(axis=1), -1)
-        starts = np.flatnonzero(np.diff(best, prepend=-1))
-        middles = (starts + np.append(starts[1:], len(best)) - 1) / 2
-        return middles[best[starts] >= 0]
-
-
-Ask = Callable[[Floats, str], Frames]  # from a strip and an engine's classes
-
 
 def frames_of(model: LineModel, on_progress: Callable[[], object], strip: Floats, classes: str) -> Frames:
-    """An `Ask`, given its first two arguments. A long strip is read in windows, which bounds the memory."""
+    """A long strip is read in windows, which bounds the memory."""
     sources, targets, weights = _meanings(model, classes)
     known, firsts = np.unique(targets, return_index=True)
     count = strip.shape[1] // STRIDE

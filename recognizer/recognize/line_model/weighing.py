@@ -35,9 +35,6 @@ class Weighed(NamedTuple):
     overruled: bool
 
 
-def least_cost(frames: Frames, length: float) -> float:
-    """About the least that `weigh` will add, without looking at any class."""
-    return -float(np.log(frames.counting().saying_one()[0] + _miscounted(length)))
 
 
 def weigh(costs: Floats, unknown: float, frames: Frames, length: float, classes: str) -> Weighed:

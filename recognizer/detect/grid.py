@@ -1,0 +1,46 @@
+"""On squared paper characters line up both ways, and only the words say whether they run in rows or in columns."""
+
+import numpy as np
+
+from recognizer.detect.line import TextLine
+from recognizer.support.arrays import Floats, Ints
+
+_FEWEST, _MOST = 6, 1200  # characters
+_CONE, _ALIGNED = 0.22, 0.75  # how far aside the next may lie, over its distance; and the share that must have one
+_UNEVEN = 1.35  # one pitch over the other
+
+
+def grid_lines(centres: Floats, size: float, right: complex) -> tuple[list[TextLine], list[TextLine], float] | None:
+    """The rows, the columns, and the pitch within a row over that within a column. None if these make no grid."""
+    if not _FEWEST <= len(centres) <= _MOST:
+        return None
+    (across, row_pitch), (down, column_pitch) = (_following(centres / way, size) for way in (right, 1j * right))
+    if not 1 / _UNEVEN < row_pitch / column_pitch < _UNEVEN:
+        return None
+    chains = [_chains(following) for following in (across, down)]
+    if any(sum(len(chain) for chain in some if len(chain) >= min(max(map(len, some)), 3) > 1) < _ALIGNED * len(centres) for some in chains):
+        return None
+    rows, columns = ([_through(centres[chain], way, size) for chain in some] for some, way in zip(chains, (right, 1j * right), strict=True))
+    return rows, columns, row_pitch / column_pitch
+
+
+def _following(centres: Floats, size: float) -> tuple[Ints, float]:
+    """For each centre the next to its right, if each is the other's nearest, or else -1; and the usual distance."""
+    steps = (centres - centres[:, None]).astype(np.complex64)
+    distances = np.where((steps.real > 0.5 * size) & (abs(steps.imag) < _CONE * np.minimum(steps.real, 2 * size)), steps.real, np.inf)
+    nearest, least = distances.argmin(axis=1), distances.min(axis=1)
+    pitch = float(np.median(least[least < np.inf])) if np.isfinite(least).any() else np.nan
+    return np.where((distances.argmin(axis=0)[nearest] == np.arange(len(centres))) & (least < 2.5 * pitch), nearest, -1), pitch
+
+
+def _chains(following: Ints) -> list[list[int]]:
+    chains = [[first] for first in np.setdiff1d(np.arange(len(following)), following).tolist()]
+    for chain in chains:
+        while following[chain[-1]] >= 0:
+            chain.append(int(following[chain[-1]]))
+    return chains
+
+
+def _through(centres: Floats, along: complex, size: float) -> TextLine:
+    offsets = np.append(centres - centres[0], centres[-1] - centres[0] + along) / along
+    return TextLine(centres[0], along, 1j * along, offsets.real, offsets.imag, size)
