@@ -34,7 +34,7 @@ from device.triggers.following.trigger import Following
 from device.triggers.following.warm_up import warm_up_following
 from device.triggers.protocol import Trigger
 from device.triggers.requests import EachPicture, OnRequest, Requests
-from recognizer import Reader, Reading
+from recognizer import Message, Reader, Reading
 from recognizer.toolkit.stages import warm_up
 
 _log = logging.getLogger(__name__)
@@ -155,7 +155,7 @@ class Bench:
             self._board.settle(config)
         with ExitStack() as afterwards, self._between_answers:
             if (board := self._board) is None:
-                raise BusyError("the bench is stopping")
+                raise BusyError(Message("stopping", "the bench is stopping"))
             try:
                 board.rewire(config, afterwards)
                 self.config, self._rules = config, rules

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from recognizer import YomicamError
+from recognizer import Message, YomicamError
 
 
 class ConfigError(YomicamError, ValueError):
@@ -12,6 +12,10 @@ class ConfigError(YomicamError, ValueError):
 
 class BusyError(YomicamError):
     """The bench cannot do that just now."""
+
+
+class StaleError(YomicamError):
+    """A change was made on settings that have changed since."""
 
 
 class LockedError(YomicamError):
@@ -36,6 +40,11 @@ class JournalError(YomicamError, OSError):
 
 class SerialError(YomicamError, OSError):
     """The serial port cannot be opened or written to."""
+
+
+def in_list(key: str, number: int, problem: Message) -> Message:
+    """What is said of one of the config's bins or rules."""
+    return Message("in_list", "{setting}, number {number}: {problem}", setting=key, number=number, problem=problem)
 
 
 @contextmanager

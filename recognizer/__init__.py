@@ -5,7 +5,7 @@ The names in `__all__` are the public API. Every other module and name is privat
 
 from typing import TYPE_CHECKING
 
-from recognizer.errors import DictionaryError, ImageError, OptionError, YomicamError
+from recognizer.errors import DictionaryError, ImageError, Message, OptionError, YomicamError
 from recognizer.reading import Box, Character, Line, Reading
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ __all__ = [
     "DictionaryError",
     "ImageError",
     "Line",
+    "Message",
     "OptionError",
     "Reader",
     "Reading",

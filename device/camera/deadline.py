@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any, Self, TypeVar
 
 from device.errors import CameraError
+from recognizer import Message
 
 _Result = TypeVar("_Result")
 _RELEASE_SECONDS = 2.0
@@ -35,7 +36,11 @@ class Deadline:
         try:
             return future.result(seconds)
         except TimeoutError as error:
-            raise CameraError(f"the camera {self._camera} sent no frame in time: check its cable") from error
+            raise CameraError(
+                Message(
+                    "camera_stopped", "the camera {camera} sent no frame in time: check its cable", camera=self._camera
+                )
+            ) from error
 
     def _serve(self) -> None:
         for call, future in iter(self._calls.get, None):

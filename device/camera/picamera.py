@@ -13,6 +13,7 @@ from device.camera.frame import Frame, Frames
 from device.config.schema import CameraConfig
 from device.config.sources import PICAMERA
 from device.errors import CameraError, ConfigError
+from recognizer import Message
 from recognizer.toolkit.arrays import Grey
 
 _START_SECONDS = 15.0
@@ -39,7 +40,9 @@ def picamera_frames(config: CameraConfig) -> Frames:
 
     def start() -> tuple[int, int]:
         if not camera_class.global_camera_info():
-            raise CameraError("no camera module found: check the ribbon cable, with the power off")
+            raise CameraError(
+                Message("no_camera_module", "no camera module found: check the ribbon cable, with the power off")
+            )
         opened.append(camera_class())
         return _start(opened[0], config, full_range)
 
@@ -58,7 +61,9 @@ def picamera_frames(config: CameraConfig) -> Frames:
         raise
     except (RuntimeError, IndexError, OSError) as error:
         cause = error.__cause__ or error  # picamera2 keeps the real reason there
-        raise CameraError(f"the camera module failed: {cause}. Is another program using it?") from error
+        raise CameraError(
+            Message("camera_failed", "the camera module failed: {cause}. Is another program using it?", cause=cause)
+        ) from error
 
 
 def _start(camera: Any, config: CameraConfig, full_range: object) -> tuple[int, int]:

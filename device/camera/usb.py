@@ -13,6 +13,7 @@ from device.camera.frame import Frames, from_bgr
 from device.config.schema import CameraConfig
 from device.config.sources import USB_PREFIX
 from device.errors import CameraError, ConfigError
+from recognizer import Message
 
 _FIRST_FRAME_SECONDS = 10.0  # many webcams take 3 s to start
 _PERMISSION_TRIES, _RETRY_SECONDS = 20, 1.0
@@ -40,7 +41,14 @@ def usb_frames(
     with Deadline(camera.source, release=capture.release) as within:
         if not capture.isOpened():
             access = _ACCESS.get(system, "are you in the video group")
-            raise CameraError(f"cannot open the camera {camera.source}: is it plugged in, free, and {access}?")
+            raise CameraError(
+                Message(
+                    "camera_absent",
+                    "cannot open the camera {camera}: is it plugged in, free, and {access}?",
+                    camera=camera.source,
+                    access=access,
+                )
+            )
         for setting in _settings(camera, system):
             capture.set(*setting)
         # Elsewhere than on Linux, a read fails at once while the camera is waking.
@@ -52,7 +60,13 @@ def usb_frames(
                 time.sleep(_RETRY_SECONDS / 10)
                 continue
             if not got:
-                raise CameraError(f"the camera {camera.source} has stopped sending frames: check its cable")
+                raise CameraError(
+                    Message(
+                        "camera_stopped",
+                        "the camera {camera} has stopped sending frames: check its cable",
+                        camera=camera.source,
+                    )
+                )
             # Video4Linux stamps a buffer by our clock. Failing that, it was not filled before it was queued.
             now, stamp = clock(), capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
             sent_at = stamp if queued_at - 1 <= stamp <= now else queued_at

@@ -16,6 +16,7 @@ from device.config.schema import LISTS, VERSION, Config
 from device.config.sources import is_camera
 from device.config.wide import narrowed
 from device.errors import ConfigError
+from recognizer import Message
 from recognizer.toolkit.settings import decode_text
 
 PATHS = {
@@ -122,13 +123,15 @@ def conflicts(config: Config) -> Iterator[str]:
     users = dict.fromkeys(_UART_PINS, "serial.port") if config.serial.port in HEADER_UARTS else {}
     for key, pin in config.pins().items():
         if users.setdefault(pin, key) != key:
-            yield f"{key}: GPIO{pin} is already used by {users[pin]}; expected a pin of its own"
+            template = "GPIO{pin} is already used by {user}; expected a pin of its own"
+            yield Message("pin_taken", template, pin=pin, user=users[pin]).about(key)
     if config.trigger.kind == "serial" and not config.serial.port:
-        yield 'trigger.kind: "serial" needs a port; set serial.port or pass --serial'
+        yield Message("trigger_port", 'trigger.kind: "serial" needs a port; set serial.port or pass --serial')
     encoding = config.serial.encoding
     for key, text in [("serial.no_read", config.serial.no_read), *(("bins.serial", b.serial) for b in config.bins)]:
         if text.encode(encoding, "replace").decode(encoding) != text:
-            yield f"{key}: expected text that {encoding} can hold, not {_spell(text)}"
+            template = "expected text that {encoding} can hold, not {text}"
+            yield Message("unencodable", template, encoding=encoding, text=_spell(text)).about(key)
     yield from _bin_conflicts(config)
     if config.web.enabled and not (is_loopback(config.web.host) or config.web.token_file):
         yield "web.host: beyond this computer the page needs a token; set web.token_file"
@@ -141,17 +144,19 @@ def conflicts(config: Config) -> Iterator[str]:
 def _bin_conflicts(config: Config) -> Iterator[str]:
     names = [each.name for each in config.bins]
     if "" in names or len(set(names)) < len(names):
-        yield "bins.name: expected a name of its own for each bin"
+        yield Message("bin_names", "expected a name of its own for each bin").about("bins.name")
     if not names and (config.rules or config.sorting.rules):
-        yield "rules: expected some [[bins]] for them to choose from"
+        yield Message("no_bins", "expected some [[bins]] for them to choose from").about("rules")
     for rule in config.rules:
         if rule.bin not in (*names, config.sorting.reject):
-            yield f"rules.bin: no bin is named {_spell(rule.bin)}; {_offer(rule.bin, names)}"
+            bin_name, offer = _spell(rule.bin), _offer(rule.bin, names)
+            yield Message("no_such_bin", "no bin is named {bin}; {offer}", bin=bin_name, offer=offer).about("rules.bin")
     if any(each.servo is not False for each in config.bins):
         if not config.sorting.servo_pin:
-            yield "bins.servo: needs a servo; set sorting.servo_pin"
+            yield Message("no_servo", "needs a servo; set sorting.servo_pin").about("bins.servo")
         if not any(each.name == config.sorting.reject and each.servo is not False for each in config.bins):
-            yield f"bins: expected one named {config.sorting.reject} with a servo angle, or rejects follow any card"
+            template = "expected one named {bin} with a servo angle, or rejects follow any card"
+            yield Message("reject_angle", template, bin=config.sorting.reject).about("bins")
 
 
 def _beside(config: Config, folder: Path) -> Config:

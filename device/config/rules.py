@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from recognizer import Message
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -15,7 +17,8 @@ class Rule:
     choices: tuple[str | int, ...] = ()
 
     def __or__(self, other: "Rule") -> "Rule":
-        return Rule(f"{self.expected}, or {other.expected}", lambda value: self.accepts(value) or other.accepts(value))
+        either = Message("either", "{one}, or {other}", one=self.expected, other=other.expected)
+        return Rule(either, lambda value: self.accepts(value) or other.accepts(value))
 
 
 def setting(default: Any, rule: Rule) -> Any:
@@ -30,13 +33,13 @@ def one_of(*choices: str | int) -> Rule:
 
 
 def number(least: float, most: float) -> Rule:
-    return Rule(
-        f"a number from {least} to {most}", lambda value: type(value) in (int, float) and least <= value <= most
-    )
+    expected = Message("a_number", "a number from {least} to {most}", least=least, most=most)
+    return Rule(expected, lambda value: type(value) in (int, float) and least <= value <= most)
 
 
 def whole_number(least: int, most: int) -> Rule:
-    return Rule(f"a whole number from {least} to {most}", lambda value: type(value) is int and least <= value <= most)
+    expected = Message("a_whole_number", "a whole number from {least} to {most}", least=least, most=most)
+    return Rule(expected, lambda value: type(value) is int and least <= value <= most)
 
 
 def _is_region(value: Any, least: float = 0.05) -> bool:
@@ -47,7 +50,10 @@ def _is_region(value: Any, least: float = 0.05) -> bool:
 
 
 TEXT = Rule("text in quotes", lambda value: isinstance(value, str) and "\0" not in value)
-WORD = Rule("printable text in quotes", lambda value: isinstance(value, str) and value.isprintable() and value != "")
+WORD = Rule(
+    Message("some_text", "printable text in quotes"),
+    lambda value: isinstance(value, str) and value.isprintable() and value != "",
+)
 NAME = Rule(
     "printable text in quotes, without + # or /",
     lambda value: isinstance(value, str) and value.isprintable() and not set(value) & set("+#/"),
@@ -61,9 +67,12 @@ HOST = Rule(
     ),
 )
 FLAG = Rule("true or false", lambda value: isinstance(value, bool))
-PIN = Rule("a BCM pin number from 2 to 27", whole_number(2, 27).accepts)
-OPTIONAL_PIN = PIN | Rule("false for none", lambda value: value is False)
+PIN = Rule(Message("a_pin", "a BCM pin number from 2 to 27"), whole_number(2, 27).accepts)
+OPTIONAL_PIN = PIN | Rule(Message("no_pin", "false for none"), lambda value: value is False)
 BYTE = Rule('one ASCII character such as "T"', lambda v: isinstance(v, str) and len(v) == 1 and v.isascii())
 REGION = Rule("[left, top, width, height] as shares of the frame, inside it and at least 0.05 each way", _is_region)
 BOX = Rule("[left, top, width, height] as shares of the picture, inside it", lambda value: _is_region(value, 0.001))
-POINTS = Rule("a list such as [5, 5, 10]", lambda v: isinstance(v, list) and all(map(number(0, 1000).accepts, v)))
+POINTS = Rule(
+    Message("some_points", "a list such as [5, 5, 10]"),
+    lambda v: isinstance(v, list) and all(map(number(0, 1000).accepts, v)),
+)

@@ -57,5 +57,9 @@ def taught_path() -> Path:
     return state_folder() / "taught.sqlite"
 
 
+def uploads_folder() -> Path:
+    return state_folder() / "tables"
+
+
 def journal_path() -> Path:
     return state_folder() / "journal.sqlite"

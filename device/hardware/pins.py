@@ -9,6 +9,7 @@ from gpiozero.pins import Factory
 from gpiozero.pins.mock import MockFactory, MockPWMPin
 
 from device.errors import PinError
+from recognizer import Message
 
 _log = logging.getLogger(__name__)
 _Part = TypeVar("_Part")
@@ -34,9 +35,10 @@ def open_pins() -> Factory:
     try:
         from device.hardware.header import HeaderPins
     except Exception as error:  # on import, lgpio makes a pipe in the working directory
-        raise PinError(
-            f"cannot load lgpio ({error}). The pins need the python3-lgpio package and a writable working directory."
-        ) from error
+        template = (
+            "cannot load lgpio ({cause}). The pins need the python3-lgpio package and a writable working directory."
+        )
+        raise PinError(Message("no_pin_driver", template, cause=error)) from error
     return HeaderPins(DEVICES)
 
 
@@ -51,7 +53,12 @@ def claim(part: Callable[..., _Part], pin: int, pins: Factory, **options: Any) -
         return part(pin, pin_factory=pins, **options)
     except Exception as error:
         raise PinError(
-            f"cannot use GPIO{pin}: {error}. Is another program, or the yomicam service, using it?"
+            Message(
+                "pin_busy",
+                "cannot use GPIO{pin}: {cause}. Is another program, or the yomicam service, using it?",
+                pin=pin,
+                cause=error,
+            )
         ) from error
 
 

@@ -11,6 +11,7 @@ import serial
 
 from device.config.schema import SerialConfig
 from device.errors import SerialError
+from recognizer import Message
 
 _log = logging.getLogger(__name__)
 
@@ -74,7 +75,15 @@ class SerialLink:
                 time.sleep(port.out_waiting * _BITS_A_BYTE / self._config.baud)
                 port.baudrate = config.baud
             except _PORT_ERRORS as error:
-                raise SerialError(f"cannot set the serial port {config.port} to {config.baud} baud: {error}") from error
+                raise SerialError(
+                    Message(
+                        "baud_refused",
+                        "cannot set the serial port {port} to {baud} baud: {cause}",
+                        port=config.port,
+                        baud=config.baud,
+                        cause=error,
+                    )
+                ) from error
         self._config = config
 
     def close(self) -> None:
@@ -93,7 +102,9 @@ class SerialLink:
             cause = getattr(error.__context__, "strerror", None) or error
             if isinstance(error.__context__, BlockingIOError):
                 cause = "another program, such as the yomicam service, is using it"
-            raise SerialError(f"cannot open the serial port {config.port}: {cause}") from error
+            raise SerialError(
+                Message("port_shut", "cannot open the serial port {port}: {cause}", port=config.port, cause=cause)
+            ) from error
 
     def _disconnect(self) -> None:
         port, self._port = self._port, None

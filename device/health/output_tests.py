@@ -14,7 +14,7 @@ from device.outputs.leds import AnswerLeds
 from device.outputs.protocol import Answer
 from device.outputs.serial_line import SerialOutput
 from device.outputs.worker import Worker
-from recognizer import Reading
+from recognizer import Message, Reading
 
 _READ, _NO_READ = Reading(status="ok"), Reading(status="unsure")
 
@@ -47,7 +47,7 @@ class OutputTests:
 
     def _try_bin(self, name: str, has_code: bool) -> None:
         if time.monotonic() < self._last_card + self._journey:
-            raise BusyError("a card is on its way to its bin; try again when it has arrived")
+            raise BusyError(Message("card_on_way", "a card is on its way to its bin; try again when it has arrived"))
         for output in (Gates, SerialOutput) if has_code else (Gates,):
             self._send(output, _READ, name)
 

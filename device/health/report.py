@@ -12,6 +12,7 @@ from device.health.storage import storage_problem
 from device.journal.journal import Journal
 from device.outputs.protocol import Answer
 from device.outputs.worker import Worker
+from recognizer import Message
 
 if TYPE_CHECKING:
     from device.mqtt.broker import BrokerLink
@@ -59,9 +60,10 @@ class Health:
         """The object that docs/api.md describes."""
         link, broker, journal, total = self.link, self.broker, self._journal, self.answers.total()
         link_down = link and not link.working
+        unplugged = Message("port_down", "{port} is unplugged or blocked", port=self._config.serial.port)
         parts = {
             "camera": _part(True, self.camera_problem, started=self.ready),
-            "serial": _part(link, f"{self._config.serial.port} is unplugged or blocked" if link_down else None),
+            "serial": _part(link, unplugged if link_down else None),
             "broker": _part(broker, broker.problem, started=broker.connected) if broker else _part(False, None),
             "journal": _part(journal.path, journal.problem),
         }

@@ -17,12 +17,13 @@ def write_csv(entries: Iterable[Entry], file: TextIO) -> int:
     """Write to a UTF-8 file opened with newline="", and return how many entries there were."""
     file.write("\ufeff")  # without it, Japanese Excel reads Shift_JIS
     table, count = csv.writer(file, quoting=csv.QUOTE_ALL), 0
-    table.writerow(_COLUMNS)
+    table.writerow([*_COLUMNS, "time_zone"])
     for count, entry in enumerate(entries, 1):  # noqa: B007
         fields = entry.to_dict() | {"taught": entry.taught}
         cells = [fields.get(name) for name in _COLUMNS[1:]]
-        time = entry.local_time.strftime("%Y-%m-%d %H:%M:%S")
-        table.writerow([time, *(as_cell(cell) if isinstance(cell, str) else cell for cell in cells)])
+        # Excel takes a time with its offset for text, so that has a column of its own.
+        time, offset = (local := entry.local_time).strftime("%Y-%m-%d %H:%M:%S"), local.isoformat()[-6:]
+        table.writerow([time, *(as_cell(cell) if isinstance(cell, str) else cell for cell in cells), f"UTC{offset}"])
     return count
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from device.errors import JournalError
 from device.journal.entry import Entry, Filter
+from recognizer import Message
 
 VERSION = 1
 _APPLICATION = 0x594D444A  # "YMDJ"
@@ -202,9 +203,11 @@ class Store:
             raise
         except (sqlite3.Error, OSError, ValueError) as error:
             damaged = getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
-            cause = getattr(error, "strerror", None) or error
+            cause = Message.of(error)
             kind = DamagedJournalError if damaged else JournalError
-            raise kind(f"cannot use the journal {self.path}: {cause}") from error
+            raise kind(
+                Message("journal_down", "cannot use the journal {path}: {cause}", path=self.path, cause=cause)
+            ) from error
 
 
 def _frozen_uri(path: Path) -> str:

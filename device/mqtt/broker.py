@@ -16,6 +16,7 @@ from device.config.schema import Config, MqttConfig
 from device.errors import ConfigError
 from device.journal.journal import Journal
 from device.outputs.json_lines import json_line
+from recognizer import Message
 
 _log = logging.getLogger(__name__)
 
@@ -135,7 +136,9 @@ class BrokerLink:
             self._changed.notify_all()
 
     def _fail(self, problem: str) -> None:
-        problem = f"the broker {self._config.host}:{self._port} {problem}"
+        problem = Message(
+            "broker_down", "the broker {host}:{port} {cause}", host=self._config.host, port=self._port, cause=problem
+        )
         if problem != self.problem:
             _log.error("%s; answers wait in the journal", problem)
         self.connected, self.problem = False, problem

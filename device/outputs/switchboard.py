@@ -19,6 +19,7 @@ from device.outputs.serial_line import SerialOutput
 from device.outputs.table import open_outputs
 from device.outputs.timetable import Timetable
 from device.outputs.worker import Worker
+from recognizer import Message
 
 _PATIENCE_SECONDS, _POLL_SECONDS = 3.0, 0.02
 
@@ -60,7 +61,9 @@ class Switchboard:
             for worker in filter(None, (self._worker(Gates), self._worker(SerialOutput))):
                 worker.drain()
             if self._is_in_the_way(config):
-                raise BusyError("a card is on its way to its bin; try again when it has arrived")
+                raise BusyError(
+                    Message("card_on_way", "a card is on its way to its bin; try again when it has arrived")
+                )
             link = self.link
             with ExitStack() as on_failure:
                 if link and realpath(config.serial.port) == realpath(old.serial.port):

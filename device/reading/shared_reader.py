@@ -74,10 +74,10 @@ class SharedReader:
         """For onlookers: wait while a card is being read."""
         self._no_card.wait(_LONGEST_WAIT_SECONDS)
 
-    def read_aside(self, picture: Picture) -> tuple[Reading, Analysis]:
+    def read_aside(self, picture: Picture, reader: Reader | None = None) -> tuple[Reading, Analysis]:
         """For onlookers. This feeds no watchdog, and pauses for any card."""
         self.give_way()
-        return self.reader._trace(picture, self.give_way)
+        return (reader or self.reader)._trace(picture, self.give_way)
 
     def glance(self, frame: Frame) -> Glimpse:
         return _glimpse(frame, *self.read_aside(frame.picture))

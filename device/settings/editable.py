@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 from device.config.load import HEADER_UARTS, conflicts
 from device.config.rules import Rule
 from device.config.schema import LISTS, Config
-from device.errors import ConfigError
+from device.errors import ConfigError, in_list
 from device.settings import uploads
+from recognizer import Message
 
 if TYPE_CHECKING:  # it brings in NumPy, and `pins-off` has to be quick
-    from device.sorting.understanding import Kind
+    from device.sorting.table_preview import TableKind
 
-TABLES: dict[str, "Kind"] = {"reader.words": "words", "reader.addresses": "addresses", "sorting.rules": "rules"}
+TABLES: dict[str, "TableKind"] = {"reader.words": "words", "reader.addresses": "addresses", "sorting.rules": "rules"}
 _SECTIONS = {
     "reader": "mode charset words pattern addresses min_confidence min_lead orientation pen points tick_is_right",
     "camera": "rotation",
@@ -56,8 +57,12 @@ def overlaid(config: Config, values: Mapping[str, Any]) -> Config:
             config = _with(config, key, value)
         problems = list(conflicts(config))
     if problems:
-        raise ConfigError("\n".join(problems))
+        raise ConfigError(Message.lines(problems))
     return config
+
+
+def expecting(rule: Rule) -> Message:
+    return Message("expected", "expected {what}", what=rule.expected)
 
 
 def _differs(value: object, default: object) -> bool:
@@ -75,30 +80,32 @@ def _rule(key: str) -> Rule:
 
 def _problems(config: Config, key: str, value: Any) -> Iterator[str]:
     if key not in KEYS:
-        yield f"{key}: the page cannot set this; expected one of {', '.join(KEYS)}"
+        yield Message("not_a_setting", "the page cannot set this; expected one of {keys}", keys=KEYS).about(key)
     elif key in LISTS:
         yield from _row_problems(key, value)
     elif key in TABLES:
         if value != "" and not uploads.is_kept(value):
-            yield f'{key}: expected a table that has been uploaded, or "" for none'
+            yield Message("not_uploaded", 'expected a table that has been uploaded, or "" for none').about(key)
     elif key == "serial.port":
         if value not in ("", config.serial.port, *_PORTS):
-            yield f'{key}: expected "" for none, the config\'s own, or one of {", ".join(_PORTS)}'
+            template = 'expected "" for none, the config\'s own, or one of {ports}'
+            yield Message("not_a_port", template, ports=_PORTS).about(key)
     elif not _rule(key).accepts(value):
-        yield f"{key}: expected {_rule(key).expected}"
+        yield expecting(_rule(key)).about(key)
 
 
 def _row_problems(key: str, rows: Any) -> Iterator[str]:
     if not (isinstance(rows, list) and len(rows) <= _MOST_ROWS[key] and all(isinstance(row, dict) for row in rows)):
-        yield f"{key}: expected a list of at most {_MOST_ROWS[key]} objects"
+        yield Message("list_long", "expected a list of at most {most} objects", most=_MOST_ROWS[key]).about(key)
         return
     rules = _rules(LISTS[key])
     for number, row in enumerate(rows, 1):
         for name, value in row.items():
             if name not in rules:
-                yield f"{key}, number {number}: {name}: unknown key; expected one of {', '.join(rules)}"
+                unknown = Message("not_a_setting", "unknown key; expected one of {keys}", keys=list(rules))
+                yield in_list(key, number, unknown.about(name))
             elif not rules[name].accepts(value):
-                yield f"{key}, number {number}: {name}: expected {rules[name].expected}"
+                yield in_list(key, number, expecting(rules[name]).about(name))
 
 
 def _with(config: Config, key: str, value: Any) -> Config:

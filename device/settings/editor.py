@@ -1,5 +1,7 @@
 """Check a change of settings, keep it, put it into force, and take it back."""
 
+import hashlib
+import json
 import logging
 import threading
 from collections.abc import Callable, Iterator, Mapping
@@ -9,12 +11,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from device.config.schema import LISTS, Config
-from device.errors import BusyError, ConfigError, LockedError
+from device.errors import BusyError, ConfigError, LockedError, StaleError
 from device.settings import uploads
 from device.settings.editable import KEYS, TABLES, choices, overlaid, value_in
-from device.settings.saved import Step, holding, load_steps, save_steps
-from device.sorting.understanding import Kind, rule_warnings, understand
-from recognizer import YomicamError
+from device.settings.saved import Step, Steps, holding, load_steps, save_steps
+from device.sorting.table_preview import TableKind, preview_table, refuse_kana_list, rule_warnings
+from recognizer import ImageError, Message, YomicamError
 
 _log = logging.getLogger(__name__)
 _Parts = TypeVar("_Parts")
@@ -22,7 +24,7 @@ _Parts = TypeVar("_Parts")
 Changes = Mapping[str, Any]  # by key; None goes back to the config's
 Prepare = Callable[[Config], Callable[[], None]]  # does all that may be slow, and returns the switch itself
 
-_UNDONE, _WAIT_SECONDS = 10, 5
+_WAIT_SECONDS = 5
 
 
 class Editor:
@@ -35,13 +37,13 @@ class Editor:
         self.file = self.config = file
         self.problem: str | None = None
         self._prepare, self._lock = prepare, threading.Lock()
-        self._steps: list[Step] = [{}]
+        self._adopt(Steps())
 
     def start(self, build: Callable[[Config], _Parts]) -> _Parts:
         """What `build` makes of the config with the saved settings, or failing that without them."""
         try:
-            self._steps = load_steps()
-            if values := holding(self._steps[-1], self.file):
+            self._adopt(self._load())
+            if values := holding(self._steps.done[-1], self.file):
                 config = overlaid(self.file, values)
                 with self._naming(values):
                     parts = build(config)
@@ -55,23 +57,28 @@ class Editor:
 
     def describe(self) -> dict[str, Any]:
         """The object that docs/api.md describes."""
-        step, settings = self._steps[-1], {}
+        version, steps = self.version, self._steps  # in this order, a race can only make the version too old
+        step, settings = steps.done[-1], {}
         values = holding(step, self.file)
         for key in KEYS:
-            own = value_in(self.file, key)
-            own = {"name": Path(own).name} if key in TABLES and own else own
+            own = self._configs(key)
             settings[key] = {
                 "value": values.get(key, own),
                 "config": own,
                 "from": "page" if key in values else "config",
             }
+            if key in step and key not in values:
+                settings[key]["overruled"] = step[key]["value"]
             if key in LISTS:
                 settings[key]["keys"] = list(vars(LISTS[key]()))
             if offered := choices(self.file, key):
                 settings[key]["choices"] = offered
         return {
+            "version": version,
             "locked": not self.file.web.settings,
-            "can_undo": len(self._steps) > 1,
+            "can_undo": len(steps.done) > 1,
+            "undo": self._differences(step, steps.done[-2]) if len(steps.done) > 1 else None,
+            "redo": self._differences(step, steps.undone[-1]) if steps.undone else None,
             "problem": self.problem,
             "warnings": rule_warnings(self.config),
             "overruled": [key for key in step if key not in values],
@@ -90,47 +97,80 @@ class Editor:
 
     def check(self, changes: Changes) -> None:
         with self._one_at_a_time(), self.draft(changes) as config:
+            self._refuse_misfits(changes, config)
             self._prepare(config)
 
-    def change(self, changes: Changes) -> None:
-        with self._one_at_a_time():
-            values = self._after(changes)
-            overlaid(self.file, values)
-            step = {key: {"value": value, "over": value_in(self.file, key)} for key, value in values.items()}
+    def change(self, changes: Changes, version: str | None = None) -> None:
+        """Like `undo` and `redo`, this raises StaleError if it was made on a `version` that is no longer the latest."""
+        with self._one_at_a_time(version):
+            with self.draft(changes) as config:
+                self._refuse_misfits(changes, config)
+            step = {
+                key: {"value": value, "over": value_in(self.file, key)} for key, value in self._after(changes).items()
+            }
             step = {key: each for key, each in step.items() if each["value"] != each["over"]}
-            if step != self._steps[-1] or self.problem:
-                self._move_to([*self._steps[-_UNDONE:], step])
+            if step != self._steps.done[-1] or self.problem:
+                self._move_to(self._steps.after(step))
 
-    def undo(self) -> None:
-        with self._one_at_a_time():
-            if len(self._steps) < 2:
-                raise LookupError("there is no change to undo")
-            self._move_to(self._steps[:-1])
+    def undo(self, version: str | None = None) -> None:
+        with self._one_at_a_time(version):
+            self._move_to(self._steps.back())
 
-    def upload(self, kind: Kind, data: bytes, name: str, mode: str) -> dict[str, Any]:
-        """How a table would be understood in a mode, with the `table` to name in a change. Nothing changes yet."""
+    def redo(self, version: str | None = None) -> None:
+        with self._one_at_a_time(version):
+            self._move_to(self._steps.forward())
+
+    def upload(self, kind: TableKind, data: bytes, name: str, mode: str) -> dict[str, Any]:
+        """How a table would be read in a mode, with the `table` to name in a change. Nothing changes yet."""
         with self._one_at_a_time():
             table = uploads.keep(data, name)
             self._tidy()
             config = replace(self.config, reader=replace(self.config.reader, mode=mode))
-            return _understood(kind, uploads.path_of(table), table["name"], config) | {"table": table}
+            return _preview(kind, uploads.path_of(table), table["name"], config, is_new=True) | {"table": table}
 
-    def table(self, kind: Kind, changes: Changes) -> dict[str, Any]:
-        """How the bench's table is understood, or would be after some changes."""
+    def table(self, kind: TableKind, changes: Changes) -> dict[str, Any]:
+        """How the bench's table is read, or would be after some changes."""
         key = next(key for key, its_kind in TABLES.items() if its_kind == kind)
         with self.draft(changes) as config:
             if not (path := value_in(config, key)):
-                raise LookupError(f"this bench has no table of {kind}")
+                raise LookupError(Message("no_table", "this bench has no table of {kind}", kind=kind))
             table: Any = self._after(changes).get(key)
             name = table["name"] if uploads.is_kept(table) and (changes or not self.problem) else Path(path).name
-            return _understood(kind, Path(path), name, config)
+            return _preview(kind, Path(path), name, config)
+
+    def _load(self) -> Steps:
+        saved = load_steps()
+        steps = saved.overruled_by(self.file)
+        if steps != saved and self.file.web.enabled:  # a run without the page may be a trial of another config
+            with suppress(OSError):
+                save_steps(steps)
+        return steps
+
+    def _adopt(self, steps: Steps) -> None:
+        """The version is a digest, so that it holds through a restart but not through an edit of the config."""
+        whole = json.dumps([steps, [value_in(self.file, key) for key in KEYS]], sort_keys=True)
+        self._steps = steps
+        self.version = hashlib.sha256(whole.encode()).hexdigest()[:16]
+
+    def _configs(self, key: str) -> Any:
+        own = value_in(self.file, key)
+        return {"name": Path(own).name} if key in TABLES and own else own
+
+    def _differences(self, now: Step, then: Step) -> list[dict[str, Any]]:
+        own = {key: self._configs(key) for key in KEYS}
+        old, new = (own | holding(step, self.file) for step in (now, then))
+        return [{"key": key, "from": old[key], "to": new[key]} for key in KEYS if old[key] != new[key]]
 
     def _after(self, changes: Changes) -> dict[str, Any]:
-        values = holding(self._steps[-1], self.file) | dict(changes)
+        values = holding(self._steps.done[-1], self.file) | dict(changes)
         return {key: value for key, value in values.items() if value is not None or key not in KEYS}
 
-    def _move_to(self, steps: list[Step]) -> None:
-        values = holding(steps[-1], self.file)
+    def _refuse_misfits(self, changes: Changes, config: Config) -> None:
+        if changes.keys() & {"reader.mode", "reader.words"}:
+            refuse_kana_list(config.reader)
+
+    def _move_to(self, steps: Steps) -> None:
+        values = holding(steps.done[-1], self.file)
         config = overlaid(self.file, values)
         with self._naming(values):
             switch = self._prepare(config)
@@ -142,11 +182,14 @@ class Editor:
             raise
         changed = [key for key in KEYS if value_in(config, key) != value_in(self.config, key)]
         _log.info("changed on the page: %s", ", ".join(changed) or "nothing")
-        self.config, self._steps, self.problem = config, steps, None
+        self.config, self.problem = config, None
+        self._adopt(steps)
         self._tidy()
 
     def _tidy(self) -> None:
-        values = (step[key]["value"] for step in self._steps for key in TABLES if key in step)
+        values = (
+            step[key]["value"] for step in (*self._steps.done, *self._steps.undone) for key in TABLES if key in step
+        )
         with suppress(OSError):
             uploads.tidy(filter(uploads.is_kept, values))
 
@@ -155,31 +198,33 @@ class Editor:
         try:
             yield
         except YomicamError as error:
-            if isinstance(error, BusyError):
+            if isinstance(error, BusyError | ImageError):
                 raise
-            message = str(error)
+            message = Message.of(error)
             for table in filter(uploads.is_kept, (values[key] for key in TABLES if key in values)):
-                message = message.replace(str(uploads.path_of(table)), table["name"])
+                message = message.renaming(str(uploads.path_of(table)), table["name"])
             raise ConfigError(message) from error
 
     def _refuse_if_locked(self) -> None:
         if not self.file.web.settings:
-            raise LockedError("the settings are locked; to allow changes, set web.settings = true in the config")
+            template = "the settings are locked; to allow changes, set web.settings = true in the config"
+            raise LockedError(Message("locked", template))
 
     @contextmanager
-    def _one_at_a_time(self) -> Iterator[None]:
+    def _one_at_a_time(self, version: str | None = None) -> Iterator[None]:
         self._refuse_if_locked()
         if not self._lock.acquire(timeout=_WAIT_SECONDS):
-            raise BusyError("another change is being made; try again")
+            raise BusyError(Message("changing", "another change is being made; try again"))
         try:
+            if version not in (None, self.version):
+                raise StaleError(Message("stale", "the settings have changed since that version; fetch them again"))
             yield
         finally:
             self._lock.release()
 
 
-def _understood(kind: Kind, path: Path, name: str, config: Config) -> dict[str, Any]:
+def _preview(kind: TableKind, path: Path, name: str, config: Config, *, is_new: bool = False) -> dict[str, Any]:
     try:
-        found = understand(path, kind, config).to_dict()
+        return preview_table(path, kind, config, is_new=is_new).to_dict() | {"name": name}
     except ConfigError as error:
-        raise ConfigError(str(error).replace(str(path), name)) from error
-    return found | {"name": name, "warnings": [each.replace(str(path), name) for each in found["warnings"]]}
+        raise ConfigError(Message.of(error).renaming(str(path), name)) from error

@@ -6,16 +6,16 @@ from collections.abc import Iterable
 from pathlib import Path, PurePath
 from typing import Any
 
-from device.config.state import state_folder, writing_state
+from device.config.state import uploads_folder, writing_state
 
-Table = dict[str, str]  # its "file" in the folder, and the "name" that it came with
+Upload = dict[str, str]  # its "file" in the folder, and the "name" that it came with
 
 _ENDINGS = (".csv", ".tsv", ".txt", ".xls", ".xlsx")
 _FILE = re.compile(rf"[0-9a-f]{{24}}({'|'.join(map(re.escape, _ENDINGS))})")
 _LONGEST_NAME, _SPARE = 100, 6
 
 
-def keep(data: bytes, name: str) -> Table:
+def keep(data: bytes, name: str) -> Upload:
     """Raises OSError."""
     ending = PurePath(name).suffix.lower()
     file = hashlib.sha256(data).hexdigest()[:24] + (ending if ending in _ENDINGS else ".csv")
@@ -35,16 +35,12 @@ def is_kept(table: Any) -> bool:
     )
 
 
-def path_of(table: Table) -> Path:
-    return _folder() / table["file"]
+def path_of(table: Upload) -> Path:
+    return uploads_folder() / table["file"]
 
 
-def tidy(in_use: Iterable[Table]) -> None:
+def tidy(in_use: Iterable[Upload]) -> None:
     """Delete the others, but for the newest few, which someone may be about to use. Raises OSError."""
-    others = set(_folder().glob("*")) - set(map(path_of, in_use))
+    others = set(uploads_folder().glob("*")) - set(map(path_of, in_use))
     for path in sorted(others, key=lambda path: path.stat().st_mtime_ns)[:-_SPARE]:
         path.unlink()
-
-
-def _folder() -> Path:
-    return state_folder() / "tables"

@@ -2,6 +2,7 @@
 
 import re
 
+from recognizer import Message
 from recognizer.toolkit.settings import as_code, as_typed
 
 _RANGE = re.compile(
@@ -32,7 +33,8 @@ def _range(typed: str) -> tuple[str, str]:
     ends = _RANGE.split(typed.removesuffix("まで").strip())
     first, last = _end(ends[0], "0"), _end(ends[-1], "9")
     if not (first and last and len(ends) <= 2 and first <= last):
-        raise ValueError(f"expected one like 100-0001 or 100, or a rising range like 100-0000..199-9999, not {typed!r}")
+        template = "expected one like 100-0001 or 100, or a rising range like 100-0000..199-9999, not {text!r}"
+        raise ValueError(Message("not_a_range", template, text=typed))
     return first, last
 
 
@@ -42,5 +44,6 @@ def _end(typed: str, filler: str) -> str | None:
         return "".join(start.groups("")).ljust(7, filler)
     if re.fullmatch("[0-9]{1,2}|[0-9]{4}", typed):
         meant = typed.zfill(3 if len(typed) < 3 else 7)
-        raise ValueError(f"{typed} may have lost its leading zeros; write {meant[:3]}-{meant[3:]} or else {typed}*")
+        template = "{text} may have lost its leading zeros; write {meant} or else {text}*"
+        raise ValueError(Message("lost_zeros", template, text=typed, meant=f"{meant[:3]}-{meant[3:]}"))
     return as_code(typed)

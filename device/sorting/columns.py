@@ -6,7 +6,8 @@ from collections.abc import Collection
 
 from device.sorting.codes import are_codes, code_ranges
 from device.sorting.conditions import places_in, prefectures_in, squeezed
-from recognizer.toolkit.tables import Row, Table, meaning_of
+from recognizer import Message
+from recognizer.toolkit.tables import OwnerTable, Row, meaning_of
 
 # These names always mean this. Any other may head a column of notes, and so gives way to them.
 _NAMES = {name: name for name in ("text", "prefix", "codes", "prefecture", "bin")} | {
@@ -20,15 +21,18 @@ _NAMES = {name: name for name in ("text", "prefix", "codes", "prefecture", "bin"
 _ROLES = {name: name for name in ("prefix", "prefecture", "city", "town", "address", "bin", "to")}
 _ROLES |= {"code": "codes", "from": "codes"}
 _NEVER_CONDITIONS = ("note", "number", "file")
-_EXPECTED = "expected a row of column names: bin (仕分け先), and any of text, prefix, codes, prefecture, city, town"
+_EXPECTED = Message(
+    "no_headers",
+    "expected a row of column names: bin (仕分け先), and any of text, prefix, codes, prefecture, city, town",
+)
 _TITLE_ROWS = 50
 ANY = re.compile(
     r"(?i)\*|その他|そのほか|(それ|上記)以外|以外|残り|すべて|全て|全部|全域|全国|others?|else|default|any|all"
 )
 
 
-def find_columns(table: Table, bins: Collection[str], *, postal: bool) -> int:
-    """Set the table's header and roles, given the names of any `bins`. Returns the last line before the rules."""
+def find_columns(table: OwnerTable, bins: Collection[str], *, postal: bool) -> int:
+    """Set the table's header and roles, given the names of any `bins`. Returns the last row before the rules."""
     after = _find_header(table, bins)
     samples = table.samples(after)
     roles = _by_headers(table, samples, bins)
@@ -47,7 +51,7 @@ def find_columns(table: Table, bins: Collection[str], *, postal: bool) -> int:
     return after
 
 
-def _find_header(table: Table, bins: Collection[str]) -> int:
+def _find_header(table: OwnerTable, bins: Collection[str]) -> int:
     rows = table.head[:_TITLE_ROWS]
     for row in rows:
         names = {_NAMES.get(cell.lower()) for cell in row.cells} - {None}
@@ -75,7 +79,7 @@ def _is_last_title(rows: list[Row], place: int, bins: Collection[str]) -> bool:
     return any(any(squeezed(c) in bins for c in row.cells) and any(_kind_of([c]) for c in row.cells) for row in below)
 
 
-def _by_headers(table: Table, samples: dict[int, list[str]], bins: Collection[str]) -> dict[int, str]:
+def _by_headers(table: OwnerTable, samples: dict[int, list[str]], bins: Collection[str]) -> dict[int, str]:
     header = table.header
     roles = {at: _NAMES[cell.lower()] for at, cell in enumerate(header.cells) if cell.lower() in _NAMES}
     fixed = set(roles.values())
@@ -90,7 +94,8 @@ def _by_headers(table: Table, samples: dict[int, list[str]], bins: Collection[st
         if role and (role not in fixed or role in ("prefecture", "codes")):
             roles[column] = role
         elif not meaning and (guess := difflib.get_close_matches(name.lower()[:40], _NAMES, 1, 0.8)):
-            raise table.refusal(f"no column is named {name!r}; did you mean {guess[0]}?", header.number)
+            template = "no column is named {name!r}; did you mean {meant}?"
+            raise table.refusal(Message("header_misspelt", template, name=name, meant=guess[0]), header.number)
     codes = [at for at, role in sorted(roles.items()) if role == "codes"]
     if len(codes) == 2 and "to" not in roles.values() and _ends_ranges(table.head, *codes):
         roles[codes[1]] = "to"
@@ -109,7 +114,7 @@ def _counts_rows(cells: list[str]) -> bool:
 
 
 def _bin_column(
-    table: Table, samples: dict[int, list[str]], spare: list[int], bins: Collection[str], has_conditions: bool
+    table: OwnerTable, samples: dict[int, list[str]], spare: list[int], bins: Collection[str], has_conditions: bool
 ) -> int:
     meanings = {at: meaning_of(table.header.cell(at)) for at in spare}
     open_ones = [at for at in spare if meanings[at] in ("", "to", "place", "name")]
@@ -121,7 +126,8 @@ def _bin_column(
         likely = [at for at in likely if not _kind_of(samples[at])] or likely
     if len(likely) > 1:
         first, second = map(table.column, likely[:2])
-        raise table.refusal(f"either {first} or {second} may be the bin; {_EXPECTED}")
+        template = "either {one} or {other} may be the bin; {expected}"
+        raise table.refusal(Message("which_is_bin", template, one=first, other=second, expected=_EXPECTED))
     if not likely:
         raise table.refusal(_EXPECTED)
     return likely[0]
@@ -143,13 +149,13 @@ def are_cities(cell: str) -> bool:
     return all(re.fullmatch(".+[市区町村郡]", name) or all(prefectures_in(name)) for name in places_in(cell))
 
 
-def _looseness(table: Table, samples: dict[int, list[str]], column: int) -> tuple[bool, bool]:
+def _looseness(table: OwnerTable, samples: dict[int, list[str]], column: int) -> tuple[bool, bool]:
     """The likeliest conditions are tried first, and may leave no need of the others."""
     return meaning_of(table.header.cell(column)) != "word", not _kind_of(samples[column])
 
 
 def _by_contents(
-    table: Table, rows: list[Row], cells: list[str], column: int, roles: dict[int, str], postal: bool
+    table: OwnerTable, rows: list[Row], cells: list[str], column: int, roles: dict[int, str], postal: bool
 ) -> str:
     """A column without a known name is notes, unless it ends a range or the rules make no sense without it."""
     kind, meaning = _kind_of(cells), meaning_of(table.header.cell(column))
@@ -162,7 +168,8 @@ def _by_contents(
     clash = _clash(rows, conditions, bin_column, column)
     if not (lacking or clash):
         if kind == "city" and postal and "prefecture" in roles.values() and "city" not in roles.values():
-            table.warn(f"{table.column(column)} is taken for notes; to sort by its cities, head it 市区町村")
+            template = "{column} is taken for notes; to sort by its cities, head it 市区町村"
+            table.warn(Message("cities_unused", template, column=table.column(column)))
         return ""
     if kind and (postal or not table.header.cells) and meaning not in ("word", "name"):
         return kind if postal or kind != "codes" or all(len(cell) > 6 for cell in cells) else "text"
@@ -173,10 +180,11 @@ def _by_contents(
     if postal and not conditions and all(ANY.fullmatch(c) or are_codes(c) or _starts_address(c) for c in cells):
         return "address"
     if clash and conditions and meaning != "place":
-        raise table.refusal(
-            f"lines {clash[0]} and {clash[1]} go to different bins, and differ only in {table.column(column)}; "
+        template = (
+            "rows {one} and {other} go to different bins, and differ only in {column}; "
             "head it 市区町村, 町域, 郵便番号, 文字 or 先頭 if it is a condition, or 備考 if it is not"
         )
+        raise table.refusal(Message("rows_clash", template, one=clash[0], other=clash[1], column=table.column(column)))
     return ""
 
 
@@ -185,7 +193,7 @@ def _starts_address(cell: str) -> bool:
 
 
 def _clash(rows: list[Row], conditions: list[int], bin_column: int, column: int) -> tuple[int, int] | None:
-    """Two lines that only `column` tells apart, and that go to different bins."""
+    """Two rows that only `column` tells apart, and that go to different bins."""
     seen = dict[tuple[str, ...], Row]()
     for row in (row for row in rows if row.cell(bin_column)):
         first = seen.setdefault(tuple(map(row.cell, conditions)), row)

@@ -1,6 +1,7 @@
 """One rule, and whether a reading meets it."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,8 +9,10 @@ from device.config.schema import RuleConfig
 from device.errors import ConfigError
 from device.sorting.codes import code_ranges
 from device.sorting.places import city_names, folded, is_in_city, is_in_town
-from recognizer import Reading
+from recognizer import Message, Reading
 from recognizer.toolkit.settings import as_code, as_typed, prefecture_named
+
+Where = Callable[[Message], Message]  # puts the place of a rule before what is said of it
 
 _LIST = re.compile("[、,;\n]")
 _LIST_OF_PLACES = re.compile(r"[、,;/・\s]+|および|及び|または")
@@ -65,15 +68,19 @@ def prefectures_in(typed: str) -> list[str | None]:
     return [whole] if whole else [prefecture_named(name) for name in places_in(typed)]
 
 
-def checked(rule: RuleConfig, where: str, mode: str) -> Rule:
+def checked(rule: RuleConfig, where: Where, mode: str) -> Rule:
     """Raises ConfigError."""
+    for condition in (name for name, typed in vars(rule).items() if name != "bin" and typed.isspace()):
+        template = "its {condition} is only a space; to take every card, give the rule no condition"
+        raise ConfigError(where(Message("blank_condition", template, condition=condition)))
     prefectures = prefectures_in(rule.prefecture) if rule.prefecture else []
     if rule.prefecture and not (prefectures and all(prefectures)):
-        raise ConfigError(f"{where}: {rule.prefecture!r} is not a prefecture; expected one such as 東京都")
+        template = "{text!r} is not a prefecture; expected one such as 東京都"
+        raise ConfigError(where(Message("not_a_prefecture", template, text=rule.prefecture)))
     try:
         codes = code_ranges(rule.codes) if rule.codes else ()
     except ValueError as error:
-        raise ConfigError(f"{where}: codes: {error}") from error
+        raise ConfigError(where(Message.of(error).about("codes"))) from error
     texts, prefixes = _values(rule.text, mode), _values(rule.prefix, mode)
     if mode == "postal":
         texts = tuple(as_code(text) or text for text in texts)

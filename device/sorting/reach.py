@@ -7,46 +7,52 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from device.sorting.conditions import Rule
+from device.sorting.conditions import Rule, Where
 from device.sorting.gazetteer import Gazetteer
+from recognizer import Message
 from recognizer.toolkit.tables import PREFECTURES
 
-_TAKEN = "the rules before it take all that it would"
+_TAKEN = Message("all_taken", "the rules before it take all that it would")
 _LONGEST_PREFIX = 50
 
 
 def doubts(
-    rules: Sequence[tuple[str, Rule]], mode: str, classes: str, words: Collection[str], gazetteer: Gazetteer | None
-) -> Iterator[str]:
+    rules: Sequence[tuple[Where, Rule]], mode: str, classes: str, words: Collection[str], gazetteer: Gazetteer | None
+) -> Iterator[Message]:
     """Warnings, each after where its rule stands. `classes` and `words` are all that can be read, if that is known."""
     earlier, mail = _Earlier(), _Mail(gazetteer) if gazetteer else None
     starts = {word[:length] for word in words for length in range(1, min(len(word), _LONGEST_PREFIX) + 1)}
     known = set(classes)
     for where, rule in rules:
         reason = _TAKEN if earlier.cover(rule) else _unreadable(rule, mode, known, words, starts)
-        reason = reason or (mail.objection(rule) if mail else "")
+        reason = reason or (mail.objection(rule) if mail else None)
         if reason:
-            yield f"{where}: this rule can never match: {reason}"
+            yield where(Message("never_matches", "this rule can never match: {reason}", reason=reason))
         elif mail and (unknown := mail.unknown_cities(rule)):
-            yield f"{where}: no city is named {', '.join(unknown)}"
+            yield where(_no_city(unknown))
         elif mode == "text" and any("、" in text for text in rule.texts + rule.prefixes):
-            yield f"{where}: 、 must be on the card too; if it parts a list, give each text a rule of its own"
+            template = "、 must be on the card too; if it parts a list, give each text a rule of its own"
+            yield where(Message("comma_in_text", template))
 
 
-def _unreadable(rule: Rule, mode: str, known: set[str], words: Collection[str], starts: set[str]) -> str:
+def _no_city(names: list[str]) -> Message:
+    return Message("no_such_city", "no city is named {names}", names=names)
+
+
+def _unreadable(rule: Rule, mode: str, known: set[str], words: Collection[str], starts: set[str]) -> Message | None:
     if mode in ("kana", "marks") and (rule.codes or rule.prefectures or rule.cities or rule.towns):
-        return f"{mode} mode reads no codes or addresses"
+        return Message("no_mail_read", "{mode} mode reads no codes or addresses", mode=mode)
     if rule.texts and rule.prefixes and mode != "postal" and not any(t.startswith(rule.prefixes) for t in rule.texts):
-        return "its text does not start with its prefix"
+        return Message("text_and_prefix", "its text does not start with its prefix")
     if words and rule.texts and not any(text in words for text in rule.texts):
-        return f"{rule.texts[0]} is not in the word list"
+        return Message("word_unlisted", "{text} is not in the word list", text=rule.texts[0])
     if words and rule.prefixes and not any(prefix[:_LONGEST_PREFIX] in starts for prefix in rule.prefixes):
-        return f"nothing in the word list starts with {rule.prefixes[0]}"
+        return Message("prefix_unlisted", "nothing in the word list starts with {text}", text=rule.prefixes[0])
     for values in (rule.texts, rule.prefixes) if known and not words else ():
         if values and not any(map(known.issuperset, values)):
             char = next(char for char in values[0] if char not in known)
-            return f"{mode} mode cannot read {char!r}, unless it is taught"
-    return ""
+            return Message("unreadable", "{mode} mode cannot read {text!r}, unless it is taught", mode=mode, text=char)
+    return None
 
 
 class _Earlier:
@@ -83,26 +89,30 @@ class _Mail:
     def unknown_cities(self, rule: Rule) -> list[str]:
         return [city for city in rule.cities if not self._gazetteer.called(city)[0]]
 
-    def objection(self, rule: Rule) -> str:
+    def objection(self, rule: Rule) -> Message | None:
         if rule.cities and len(unknown := self.unknown_cities(rule)) == len(rule.cities):
-            return f"no city is named {', '.join(unknown)}"
+            return _no_city(unknown)
         if rule.texts and not any(text[0] in "0123456789" or _has_prefecture(text) for text in rule.texts):
-            return "in postal mode a text is a whole code or address; use the column 市区町村 or 都道府県"
+            template = "in postal mode a text is a whole code or address; use the column 市区町村 or 都道府県"
+            return Message("postal_text", template)
         if rule.prefixes and not any(each[0] in "0123456789" or self._starts_address(each) for each in rule.prefixes):
-            return "an address starts with its prefecture; for a city, use the column 市区町村"
+            return Message(
+                "postal_prefix", "an address starts with its prefecture; for a city, use the column 市区町村"
+            )
         if rule.prefixes and not rule.codes and all(each.isascii() and each.isdecimal() for each in rule.prefixes):
             codes = tuple((each[:7].ljust(7, "0"), each[:7].ljust(7, "9")) for each in rule.prefixes)
             rule = replace(rule, prefixes=(), codes=codes)
         if not (rule.codes or rule.prefectures or rule.cities):
-            return ""
+            return None
         places, whole = self._reach(rule)
         if not len(places):
-            mixed = sum(map(bool, (rule.codes, rule.prefectures, rule.cities))) > 1
-            return "no address meets all of its conditions" if mixed else "no such postal code is in use"
+            if sum(map(bool, (rule.codes, rule.prefectures, rule.cities))) > 1:
+                return Message("no_such_address", "no address meets all of its conditions")
+            return Message("no_such_code", "no such postal code is in use")
         if self._taken[places].all():
             return _TAKEN
         self._taken[places] |= whole and not (rule.texts or rule.prefixes or rule.towns)
-        return ""
+        return None
 
     def _starts_address(self, prefix: str) -> bool:
         return any(name.startswith(prefix) or prefix.startswith(name) for name in PREFECTURES)

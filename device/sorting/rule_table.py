@@ -3,13 +3,15 @@
 import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from device.config.schema import RuleConfig
 from device.sorting.codes import are_codes
 from device.sorting.columns import ANY, are_cities, find_columns
 from device.sorting.conditions import places_in, prefectures_in
 from device.sorting.gazetteer import Gazetteer
-from recognizer.toolkit.tables import Row, Table
+from recognizer import Message
+from recognizer.toolkit.tables import OwnerTable, Row
 
 _DITTO = ("〃", "同上", "々", "↑", '"', "″")
 _NOTHING = ("-", "ー", "—", "なし")
@@ -17,47 +19,79 @@ _PLACES = ("city", "town", "address")
 _DIGITS = re.compile("([1-6])桁")
 
 
-def rule_table(path: Path) -> Table:
-    return Table(path, "rules", typed_gaps=True)
+class TableRule(NamedTuple):
+    """With `inherits`, its row has no bin, and takes that of the row above."""
+
+    row: int
+    rule: RuleConfig
+    inherits: bool
+
+
+def rule_table(path: Path) -> OwnerTable:
+    return OwnerTable(path, "rules", typed_gaps=True)
 
 
 def rules_in(
-    table: Table, bins: Collection[str], gazetteer: Gazetteer, *, postal: bool
-) -> Iterator[tuple[int, RuleConfig]]:
-    """Each rule after its line number. `bins` help to tell which column names them. Raises DictionaryError."""
+    table: OwnerTable, bins: Collection[str], gazetteer: Gazetteer, *, postal: bool, stored: bool
+) -> Iterator[TableRule]:
+    """`bins` help to tell which column names them. Raises DictionaryError.
+
+    A table that is `stored` was accepted on the page, perhaps by a release that asked less, and has to go on opening.
+    """
     after = find_columns(table, bins, postal=postal)
-    above, last_line, inherited, used = dict[str, str](), 0, [], {"bin", "to"}
+    above, last_row, inherited, used = dict[str, str](), 0, [], {"bin", "to"}
+
+    def object_to(row: Row, problem: Message) -> None:
+        if not stored:
+            raise table.refusal(problem, row.number)
+        table.warn(problem.within(None, row.number))
+
     for row in table.body(after):
         if len(row.filled()) == 1 and row.cells[-1].startswith(("※", "# ")):
-            table.warn(f"line {row.number} is taken for a remark")
+            table.warn(Message("a_remark", "row {row} is taken for a remark", row=row.number))
             continue
         if not (cells := _cells(table, row, above)):
             continue
         if cells.keys() == {"bin"}:  # perhaps its condition stands in a column that was taken for notes
-            raise table.refusal("expected a condition; for all that is left, write * as the text", row.number)
-        if "bin" not in cells:  # as a cell that was merged with the one above is saved
-            if row.number > last_line + 1 + _lines_within(row) or not above:
-                raise table.refusal("expected a bin", row.number)
+            template = "expected a condition; for all that is left, write * as the text"
+            raise table.refusal(Message("no_condition", template), row.number)
+        inherits = "bin" not in cells
+        if row.number - 1 in table.left_out and (inherits or _has_ditto(table, row)):
+            object_to(row, Message("above_left_out", "it cannot repeat the row above, which is left out; fill it in"))
+            table.left_out.add(row.number)
+            continue
+        if inherits:  # as CSV saves a cell that was merged with the one above
+            if row.number > last_row + 1 or not above:
+                raise table.refusal(Message("no_bin", "expected a bin"), row.number)
+            if table.is_workbook:
+                template = "expected a bin; for that of the row above, {bin}, merge the cells or write 〃"
+                object_to(row, Message("bin_forgotten", template, bin=above["bin"]))
             cells["bin"] = above["bin"]
             inherited.append(row.number)
         if "prefecture" not in cells and "prefecture" in above and _lies_in(cells, above["prefecture"], gazetteer):
             cells["prefecture"] = above["prefecture"]
-        above, last_line = dict(cells), row.number
+        above, last_row = dict(cells), row.number
         _drop_descriptions(cells)
         used |= cells.keys()
-        yield row.number, _rule(table, row.number, cells)
+        yield TableRule(row.number, _rule(table, row.number, cells), inherits)
     if above:
         table.roles = {at: role for at, role in table.roles.items() if role in used or role not in _PLACES}
     if inherited:
-        lines = ", ".join(map(str, inherited[:10])) + (", ..." if inherited[10:] else "")
-        table.warn(f"no bin is given on line {lines}, so that of the line above is used")
+        rows = [*inherited[:10], "..."] if inherited[10:] else inherited
+        table.warn(
+            Message("bins_inherited", "no bin is given in row {rows}, so that of the row above is used", rows=rows)
+        )
 
 
-def _lines_within(row: Row) -> int:
-    return sum(cell.count("\n") for cell in row.cells)
+def _has_ditto(table: OwnerTable, row: Row) -> bool:
+    return any(row.cell(column) in _DITTO for column, role in table.roles.items() if role != "text")
 
 
-def _cells(table: Table, row: Row, above: dict[str, str]) -> dict[str, str]:
+def _given_twice(role: str, one: str, other: str) -> Message:
+    return Message("given_twice", "two columns give the {role}: {one!r} and {other!r}", role=role, one=one, other=other)
+
+
+def _cells(table: OwnerTable, row: Row, above: dict[str, str]) -> dict[str, str]:
     """By role."""
     cells = dict[str, str]()
     for column, role in table.roles.items():
@@ -70,7 +104,7 @@ def _cells(table: Table, row: Row, above: dict[str, str]) -> dict[str, str]:
             cell = re.sub("[0-9]+", lambda found: _leading(found[0], int(digits[1])), cell)
         if cells.setdefault(role, cell) != cell:
             if role not in ("prefecture", "city", "town", "codes"):
-                raise table.refusal(f"two columns give the {role}: {cells[role]!r} and {cell!r}", row.number)
+                raise table.refusal(_given_twice(role, cells[role], cell), row.number)
             if role == "city" and (narrower := _within(cells[role], cell) or _within(cell, cells[role])):
                 cells[role] = narrower
             else:
@@ -110,7 +144,7 @@ def _drop_descriptions(cells: dict[str, str]) -> None:
             cells.pop("city", None)
 
 
-def _rule(table: Table, line: int, cells: dict[str, str]) -> RuleConfig:
+def _rule(table: OwnerTable, number: int, cells: dict[str, str]) -> RuleConfig:
     literal = ("text", "prefix", "bin")
     cells = {
         role: cell
@@ -119,21 +153,22 @@ def _rule(table: Table, line: int, cells: dict[str, str]) -> RuleConfig:
     }
     if end := cells.pop("to", ""):
         if not (start := cells.pop("codes", "") or cells.pop("prefix", "")):
-            raise table.refusal(f"the range up to {end} has no start", line)
+            raise table.refusal(Message("no_start", "the range up to {end} has no start", end=end), number)
         cells["codes"] = f"{start.rstrip('〜').removesuffix('から')}..{end.lstrip('〜')}"
     if address := cells.pop("address", ""):
-        _put_address(table, line, address, cells)
+        _put_address(table, number, address, cells)
     return RuleConfig(**cells)
 
 
-def _put_address(table: Table, line: int, address: str, cells: dict[str, str]) -> None:
+def _put_address(table: OwnerTable, number: int, address: str, cells: dict[str, str]) -> None:
     """A column of places may hold a code in one row, a prefecture in the next, and a city in the third."""
     role = "codes" if are_codes(address) else "prefecture" if all(prefectures_in(address)) else "city"
     role = "town" if role == "city" and "city" in cells else role
     if role == "city" and any(prefectures_in(address)) and " " not in address:
-        raise table.refusal(f"{address!r} mixes prefectures and cities; give each kind a line of its own", line)
+        template = "{text!r} mixes prefectures and cities; give each kind a row of its own"
+        raise table.refusal(Message("mixed_places", template, text=address), number)
     if role == "town" and cells["city"] in address:
         role = "city"
     elif cells.get(role, address) != address:
-        raise table.refusal(f"two columns give the {role}: {cells[role]!r} and {address!r}", line)
+        raise table.refusal(_given_twice(role, cells[role], address), number)
     cells[role] = address.replace(" ", "") if role != "codes" and not all(prefectures_in(address)) else address

@@ -2,46 +2,53 @@
 
 import logging
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from device.config.schema import Config, RuleConfig
-from device.errors import ConfigError
-from device.sorting.conditions import Card, Rule, checked, squeezed
+from device.config.schema import Config
+from device.config.state import uploads_folder
+from device.errors import ConfigError, in_list
+from device.sorting.conditions import Card, Rule, Where, checked, squeezed
 from device.sorting.gazetteer import Gazetteer
 from device.sorting.reach import doubts
-from device.sorting.rule_table import rule_table, rules_in
-from recognizer import DictionaryError, Reading
-from recognizer.toolkit.tables import Table, abridged, classes_of, word_table, words_in
+from device.sorting.rule_table import TableRule, rule_table, rules_in
+from recognizer import DictionaryError, Message, Reading
+from recognizer.toolkit.tables import OwnerTable, abridged, classes_of, word_table, words_in
 
 _log = logging.getLogger(__name__)
 
 
 class RuleBook:
-    """The config's rules and then those of a table, each after where it stands. Raises ConfigError."""
+    """The config's rules and then those of a table, each after where it stands. Raises ConfigError.
 
-    def __init__(self, config: Config, path: Path | None) -> None:
+    A table that `is_new` is being uploaded, and so is not yet one of those that the page has accepted.
+    """
+
+    def __init__(self, config: Config, path: Path | None, *, is_new: bool = False) -> None:
         self._reader, self._gazetteer = config.reader, Gazetteer()
         self.bins = {squeezed(name): name for name in (config.sorting.reject, *(each.name for each in config.bins))}
-        self.table: Table | None = None
-        self.from_table = list[tuple[int, RuleConfig]]()
+        self.table: OwnerTable | None = None
+        self.from_table = list[TableRule]()
         if path:
             try:
                 self.table = rule_table(path)
                 bins, postal = self.bins if config.bins else (), config.reader.mode == "postal"
-                self.from_table = list(rules_in(self.table, bins, self._gazetteer, postal=postal))
+                stored = path.parent == uploads_folder() and not is_new
+                self.from_table = list(rules_in(self.table, bins, self._gazetteer, postal=postal, stored=stored))
             except DictionaryError as error:
                 raise ConfigError(str(error)) from error
-        rows = [(f"rules, number {number}", rule) for number, rule in enumerate(config.rules, 1)]
-        rows += [(f"{path}, line {number}", rule) for number, rule in self.from_table]
+        rows = [(partial(in_list, "rules", number), rule) for number, rule in enumerate(config.rules, 1)]
+        rows += [(partial(Message.within, file=path, row=each.row), each.rule) for each in self.from_table]
         self.rules = [(where, checked(rule, where, config.reader.mode)) for where, rule in rows]
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Message]:
         """Of rules that cannot do what they seem meant to."""
         mode = self._reader.mode
         gazetteer = self._gazetteer if mode == "postal" and self.rules and not self._reader.addresses else None
         found = list(abridged(list(doubts(self.rules, mode, classes_of(mode), self._words(), gazetteer))))
         if self.table and not self.from_table:
-            found.append(f"{self.table.path}: it has no rules{'' if self.rules else ', so every card is rejected'}")
+            template = "it has no rules" if self.rules else "it has no rules, so every card is rejected"
+            found.append(Message("no_rules", template).within(self.table.path))
         return found
 
     def _words(self) -> set[str]:
@@ -71,7 +78,8 @@ class Rules:
         return next((rule.bin for rule in rules if rule.matches(card)), self._reject)
 
 
-def _with_bin(rule: Rule, where: str, bins: dict[str, str]) -> Rule:
+def _with_bin(rule: Rule, where: Where, bins: dict[str, str]) -> Rule:
     if rule.bin not in bins:
-        raise ConfigError(f"{where}: no bin is named {rule.bin!r}; expected one of {', '.join(bins.values())}")
+        template = "no bin is named {bin!r}; expected one of {bins}"
+        raise ConfigError(where(Message("no_such_bin", template, bin=rule.bin, bins=list(bins.values()))))
     return replace(rule, bin=bins[rule.bin])

@@ -11,10 +11,13 @@ from device.config.schema import ReaderConfig
 from device.config.state import taught_path
 from device.journal.entry import Entry, Filter
 from device.web.parts import Parts
+from recognizer import Message
 from recognizer.toolkit.pictures import decode
 from recognizer.toolkit.settings import DataError
 from recognizer.toolkit.teaching import Cut, Lesson, Store, Teacher, lesson_text
 
+NO_ANSWER = Message("no_answer", "there is no such answer in the journal")
+NO_PICTURE = Message("no_picture", "that answer has no picture, or it has expired")
 _LONGEST_TEXT = 200
 
 
@@ -47,9 +50,9 @@ class Corrections:
     def teach_answer(self, answer_id: str, telling: Telling) -> tuple[Entry, Cut]:
         with self._lock:
             if self._entry(answer_id).lesson is not None:
-                raise DataError("this picture has been taught already; undo that first")
+                raise DataError(Message("picture_taught", "this picture has been taught already; undo that first"))
             if not (jpeg := self._journal.picture(answer_id)):
-                raise LookupError("that answer has no picture, or it has expired")
+                raise LookupError(NO_PICTURE)
             number, text, cut = self.teach_photo(io.BytesIO(jpeg), telling)
             self._journal.note_lesson(answer_id, number, text)
             return self._entry(answer_id), cut
@@ -58,9 +61,10 @@ class Corrections:
         """The lesson's number, its text, and how the part in the box was cut."""
         config = self._parts.config.reader
         if not can_be_taught(config):
-            raise DataError("this bench uses no lessons: they need the auto engine, with its second opinion")
+            template = "this bench uses no lessons: they need the auto engine, with its second opinion"
+            raise DataError(Message("no_lessons", template))
         if len(telling.typed) > _LONGEST_TEXT:
-            raise DataError(f"expected at most {_LONGEST_TEXT} characters")
+            raise DataError(Message("text_long", "expected at most {most} characters", most=_LONGEST_TEXT))
         text = lesson_text(telling.typed)
         with self._parts.room_for_a_photo():
             samples, cut = Teacher(Path(config.dictionaries) if config.dictionaries else None).cut_up(
@@ -71,7 +75,7 @@ class Corrections:
                 on_progress=self._parts.shared_reader.give_way,
             )
         if not (lesson := self._store.add(samples)):
-            raise DataError("these samples were taught already")
+            raise DataError(Message("samples_taught", "these samples were taught already"))
         self._take_in()
         return lesson.id, text, cut
 
@@ -88,7 +92,7 @@ class Corrections:
     def undo(self, number: int) -> None:
         with self._lock:
             if not (lesson := next((each for each in self._store.lessons() if each.id == number), None)):
-                raise LookupError("there is no such lesson")
+                raise LookupError(Message("no_lesson", "there is no such lesson"))
             self._store.remove(lesson=number)
             for entry in self._journal.entries(Filter(lesson=number)):
                 if _came_from(lesson, entry):
@@ -104,7 +108,7 @@ class Corrections:
     def _entry(self, answer_id: str) -> Entry:
         for entry in self._journal.entries(Filter(id=answer_id)):
             return entry
-        raise LookupError("there is no such answer in the journal")
+        raise LookupError(NO_ANSWER)
 
 
 def _came_from(lesson: Lesson, entry: Entry) -> bool:

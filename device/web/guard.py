@@ -8,6 +8,7 @@ from bottle import BaseRequest, HTTPError
 from device.config.network import is_loopback, read_secret
 from device.config.schema import WebConfig
 from device.errors import ConfigError
+from recognizer import Message
 
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src blob: data:; frame-ancestors 'none'; base-uri 'none'",
@@ -17,6 +18,7 @@ HEADERS = {
     "Cache-Control": "no-store",  # pictures of mail stay off the viewer's disk
 }
 _SHORTEST_TOKEN = 16
+_OTHER_SITE = Message("other_site", "requests from other sites are refused")
 
 
 def load_token(config: WebConfig) -> str | None:
@@ -39,16 +41,20 @@ def admit(request: BaseRequest, token: str | None) -> None:
     environ = request.environ
     host, origin = environ.get("HTTP_HOST", ""), environ.get("HTTP_ORIGIN")
     if environ.get("HTTP_SEC_FETCH_SITE", "none") not in ("none", "same-origin"):
-        raise HTTPError(403, "requests from other sites are refused")
+        raise HTTPError(403, _OTHER_SITE)
     if origin is not None and origin.partition("://")[2].lower() != host.lower():
-        raise HTTPError(403, "requests from other sites are refused")
+        raise HTTPError(403, _OTHER_SITE)
     if token is None:
         if not _names_this_computer(host):  # a site can point its own name at 127.0.0.1
-            raise HTTPError(403, "without a token, the page answers only as localhost or 127.0.0.1")
+            raise HTTPError(
+                403, Message("only_local", "without a token, the page answers only as localhost or 127.0.0.1")
+            )
         return
     scheme, _, given = environ.get("HTTP_AUTHORIZATION", "").partition(" ")
     if scheme.lower() != "bearer" or not hmac.compare_digest(given.strip().encode(), token.encode()):
-        raise HTTPError(401, "expected the header Authorization: Bearer TOKEN", WWW_Authenticate="Bearer")
+        raise HTTPError(
+            401, Message("no_token", "expected the header Authorization: Bearer TOKEN"), WWW_Authenticate="Bearer"
+        )
 
 
 def _names_this_computer(host: str) -> bool:

@@ -13,7 +13,7 @@ from device.health.trial import Trial
 from device.journal.journal import Journal
 from device.reading.shared_reader import SharedReader
 from device.settings.editor import Editor
-from recognizer import Reading
+from recognizer import Message, Reading
 
 _WAIT_SECONDS = 5
 
@@ -39,7 +39,7 @@ class Parts:
     def room_for_a_photo(self) -> Iterator[None]:
         """A large one takes much of a small Pi's memory."""
         if not self._photo.acquire(timeout=_WAIT_SECONDS):
-            raise BusyError("another photo is being read; try again")
+            raise BusyError(Message("photo_busy", "another photo is being read; try again"))
         try:
             self.shared_reader.give_way()
             yield

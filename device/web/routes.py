@@ -3,12 +3,10 @@
 import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from bottle import Bottle, HTTPError, request, response, static_file
 
-from device.errors import BusyError, LockedError
-from device.outputs.json_lines import json_line
+from device.errors import BusyError, LockedError, StaleError
 from device.web import guard
 from device.web.api.history import History
 from device.web.api.lessons import Lessons
@@ -16,12 +14,21 @@ from device.web.api.settings import Settings
 from device.web.api.watching import Watching
 from device.web.live import LiveView
 from device.web.parts import Parts
-from recognizer import DictionaryError, YomicamError
+from device.web.replies import as_json, refusal
+from recognizer import DictionaryError, Message, YomicamError
 from recognizer.toolkit.teaching import MisfitError
 
 _STATIC = Path(__file__).with_name("static")
 _TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
-_STATUS_OF = {LockedError: 403, BusyError: 409, LookupError: 404, DictionaryError: 503, OSError: 503, YomicamError: 422}
+_STATUS_OF = {
+    LockedError: 403,
+    BusyError: 409,
+    StaleError: 409,
+    LookupError: 404,
+    DictionaryError: 503,
+    OSError: 503,
+    YomicamError: 422,
+}
 
 
 def make_app(parts: Parts) -> Bottle:
@@ -60,15 +67,17 @@ def make_app(parts: Parts) -> Bottle:
         ("DELETE", "/api/settings", settings.reset),
         ("POST", "/api/settings/check", settings.check),
         ("POST", "/api/settings/undo", settings.undo),
+        ("POST", "/api/settings/redo", settings.redo),
         ("GET", "/api/tables/<kind>", settings.table),
         ("POST", "/api/tables/<kind>", settings.upload),
         ("POST", "/api/tables/<kind>/check", settings.check_table),
         ("POST", "/api/sort", settings.sort),
+        ("POST", "/api/sort/picture", settings.sort_picture),
     ):
         app.route(path, method, _guarded(handler, token))
     app.route(["/", "/<name:re:[a-z]+[.](?:js|css)>"], "GET", _static)
     app.add_hook("after_request", lambda: response.headers.update(guard.HEADERS))
-    app.default_error_handler = lambda error: _as_json({"error": str(error.body)})
+    app.default_error_handler = lambda error: as_json(refusal(error.body))
     return app
 
 
@@ -80,11 +89,11 @@ def _guarded(handler: Callable[..., object], token: str | None) -> Callable[...,
             result = handler(**names)
         except MisfitError as error:
             response.status = 422
-            result = {"error": str(error), "cut": error.cut.to_dict(), "can_insist": error.can_insist}
+            result = refusal(error) | {"cut": error.cut.to_dict(), "can_insist": error.can_insist}
         except tuple(_STATUS_OF) as error:
             status = next(status for kind, status in _STATUS_OF.items() if isinstance(error, kind))
-            raise HTTPError(status, str(error)) from error
-        return _as_json(result) if isinstance(result, dict) else result
+            raise HTTPError(status, Message.of(error)) from error
+        return as_json(result) if isinstance(result, dict) else result
 
     return guarded
 
@@ -92,8 +101,3 @@ def _guarded(handler: Callable[..., object], token: str | None) -> Callable[...,
 def _static(name: str = "index.html") -> object:
     """The page holds no data, and has to load in order to ask for the token."""
     return static_file(name, _STATIC, _TYPES[Path(name).suffix])
-
-
-def _as_json(fields: Any) -> bytes:
-    response.content_type = "application/json"
-    return json_line(fields)

@@ -1,6 +1,7 @@
 """Narrow an engine's probabilities to the characters that may be answered."""
 
 import difflib
+import re
 from functools import lru_cache
 
 import numpy as np
@@ -8,10 +9,18 @@ import numpy as np
 from recognizer.alphabet.classes import CLASSES, DIGITS, KANJI, LATIN, look_alikes
 from recognizer.alphabet.kana import HIRAGANA, KANA, KATAKANA
 from recognizer.alphabet.typed import as_typed
-from recognizer.errors import OptionError
+from recognizer.errors import Message, OptionError
 from recognizer.support.arrays import Floats
 
 _NAMED = {"kana": KANA, "hiragana": HIRAGANA, "katakana": KATAKANA, "kanji": KANJI, "digits": DIGITS, "latin": LATIN}
+_JAPANESE_NAMES = {
+    **dict.fromkeys(("ひらがな", "平仮名", "ヒラガナ"), "hiragana"),
+    **dict.fromkeys(("カタカナ", "片仮名", "かたかな"), "katakana"),
+    **dict.fromkeys(("英字", "アルファベット", "ローマ字"), "latin"),
+    **{"仮名": "kana", "漢字": "kanji", "数字": "digits", "英数字": "latin,digits"},
+}
+_NAME = "|".join(_JAPANESE_NAMES)
+_LISTED_IN_JAPANESE = re.compile(rf"(?<![^\s,、])(?:{_NAME})(?:[・と/+&]?(?:{_NAME}))*(?![^\s,、])")
 # How often a character outside the set is expected all the same. At 0, a clear ア would be a sure あ.
 _INTRUDER_ODDS = 0.03
 
@@ -25,7 +34,7 @@ class Charset:
     def __init__(self, spec: str | None, classes: str = KANA, within: str | None = None) -> None:
         chars = set(classes) if spec is None else _parse(spec, classes)
         if within is not None and not (chars := chars.intersection(within)):
-            raise OptionError("charset: it has no character that the pattern allows")
+            raise _refusal(Message("charset_and_pattern", "it has no character that the pattern allows"))
         self.classes = classes
         self.allowed = np.array([char in chars for char in classes])
         self.has_kana, self.has_kanji = (not chars.isdisjoint(script) for script in (KANA, KANJI))
@@ -55,26 +64,44 @@ charset_of = lru_cache(maxsize=8)(Charset)
 
 def _parse(spec: str, classes: str) -> set[str]:
     text_mode = classes.startswith(CLASSES)
-    names = ", ".join(_NAMED) if text_mode else "kana, hiragana, katakana"
+    mode, names = ("text", list(_NAMED)) if text_mode else ("kana", ["kana", "hiragana", "katakana"])
     typed, chars = as_typed(spec), set[str]()
-    for word in typed.replace(",", " ").split():
+    for word in _LISTED_IN_JAPANESE.sub(_in_english, typed).replace(",", " ").split():
         parts = word.split("、")
         # 、 parts a list of names, or anything in kana mode. Elsewhere it is one of the characters.
         for part in parts if not text_mode or any(part.lower() in _NAMED for part in parts) else [word]:
             members = _NAMED.get(part.lower(), part)
             if strangers := "".join(dict.fromkeys(char for char in members if char not in classes)):
-                mode = "text mode" if text_mode else "kana mode"
-                raise OptionError(
-                    f"charset: {mode} cannot read {part if part.isascii() else strangers!r}; expected {names}, "
+                template = (
+                    "{mode} mode cannot read {text!r}; expected {names}, "
                     "a comma list of those, or characters that the mode knows or has been taught"
                 )
-            if part.isascii() and part.islower() and part not in _NAMED and (guess := _misspelt(part)):
-                raise OptionError(f"charset: did you mean {guess}? To allow these letters, put commas between them")
+                text = part if part.isascii() else strangers
+                raise _refusal(Message("unreadable", template, mode=mode, text=text, names=names))
+            if part.lower() not in _NAMED and (guess := _name_meant(part)):
+                template = "did you mean {name}? To allow these letters, put commas between them"
+                raise _refusal(Message("charset_misspelt", template, name=guess))
             chars.update(members)
     if not chars:
-        raise OptionError(f"charset is empty; expected {names} or some characters")
+        raise OptionError(
+            Message("charset_empty", "charset is empty; expected {names} or some characters", names=names)
+        )
     return chars
 
 
-def _misspelt(word: str) -> str | None:
-    return next(iter(difflib.get_close_matches(word, _NAMED, 1, 0.75)), None)
+def _in_english(names: re.Match[str]) -> str:
+    return ",".join(_JAPANESE_NAMES[name] for name in re.findall(_NAME, names[0]))
+
+
+def _name_meant(part: str) -> str | None:
+    """かな may be a name or two characters, and ひらがなのみ is hardly six."""
+    if part.isascii():
+        return next(iter(difflib.get_close_matches(part, _NAMED, 1, 0.75)), None) if part.islower() else None
+    if part in ("かな", "カナ"):
+        return "kana"
+    found = re.match(f"(?:全角|半角)?({_NAME})", part)
+    return _JAPANESE_NAMES[found[1]] if found and len(part) <= len(found[0]) + 4 else None
+
+
+def _refusal(problem: Message) -> OptionError:
+    return OptionError(problem.about("charset"))

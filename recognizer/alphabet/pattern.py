@@ -5,7 +5,7 @@ import warnings
 from typing import NamedTuple, NoReturn
 
 from recognizer.alphabet.typed import as_typed
-from recognizer.errors import OptionError
+from recognizer.errors import Message, OptionError
 
 START = 0  # the place before any character
 
@@ -32,19 +32,28 @@ class Automaton:
         self._pattern, self._tokens = pattern, _TOKEN.findall("".join(as_typed(pattern).split()))
         self._tokens = self._tokens[self._tokens[:1] == ["^"] : len(self._tokens) - (self._tokens[-1:] == ["$"])]
         if len(self._tokens) > _MOST_TOKENS:
-            self._refuse("it is too long; use a list of words")
+            self._refuse(Message("pattern_long", "it is too long; use a list of words"))
         self.atoms: dict[int, re.Pattern[str]] = {}
         self.follows: dict[int, set[int]] = {START: set()}
         self._at = self._parts = 0
         whole = self._alternatives()
         if self._peek():
-            self._refuse("a ) closes nothing")
+            self._refuse(Message("pattern_brackets", "a ) closes nothing"))
         if not whole.first:
-            self._refuse("it is empty")
+            self._refuse(Message("pattern_empty", "it is empty"))
         self.follows[START], self.ends = set(whole.first), whole.last
 
-    def _refuse(self, problem: str) -> NoReturn:
-        raise OptionError(rf"pattern: cannot use '{self._pattern:.60}': {problem}. An example is \d{{3}}-\d{{4}}")
+    def accepts(self, text: str) -> bool:
+        places = {START}
+        for char in text:
+            places = {after for place in places for after in self.follows[place] if self.atoms[after].fullmatch(char)}
+        return not places.isdisjoint(self.ends)
+
+    def _refuse(self, problem: Message) -> NoReturn:
+        template = r"cannot use '{pattern}': {problem}. An example is \d{{3}}-\d{{4}}"
+        raise OptionError(
+            Message("bad_pattern", template, pattern=self._pattern[:60], problem=problem).about("pattern")
+        )
 
     def _peek(self) -> str:
         return "".join(self._tokens[self._at : self._at + 1])
@@ -78,7 +87,7 @@ class Automaton:
         after, least = self._at + 1, int(count[1] or 0)
         most = int(count[3]) if count[3] else None if count[2] else least
         if most is not None and most < max(least, 1):
-            self._refuse(f"{count[0]} allows nothing")
+            self._refuse(Message("pattern_part", "{part} allows nothing", part=count[0]))
         while len(copies) < (most or least):
             self._at = start
             copies.append(self._single())
@@ -92,20 +101,21 @@ class Automaton:
     def _single(self) -> _Part:
         token, self._parts = self._take(), self._parts + 1
         if len(self.atoms) == _MOST_PLACES or self._parts > _MOST_PARTS:
-            self._refuse(f"it spells out more than {_MOST_PLACES} characters")
+            self._refuse(Message("pattern_long", "it spells out more than {most} characters", most=_MOST_PLACES))
         if token in ("(", "(?:"):
             part = self._alternatives()
             if self._take() != ")":
-                self._refuse("a ( is not closed")
+                self._refuse(Message("pattern_brackets", "a ( is not closed"))
             return part
         if token in ("?", "*", "+", "^", "$") or token[0] in "{}":
-            self._refuse(rf"{token} has no meaning there; for the sign itself, write \{token[0]}")
+            template = r"{part} has no meaning there; for the sign itself, write \{sign}"
+            self._refuse(Message("pattern_sign", template, part=token, sign=token[0]))
         if re.fullmatch(r"\\[^\Wdw]", token, re.ASCII):
-            self._refuse(f"{token} is not supported")
+            self._refuse(Message("pattern_part", "{part} is not supported", part=token))
         try:
             with warnings.catch_warnings(action="error"):
                 self.atoms[place := len(self.follows)] = re.compile(token, re.ASCII)
         except (re.error, Warning) as error:
-            self._refuse(f"{token}: {error}")
+            self._refuse(Message("pattern_part", "{part}: {cause}", part=token, cause=error))
         self.follows[place] = set()
         return _Part(frozenset([place]), frozenset([place]), False)

@@ -5,7 +5,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from recognizer.errors import OptionError
+from recognizer.errors import Message, OptionError
 
 if TYPE_CHECKING:
     from recognizer.engines.protocol import Engine
@@ -53,7 +53,8 @@ def _load(
     if name not in _KANA_ENGINES:
         raise OptionError(f"engine: {name!r} is not one of {', '.join(ENGINES)}")
     if not kana_only:
-        raise OptionError(f"engine: {name} reads only kana mode; expected one of auto, {', '.join(_LARGE_ENGINES)}")
+        template = "engine: {engine} reads only kana mode; expected one of auto, {others}"
+        raise OptionError(Message("kana_engine", template, engine=name, others=list(_LARGE_ENGINES)))
     return _resolve("word_kana:WordKana")(_resolve(_KANA_ENGINES[name])(dictionaries))
 
 

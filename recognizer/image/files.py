@@ -12,7 +12,7 @@ from typing import BinaryIO
 import numpy as np
 from PIL import ExifTags, Image, UnidentifiedImageError
 
-from recognizer.errors import ImageError
+from recognizer.errors import ImageError, Message
 from recognizer.image.jpeg import JPEG_BYTES, JPEG_START, plain_grey_jpeg
 from recognizer.image.large import LARGE, shrunk_pixels
 from recognizer.image.pixels import from_pillow
@@ -50,14 +50,22 @@ def read_file(source: File, least_side: int, *, in_colour: bool) -> tuple[Grey, 
     except ImageError:
         raise
     except Image.DecompressionBombError as error:
-        raise ImageError(f"the picture has more than {PIXEL_LIMIT // 1_000_000} megapixels") from error
+        most = PIXEL_LIMIT // 1_000_000
+        raise ImageError(Message("megapixels", "the picture has more than {most} megapixels", most=most)) from error
     except UnidentifiedImageError as error:
-        raise ImageError("not a picture in a known format (JPEG, PNG, WebP, BMP, TIFF, HEIC)") from error
+        raise ImageError(
+            Message("not_a_picture", "not a picture in a known format (JPEG, PNG, WebP, BMP, TIFF, HEIC)")
+        ) from error
     except MemoryError as error:
-        raise ImageError("there is not enough memory for this picture; save it smaller, or as a plain JPEG") from error
+        raise ImageError(
+            Message(
+                "picture_memory", "there is not enough memory for this picture; save it smaller, or as a plain JPEG"
+            )
+        ) from error
     except _DAMAGE as error:
         cause = " ".join(str(error).split())
-        raise ImageError(getattr(error, "strerror", None) or f"the picture is damaged: {cause}") from error
+        damaged = Message("picture_damaged", "the picture is damaged: {cause}", cause=cause)
+        raise ImageError(Message.of(error) if getattr(error, "strerror", None) else damaged) from error
 
 
 def _plain_grey(file: BinaryIO) -> Grey | None:
@@ -94,7 +102,7 @@ def _opened(source: File) -> BinaryIO | nullcontext[BinaryIO]:
 def _identified(file: BinaryIO) -> Image.Image:
     file.seek(0)
     if not (head := file.read(12)):
-        raise ImageError("not a picture: the file is empty")
+        raise ImageError(Message("picture_empty", "not a picture: the file is empty"))
     if head[4:8] == b"ftyp" and head[8:] in _HEIF_BRANDS:
         _enable_heic()
     image = Image.open(file)
@@ -107,5 +115,7 @@ def _enable_heic() -> None:
     try:
         from pillow_heif import register_heif_opener
     except ModuleNotFoundError:
-        raise ImageError("HEIC needs `pip install pillow-heif` (yomicam's heic extra); or save it as JPEG") from None
+        raise ImageError(
+            Message("heic", "HEIC needs `pip install pillow-heif` (yomicam's heic extra); or save it as JPEG")
+        ) from None
     register_heif_opener(thumbnails=False, decode_threads=1)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from recognizer.errors import ImageError
+from recognizer.errors import ImageError, Message
 from recognizer.support.arrays import Grey
 
 _HALF, _LIGHT = 127, 170  # of 255
@@ -16,7 +16,7 @@ _HALF, _LIGHT = 127, 170  # of 255
 def from_pillow(image: Image.Image, in_colour: bool) -> Grey:
     """Grey or RGB. Raises ImageError."""
     if not image.width or not image.height:
-        raise ImageError("the picture has no pixels")
+        raise ImageError(Message("picture_empty", "the picture has no pixels"))
     if image.mode.startswith("I") or image.mode == "F":
         return from_array(np.asarray(image), in_colour)
     if image.has_transparency_data:
@@ -60,6 +60,6 @@ def _as_bytes(array: NDArray[Any]) -> Grey:
     if array.dtype == np.uint8:
         return array
     if array.dtype.kind not in "biuf" or not np.isfinite(array).all():
-        raise ImageError(f"expected finite numbers as pixels, not {array.dtype}")
+        raise ImageError(Message("picture_damaged", "expected finite numbers as pixels, not {kind}", kind=array.dtype))
     white = next((top for top in (1, 255) if array.max() <= top + 0.5), 65535)
     return np.rint(array.astype(np.float32) * (255 / white)).clip(0, 255).astype(np.uint8)

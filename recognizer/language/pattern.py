@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from recognizer.alphabet.pattern import START, Automaton
-from recognizer.errors import OptionError
+from recognizer.errors import Message, OptionError
 from recognizer.language.best_text import BestText, best_text
 from recognizer.language.look_alikes import Forgiving
 from recognizer.language.priors import Prior, no_prior
@@ -30,7 +30,11 @@ class Pattern:
         atoms = self._automaton.atoms
         matches = {atom: np.array([bool(atom.fullmatch(char)) for char in classes]) for atom in set(atoms.values())}
         for atom in (atom for atom in atoms.values() if not matches[atom].any()):
-            raise OptionError(f"pattern: this mode cannot read {atom.pattern}; use text mode, or teach it that")
+            raise OptionError(
+                Message(
+                    "unreadable", "this mode cannot read {text}; use text mode, or teach it that", text=atom.pattern
+                ).about("pattern")
+            )
         kinds, self._kind_of = np.unique([matches[atom] for atom in atoms.values()], axis=1, return_inverse=True)
         self._kinds = [{place for place, fits in zip(atoms, kind, strict=True) if fits} for kind in kinds.T]
         self.characters = "".join(np.array([*classes])[np.any([*matches.values()], axis=0)])

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from recognizer.errors import DictionaryError, OptionError
+from recognizer.errors import DictionaryError, Message, OptionError
 from recognizer.language.look_alikes import Forgiving
 from recognizer.language.paths import costs_to_end
 from recognizer.language.trie import Node, search
@@ -35,10 +35,9 @@ class WordList:
         places = {char: place for place, char in enumerate(classes)}
         for number, word in read_words(path, classes):
             if strangers := [char for char in word if char not in places]:
-                raise DictionaryError(
-                    f"{path}, line {number}: this mode cannot read {strangers[0]!r} in {word!r}; "
-                    "use text mode, or teach it that character"
-                )
+                template = "this mode cannot read {char!r} in {word!r}; use text mode, or teach it that character"
+                problem = Message("word_unreadable", template, char=strangers[0], word=word)
+                raise DictionaryError(problem.within(path, number))
             self._root.at(places[char] for char in word).values = (word,)
 
     def single_characters(self) -> str:

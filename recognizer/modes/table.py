@@ -3,7 +3,7 @@
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
-from recognizer.errors import OptionError
+from recognizer.errors import Message, OptionError
 from recognizer.options import Options
 
 if TYPE_CHECKING:
@@ -27,5 +27,9 @@ def load_mode(name: str, options: Options) -> "Mode":
     for option in (option for _, some in _MODES.values() for option in some):
         if option not in taken and getattr(options, option):
             others = " or ".join(mode for mode, (_, some) in _MODES.items() if option in some)
-            raise OptionError(f"{option}: this is of no use in {name} mode, only in {others} mode")
+            raise OptionError(
+                Message(
+                    "not_in_mode", "this is of no use in {mode} mode, only in {others} mode", mode=name, others=others
+                ).about(option)
+            )
     return resolve_name(f"{__package__}.{place}")(options)

@@ -5,7 +5,7 @@ from functools import partial
 from recognizer.alphabet.charset import Charset
 from recognizer.engines.memory import Remembering
 from recognizer.engines.protocol import Engine
-from recognizer.errors import OptionError
+from recognizer.errors import Message, OptionError
 from recognizer.image.decode import Picture
 from recognizer.language.page_text import Language
 from recognizer.language.pattern import Pattern
@@ -24,9 +24,14 @@ from recognizer.options import Options
 class TextMode(Mode):
     def __init__(self, options: Options) -> None:
         if options.charset is not None and options.words is not None:
-            raise OptionError("charset: the words say already what may be answered; give one or the other")
+            raise OptionError(
+                Message("beside_words", "the words say already what may be answered; give one or the other").about(
+                    "charset"
+                )
+            )
         if options.pattern is not None and (options.words is not None or options.single):
-            raise OptionError(f"pattern: this is of no use with {'single' if options.single else 'words'}")
+            other = "single" if options.single else "words"
+            raise OptionError(Message("beside_words", "this is of no use with {other}", other=other).about("pattern"))
         self.options = options
 
     def prior(self, classes: str) -> Prior:

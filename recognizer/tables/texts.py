@@ -8,8 +8,9 @@ from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
+from recognizer.errors import Message
 from recognizer.tables.headers import meaning_of
-from recognizer.tables.table import Table
+from recognizer.tables.owner_table import OwnerTable
 
 _TEXTS = ("word", "name", "reading")
 _TRUTH = re.compile("(?i)正解.*|正答|内容|truth|expected|transcription|answer")
@@ -17,7 +18,7 @@ _TRUTH = re.compile("(?i)正解.*|正答|内容|truth|expected|transcription|ans
 
 def read_texts(path: Path, folder: Path, pictures: list[Path], *, postal: bool) -> list[tuple[Path, str]]:
     """Each picture that the table names, with its text, which is "" if it has none. Raises DictionaryError."""
-    table, named = Table(path, "list of texts", typed_gaps=True, as_written=True), defaultdict[str, set[Path]](set)
+    table, named = OwnerTable(path, "list of texts", typed_gaps=True, as_written=True), defaultdict[str, set[Path]](set)
     for picture in pictures:
         named[_key(picture.name)].add(picture)
         named[_key(picture.stem)].add(picture)
@@ -33,12 +34,15 @@ def read_texts(path: Path, folder: Path, pictures: list[Path], *, postal: bool) 
     found = dict[Path, str]()
     for row in table.body():
         if len(meant := matches(name := row.cell(files))) != 1:
-            problem = f"several pictures are named {name!r}" if meant else f"{folder} has no picture {name!r}"
-            raise table.refusal(problem, row.number)
+            template = "several pictures are named {name!r}" if meant else "{folder} has no picture {name!r}"
+            raise table.refusal(Message("which_picture", template, folder=folder, name=name), row.number)
         if found.setdefault(min(meant), row.cell(texts)) != row.cell(texts):
-            raise table.refusal(f"{name} has another text on an earlier line", row.number)
+            raise table.refusal(
+                Message("two_texts", "{name} has another text in an earlier row", name=name), row.number
+            )
     if missing := [picture.name for picture in pictures if picture not in found]:
-        table.warn(f"{len(missing)} pictures are not in the list, and so are not read, such as {missing[0]}")
+        template = "{count} pictures are not in the list, and so are not read, such as {name}"
+        table.warn(Message("pictures_unlisted", template, count=len(missing), name=missing[0]))
     table.log()
     return list(found.items())
 
@@ -48,13 +52,14 @@ def _key(name: str) -> str:
     return unicodedata.normalize("NFKC", name).lower().lstrip("0")
 
 
-def _find_columns(table: Table, matches: Callable[[str], set[Path]], folder: Path, postal: bool) -> int:
+def _find_columns(table: OwnerTable, matches: Callable[[str], set[Path]], folder: Path, postal: bool) -> int:
     """Set the header and the roles. Returns the column of files."""
     counts = {
         column: sum(1 + ("." in cell) for cell in cells if matches(cell)) for column, cells in table.samples().items()
     }
     if not any(counts.values()):
-        raise table.refusal(f"expected on each line the name of a picture in {folder}, and its text")
+        template = "expected on each line the name of a picture in {folder}, and its text"
+        raise table.refusal(Message("no_picture_column", template, folder=folder))
     files = max(counts, key=counts.__getitem__)
     above = list(itertools.takewhile(lambda row: not re.search(r"\.\w+$", row.cell(files)), table.head))
     above = list(itertools.takewhile(lambda row: not matches(row.cell(files)), above))
@@ -66,6 +71,6 @@ def _find_columns(table: Table, matches: Callable[[str], set[Path]], folder: Pat
         likely = likely or [column for column in others if meanings[column] == meaning]
     likely = likely or ([column for column in others if column > files][:1] if not above else []) or others
     if len(likely) != 1:
-        raise table.refusal("expected one column of texts; head it 正解 or text")
+        raise table.refusal(Message("no_text_column", "expected one column of texts; head it 正解 or text"))
     table.roles = {files: "file", likely[0]: "text"}
     return files

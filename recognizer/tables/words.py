@@ -8,9 +8,10 @@ from pathlib import Path
 from recognizer.alphabet.classes import CLASSES
 from recognizer.alphabet.kana import WORD_KANA
 from recognizer.alphabet.typed import as_typed
+from recognizer.errors import Message
 from recognizer.tables.headers import meaning_of
+from recognizer.tables.owner_table import OwnerTable
 from recognizer.tables.rows import MOST_ROWS, Row, too_many
-from recognizer.tables.table import Table
 
 _Readable = Callable[[str], bool]
 
@@ -35,12 +36,12 @@ def read_words(path: Path, classes: str = "", *, postal: bool = False) -> list[t
     return words
 
 
-def word_table(path: Path) -> Table:
-    return Table(path, "word list", as_written=True)  # a wide space parts words where a narrow one may not
+def word_table(path: Path) -> OwnerTable:
+    return OwnerTable(path, "word list", as_written=True)  # a wide space parts words where a narrow one may not
 
 
-def words_in(table: Table, classes: str = "", *, postal: bool = False) -> list[tuple[int, str]]:
-    """Each word, without spaces, after its line number. Raises DictionaryError.
+def words_in(table: OwnerTable, classes: str = "", *, postal: bool = False) -> list[tuple[int, str]]:
+    """Each word, without spaces, after its row's number. Raises DictionaryError.
 
     Where several columns might be meant, one that is spelt in `classes` is taken, or for `postal`, one of places.
     """
@@ -59,12 +60,14 @@ def words_in(table: Table, classes: str = "", *, postal: bool = False) -> list[t
         table.roles = dict.fromkeys(_word_columns(table, samples, readable, postal), "word")
         words = list(itertools.islice(_in_columns(table, after, samples, readable), MOST_ROWS + 1))
     if len(words) > MOST_ROWS:
-        raise table.refusal(str(too_many(MOST_ROWS, "words")))
+        raise table.refusal(too_many(MOST_ROWS, "words").problem)
     if not (words := [(number, word) for number, typed in words if (word := _squeezed(typed))]):
-        raise table.refusal("expected a word on each line")
+        raise table.refusal(Message("no_words", "expected a word on each line"))
     for number, word in words:
         if len(word) > _LONGEST:
-            raise table.refusal(f"too long: a word may have at most {_LONGEST:,} characters", number)
+            raise table.refusal(
+                Message("word_long", "too long: a word may have at most {most:,} characters", most=_LONGEST), number
+            )
     return words
 
 
@@ -76,8 +79,8 @@ def _are_numbers(cells: list[str]) -> bool:
     return all(_NUMBER.fullmatch(as_typed(cell)) for cell in cells)
 
 
-def _find_header(table: Table, readable: _Readable) -> int:
-    """Set the header, if there is one. Returns the last line that holds no words."""
+def _find_header(table: OwnerTable, readable: _Readable) -> int:
+    """Set the header, if there is one. Returns the last row that holds no words."""
     rows, after = table.head, 0
     for place, row in enumerate(rows[:_TITLE_ROWS]):
         above, below = rows[:place], rows[place + 1 :]
@@ -97,9 +100,11 @@ def _find_header(table: Table, readable: _Readable) -> int:
         if below and len(row.filled()) == 1 and (not above or above[-1].number <= after):
             after = row.number if _TITLE.fullmatch(as_typed(row.cells[-1])) else after
     for row in (row for row in rows if row.number <= after and row is not table.header):
-        table.warn(f"line {row.number} ({row.cells[row.filled()[0]]}) is taken for a title")
+        text = row.cells[row.filled()[0]]
+        table.warn(Message("a_title", "row {row} ({text}) is taken for a title", row=row.number, text=text))
     if len(table.header.filled()) == 1 and meaning_of(table.header.cells[-1]) != "word":
-        table.warn(f"{table.header.cells[-1]} is taken for the column's name; if it is a word, put 単語 above it")
+        template = "{text} is taken for the column's name; if it is a word, put 単語 above it"
+        table.warn(Message("a_header", template, text=table.header.cells[-1]))
     return after
 
 
@@ -151,7 +156,7 @@ def _spaced(part: str, alone: bool) -> list[str]:
     return part.split() if alone and not part.isascii() and not re.match(r"\S+[都道府県] \S+[市区郡]", part) else [part]
 
 
-def _word_columns(table: Table, samples: dict[int, list[str]], readable: _Readable, postal: bool) -> list[int]:
+def _word_columns(table: OwnerTable, samples: dict[int, list[str]], readable: _Readable, postal: bool) -> list[int]:
     wanted = (*_PLACES, *_WORDS) if postal else _WORDS
     meanings = {column: meaning_of(table.header.cell(column)) for column in samples}
 
@@ -171,7 +176,7 @@ def _word_columns(table: Table, samples: dict[int, list[str]], readable: _Readab
         return []
     first = min(samples, key=rank)
     if meanings[first] == "note" or (meanings[first] == "number" and _counts_rows(samples[first])):
-        raise table.refusal("expected a column of words; head it 単語")
+        raise table.refusal(Message("no_word_column", "expected a column of words; head it 単語"))
     if rank(first)[1] and not rank(first)[0] and _are_numbers(samples[first]):  # let the error name a word
         first = min(samples, key=lambda column: (_are_numbers(samples[column]), rank(column)))
     name = re.sub(r"\d+$", "", table.header.cell(first))
@@ -188,22 +193,29 @@ def _counts_rows(cells: list[str]) -> bool:
 
 
 def _in_columns(
-    table: Table, after: int, samples: dict[int, list[str]], readable: _Readable
+    table: OwnerTable, after: int, samples: dict[int, list[str]], readable: _Readable
 ) -> Iterator[tuple[int, str]]:
     cells = [cell for column in table.roles for cell in samples[column]]
     commas = sum(len(_COMMA.findall(cell)) for cell in cells)
     are_lists = not readable("、") or commas >= 1.5 * len(cells)
     if commas and not are_lists:
-        table.warn("a cell with 、 or a comma is taken for one phrase; give each word a line of its own")
+        table.warn(
+            Message("a_phrase", "a cell with 、 or a comma is taken for one phrase; give each word a line of its own")
+        )
     elif sum(cell.count("\u3000") for cell in cells) >= 2 * max(1, len(cells)):
-        table.warn("each line is taken for one word, without its spaces; give each word a line of its own")
+        table.warn(
+            Message(
+                "spaced_words", "each line is taken for one word, without its spaces; give each word a line of its own"
+            )
+        )
     markers = [_MARKER.match(cell) for cell in cells]
     # The number of 1 組 is to be written too, if the mode can read it.
     marked = len(cells) > 1 and all(marker and not (marker[1] and readable(marker[1])) for marker in markers)
     if marked:
-        table.warn("the number or the mark before each word is left out")
+        table.warn(Message("bullets", "the number or the mark before each word is left out"))
     elif cells and not table.header.cells and meaning_of(cells[0]) in _WORDS:
-        table.warn(f"{cells[0]} is taken for a word; if it is the column's name, write 単語 in its place")
+        template = "{text} is taken for a word; if it is the column's name, write 単語 in its place"
+        table.warn(Message("a_word", template, text=cells[0]))
     for row in table.body(after):
         for cell in (row.cell(column) for column in table.roles):
             cell = cell[marker.end() :] if marked and (marker := _MARKER.match(cell)) else cell

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from recognizer.alphabet.classes import CLASSES, SIGNS, shape_of
-from recognizer.errors import DataError
+from recognizer.errors import DataError, Message
 from recognizer.reading import Box
 
 _SURE = 0.9  # that ink is the character that it reads as
@@ -62,9 +62,11 @@ def miscounted(found: Cut, text: str) -> MisfitError:
     """For a picture whose own pieces are more or fewer than the text's characters."""
     chars = text.ljust(len(found.pieces))
     pieces = (replace(each, char=char.strip(), fits=False) for each, char in zip(found.pieces, chars, strict=False))
-    message = f"found {len(found.pieces)} characters, and {text} has {len(text)}"
-    advice = "type each one as it is written, and leave gaps between them"
-    return MisfitError(f"{message}; {advice}", replace(found, pieces=tuple(pieces)), can_insist=False)
+    template = (
+        "found {found} characters, and {text} has {typed}; type each one as it is written, and leave gaps between them"
+    )
+    message = Message("miscounted", template, found=len(found.pieces), text=text, typed=len(text))
+    return MisfitError(message, replace(found, pieces=tuple(pieces)), can_insist=False)
 
 
 def misfit(told: Cut, unprompted: Cut, *, single: bool) -> MisfitError | None:
@@ -79,18 +81,31 @@ def misfit(told: Cut, unprompted: Cut, *, single: bool) -> MisfitError | None:
         if is_several and _length(each) > _TOO_LONG and all(map(_sure_reading, parts)):
             return miscounted(unprompted, text)
     if sum(each.char in CLASSES and _reads_otherwise(each) for each in told.pieces) > max(1, len(text) / 2):
-        message = f"this clearly does not say {text}; if it does, teach its characters one at a time"
+        message = Message(
+            "says_otherwise",
+            "this clearly does not say {text}; if it does, teach its characters one at a time",
+            text=text,
+        )
         return MisfitError(message, marked, can_insist=False)
     if any(several):
-        message = f"the writing given to {text[several.index(True)]} looks like more than one character"
+        message = Message(
+            "looks_several",
+            "the writing given to {char} looks like more than one character",
+            char=text[several.index(True)],
+        )
         return MisfitError(message, marked, can_insist=True)
     if any(others):
         odd = told.pieces[others.index(True)]
-        return MisfitError(f"the writing given to {odd.char} looks like {odd.reads_as}", marked, can_insist=True)
+        message = Message(
+            "looks_another", "the writing given to {char} looks like {other}", char=odd.char, other=odd.reads_as
+        )
+        return MisfitError(message, marked, can_insist=True)
     if len(unprompted.pieces) < len(text) and all(map(_sure_reading, unprompted.pieces)):
         for each in told.pieces:
             if each.likelihood < _DOUBTED and unprompted.pieces:
-                message = f"the writing given to {each.char} looks like a part of a character"
+                message = Message(
+                    "looks_partial", "the writing given to {char} looks like a part of a character", char=each.char
+                )
                 return MisfitError(message, marked, can_insist=True)
     return None
 

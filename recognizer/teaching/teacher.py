@@ -16,7 +16,7 @@ from recognizer.engines.network.forward import load_network
 from recognizer.engines.protocol import Engine, Scores
 from recognizer.engines.taught import Taught
 from recognizer.engines.wrappers import ReportingProgress
-from recognizer.errors import DataError
+from recognizer.errors import DataError, Message
 from recognizer.image.decode import ImageLike, Picture, decode
 from recognizer.image.quality import disqualifying_fault
 from recognizer.language.page_text import Language
@@ -35,7 +35,11 @@ def lesson_text(typed: str) -> str:
     """The characters to be taught, without spaces."""
     text = "".join(as_typed(typed).split())
     if not text or not text.isprintable() or any(unicodedata.category(char).startswith("M") for char in text):
-        raise DataError(f"cannot teach {typed!r}: expected characters that each stand by themselves")
+        raise DataError(
+            Message(
+                "cannot_teach", "cannot teach {text!r}: expected characters that each stand by themselves", text=typed
+            )
+        )
     return text
 
 
@@ -75,7 +79,7 @@ class Teacher:
         glyphs = [analysis.components.glyph(members) for members in groups]
         size = float(np.median([max(glyph.shape) for glyph in glyphs]))
         if fault := disqualifying_fault(analysis.sheet, analysis.ink, analysis.components, size, single=single):
-            raise DataError(f"the writing cannot be learned from: {fault}")
+            raise DataError(Message("cannot_learn", "the writing cannot be learned from: {fault}", fault=fault))
         cut = self._cut(analysis, groups, text)
         unprompted = analysis if single else lay_out(ink, ReportingProgress(self._engine, on_progress), self._language)
         own_cut = self._cut(unprompted, [cell.members for cell in unprompted.layout.cells])
@@ -103,7 +107,7 @@ class Teacher:
     def _groups(analysis: Analysis, text: str) -> list[Members]:
         cells = [cell.members for cell in analysis.layout.cells]
         if not cells:
-            raise DataError("found no writing")
+            raise DataError(Message("no_writing", "found no writing"))
         return [sum(cells, ())] if len(text) == 1 else cells
 
     def _cut(self, analysis: Analysis, groups: list[Members], text: str = "") -> Cut:

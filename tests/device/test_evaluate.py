@@ -63,8 +63,8 @@ def test_the_list_may_be_laid_out_in_any_way(folder, text):
 @pytest.mark.parametrize(
     ("text", "named"),
     [
-        ("002.JPG,さくら\nが.png,うめ", "line 1: .* no picture '002.JPG'"),
-        ("が.png,さくら\nが.png,うめ", "line 2: .* another text"),
+        ("002.JPG,さくら\nが.png,うめ", "row 1: .* no picture '002.JPG'"),
+        ("が.png,さくら\nが.png,うめ", "row 2: .* another text"),
         ("さくら\nうめ", "name of a picture"),
         ("画像,甲,乙\nが.png,さくら,うめ", "head it 正解"),
     ],

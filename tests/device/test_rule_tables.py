@@ -7,7 +7,7 @@ import pytest
 from device.config.schema import BinConfig, Config, ReaderConfig, RuleConfig, SortingConfig
 from device.errors import ConfigError
 from device.sorting.rules import Rules
-from device.sorting.understanding import understand
+from device.sorting.table_preview import preview_table
 from recognizer import Reading
 from tests.sheets import saved
 
@@ -104,13 +104,13 @@ def test_cards_go_where_the_table_says(tmp_path, mode, text, bins):
 @pytest.mark.parametrize(
     ("text", "named"),
     [
-        ("都道府県,サイズ,仕分け先\n東京都,大,北\n東京都,小,東", r"lines 2 and 3 .* column B \(サイズ\)"),
-        ("都道府県,仕分け先\n東京都,", "line 2: expected a bin"),
-        ("都道府県,仕分け先\n東京都,東\n\n北海道,", "line 4: expected a bin"),
+        ("都道府県,サイズ,仕分け先\n東京都,大,北\n東京都,小,東", r"rows 2 and 3 .* column B \(サイズ\)"),
+        ("都道府県,仕分け先\n東京都,", "row 2: expected a bin"),
+        ("都道府県,仕分け先\n東京都,東\n\n北海道,", "row 4: expected a bin"),
         ("都道府県,仕分け先\n東京都、横浜,東", "not a prefecture"),
         ("郵便番号,まで,仕分け先\n2089999,1000000,東", "rising range"),
         ("郵便番号,まで,仕分け先\n,1000000,東", "no start"),
-        ("郵便番号,仕分け先\n1.92E+06,東", "line 2: codes"),
+        ("郵便番号,仕分け先\n1.92E+06,東", "row 2: codes"),
         ("都道府県,午前,午後\n東京都,東,西", "may be the bin"),
         ("都道府県,仕分け先,仕分け先\n東京都,東,西", "two columns give the bin"),
         ("東京都,南\n北海道,北", "no bin is named '南'"),
@@ -125,23 +125,23 @@ def test_what_is_ambiguous_is_refused(tmp_path, text, named):
     ("mode", "text", "warning"),
     [
         ("postal", "都道府県,仕分け先", "no rules, so every card is rejected"),
-        ("postal", "都道府県,市区町村,仕分け先\n東京都,,北\n,八王子市,東", "line 3: .* rules before it"),
-        ("postal", "郵便番号,仕分け先\n100..150,北\n151..199,西\n140..160,東", "line 4: .* rules before it"),
+        ("postal", "都道府県,市区町村,仕分け先\n東京都,,北\n,八王子市,東", "row 3: .* rules before it"),
+        ("postal", "郵便番号,仕分け先\n100..150,北\n151..199,西\n140..160,東", "row 4: .* rules before it"),
         ("postal", "都道府県,郵便番号,仕分け先\n大阪府,192,北", "no address meets all"),
         ("postal", "市区町村,仕分け先\n八王寺市,北", "no city is named 八王寺市"),
-        ("postal", "市区町村,仕分け先\n八王子市東町,東\n渋谷区以外,北", "line 3: .*no city is named 渋谷区以外"),
+        ("postal", "市区町村,仕分け先\n八王子市東町,東\n渋谷区以外,北", "row 3: .*no city is named 渋谷区以外"),
         ("postal", "郵便番号,仕分け先\n19200,北", "no such postal code"),
         ("postal", "先頭,仕分け先\n八王子,北", "starts with its prefecture"),
         ("kana", "都道府県,仕分け先\n東京都,北", "kana mode reads no codes"),
         ("kana", "文字,仕分け先\n桜,北", "cannot read '桜'"),
-        ("kana", "文字,先頭,仕分け先\n,さ,北\nさくら,,東", "line 3: .* rules before it"),
-        ("text", "文字,仕分け先\n*,北\n桜,東", "line 3: .* rules before it"),
+        ("kana", "文字,先頭,仕分け先\n,さ,北\nさくら,,東", "row 3: .* rules before it"),
+        ("text", "文字,仕分け先\n*,北\n桜,東", "row 3: .* rules before it"),
     ],
 )
 def test_a_rule_that_cannot_match_is_warned_of(tmp_path, caplog, mode, text, warning):
     config = config_for(path := saved(tmp_path, text), mode)
     Rules(config)
-    (shown,) = understand(path, "rules", config).warnings
+    (shown,) = preview_table(path, "rules", config).warnings
     assert re.search(warning, shown)
     assert shown in caplog.text
 
@@ -153,7 +153,7 @@ def test_a_text_that_the_word_list_lacks_is_warned_of(tmp_path, caplog):
 
 
 def test_how_a_table_was_understood_is_shown_before_its_bins_exist(tmp_path):
-    found = understand(saved(tmp_path, "郵便番号,まで,担当,仕分先\n100,199,山田,南", "xlsx"), "rules").to_dict()
+    found = preview_table(saved(tmp_path, "郵便番号,まで,担当,仕分先\n100,199,山田,南", "xlsx"), "rules").to_dict()
     assert [column["role"] for column in found["columns"]] == ["codes", "to", "bin"]
     assert found["unused"] == [{"letter": "C", "header": "担当", "role": ""}]
     assert (found["rows"], found["bins"], found["warnings"]) == ([{"bin": "南", "codes": "100..199"}], ["南"], [])

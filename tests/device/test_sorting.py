@@ -58,12 +58,12 @@ def test_the_first_rule_that_matches_a_text_decides(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "named"),
     [
-        ("codes,bin\n60,near", "line 2: codes: 60 may have lost its leading zeros"),
+        ("codes,bin\n60,near", "row 2: codes: 60 may have lost its leading zeros"),
         ("codes,bin\n2000000..1000000,near", "rising range"),
         ("prefecture,bin\n東京,naer", "no bin is named 'naer'"),
         ("prefecture,bin\n横浜,near", "not a prefecture"),
         ("text,perfix,bin\n,東,near", "did you mean prefix"),
-        ("text,start,bin\n,東,near", "line 2: expected a condition"),
+        ("text,start,bin\n,東,near", "row 2: expected a condition"),
         ("東京\n大阪", "column names"),
     ],
 )

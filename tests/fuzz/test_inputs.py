@@ -16,7 +16,7 @@ from device.config.schema import BinConfig, Config, ReaderConfig, SerialConfig, 
 from device.config.wide import narrowed
 from device.errors import ConfigError
 from device.sorting.rules import Rules
-from device.sorting.understanding import understand
+from device.sorting.table_preview import preview_table
 from recognizer import DictionaryError, Reading
 from recognizer.alphabet.classes import CLASSES
 from recognizer.errors import DataError
@@ -103,7 +103,7 @@ CELLS = st.sampled_from([*HEADERS.split("|"), *VALUES.split("|"), "東京都八�
 )
 def test_tables_of_likely_cells_in_any_order(attempt, rows, kind, mode):
     config = Config(ReaderConfig(mode), bins=(BinConfig("near"),))
-    if found := attempt("\n".join(map(",".join, rows)).encode(), lambda path: understand(path, kind, config)):
+    if found := attempt("\n".join(map(",".join, rows)).encode(), lambda path: preview_table(path, kind, config)):
         assert found.count or found.warnings
         assert not {column.letter for column in found.columns} & {column.letter for column in found.unused}
 
@@ -120,7 +120,7 @@ def test_workbooks(attempt, workbook, data):
     with zipfile.ZipFile(packed, "w") as archive:
         for part, xml in (workbook | {name: data.draw(mistyped(workbook[name]))}).items():
             archive.writestr(part, xml)
-    attempt(packed.getvalue(), lambda path: understand(path, "rules"))
+    attempt(packed.getvalue(), lambda path: preview_table(path, "rules"))
 
 
 @given(

@@ -17,8 +17,10 @@ from device.journal.boxes import boxes_in
 from device.journal.entry import Entry, Filter
 from device.journal.moments import moment
 from device.journal.spreadsheet import write_csv
-from device.web.asking import count_parameter, parameter
+from device.web.asking import count_parameter, flag_parameter, malformed, parameter
+from device.web.corrections import NO_ANSWER, NO_PICTURE
 from device.web.parts import Parts
+from recognizer import Message
 from recognizer.toolkit.settings import as_code, as_typed
 
 _MOST_ANSWERS, _MOST_HOURS, _HOUR = 1000, 31 * 24, 3600
@@ -41,12 +43,13 @@ class History:
     def answer(self, answer_id: str) -> object:
         for entry in self._journal.entries(Filter(id=answer_id)):
             boxes = boxes_in(self._journal.picture(answer_id) or b"")
-            return shown(entry) | boxes | {"advice": advice_for(entry.status, entry.reason)}
-        raise LookupError("there is no such answer in the journal")
+            seen = [each["box"] for each in boxes.get("characters", ())]
+            return shown(entry) | boxes | {"advice": advice_for(entry.status, entry.reason, seen)}
+        raise LookupError(NO_ANSWER)
 
     def picture(self, answer_id: str) -> object:
         if not (jpeg := self._journal.picture(answer_id)):
-            raise LookupError("that answer has no picture, or it has expired")
+            raise LookupError(NO_PICTURE)
         response.content_type = "image/jpeg"
         return jpeg
 
@@ -64,14 +67,20 @@ class History:
 
     def hours(self) -> object:
         wanted, now = _wanted(self._parts.config.reader.mode), time.time()
+        if flag_parameter("all"):
+            counts = self._by_hour(wanted)
+            return {"hours": [_hour(hour, counts[hour]) for hour in sorted(counts)]}
         last = int((now if wanted.until is None else min(now, wanted.until - 1e-3)) // _HOUR)
         first = last - 23 if wanted.since is None else max(int(wanted.since // _HOUR), last + 1 - _MOST_HOURS)
+        counts = self._by_hour(replace(wanted, since=max(wanted.since or 0, first * _HOUR)))
+        return {"hours": [_hour(hour, counts[hour]) for hour in range(max(first, 0), last + 1)]}
+
+    def _by_hour(self, wanted: Filter) -> dict[int, Counter[str]]:
         counts = defaultdict[int, Counter[str]](Counter)
         self._give_way()
-        since = max(wanted.since or 0, first * _HOUR)
-        for start, status, reason, count in self._journal.count_by_hour(replace(wanted, since=since)):
+        for start, status, reason, count in self._journal.count_by_hour(wanted):
             counts[start // _HOUR]["ok" if status == "ok" else kind_of(status, reason)] += count
-        return {"hours": [_hour(hour, counts[hour]) for hour in range(max(first, 0), last + 1)]}
+        return counts
 
     def _between_cards(self, entries: Iterator[Entry]) -> Iterator[Entry]:
         for number, entry in enumerate(entries):
@@ -89,7 +98,7 @@ def _hour(number: int, counts: Counter[str]) -> dict[str, Any]:
 def _wanted(mode: str) -> Filter:
     statuses, with_picture = set(request.query.getall("status")), "with_picture" in request.query
     if not statuses <= {*STATUSES, "no-read"}:
-        raise HTTPError(400, f"status: expected one of {', '.join(STATUSES)}, no-read")
+        raise malformed("status", f"one of {', '.join(STATUSES)}, no-read")
     if "no-read" in statuses or (with_picture and not statuses):
         statuses |= set(_NO_READS)
     text = as_typed(parameter("text") or "").strip()
@@ -111,4 +120,4 @@ def _moment(name: str) -> float | None:
     try:
         return None if typed is None else moment(typed, whole_day=name == "until")
     except ValueError as error:
-        raise HTTPError(400, f"{name}: {error}") from None
+        raise HTTPError(400, Message("malformed", "{name}: {cause}", name=name, cause=error)) from None

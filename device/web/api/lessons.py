@@ -1,10 +1,8 @@
 """Teaching from an answer's picture or an uploaded one, and taking it back."""
 
-from bottle import HTTPError
-
 from device.config.rules import BOX, FLAG, one_of
 from device.web.api.history import shown
-from device.web.asking import TYPED, WHOLE, box_parameter, field, flag_parameter, parameter, uploaded
+from device.web.asking import TYPED, WHOLE, box_parameter, field, flag_parameter, malformed, parameter, uploaded
 from device.web.corrections import Corrections, Telling
 from device.web.live import LiveView
 from device.web.parts import Parts
@@ -29,9 +27,9 @@ class Lessons:
 
     def teach_photo(self) -> object:
         if (text := parameter("text")) is None:
-            raise HTTPError(400, "text: expected what the picture says, as ?text=")
+            raise malformed("text", "what the picture says, as ?text=")
         if (turned := parameter("turned") or "0") not in map(str, _TURNED.choices):
-            raise HTTPError(400, f"turned: expected {_TURNED.expected}")
+            raise malformed("turned", _TURNED.expected)
         telling = Telling(text, box_parameter(), flag_parameter("single"), flag_parameter("insist"), int(turned))
         number, taught, cut = self._corrections.teach_photo(uploaded("picture"), telling)
         return {"lesson": number, "taught": taught} | self._outcome(cut)

@@ -1,30 +1,32 @@
 """Settings, uploaded tables, and trying the rules."""
 
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import cast
 
-from bottle import HTTPError
+from bottle import request
 
 from device.config.rules import Rule
 from device.config.schema import Config
-from device.health.advice import advice_for
+from device.health.advice import advice_on
+from device.reading.shared_reader import build_reader
 from device.settings.editable import KEYS, TABLES
 from device.sorting.rules import Rules
-from device.sorting.understanding import Kind
-from device.web.asking import field, parameter, uploaded
+from device.sorting.table_preview import TableKind
+from device.web.asking import field, form_field, form_file, malformed, parameter, uploaded
 from device.web.live import LiveView
 from device.web.parts import Parts
-from recognizer import Reading
-from recognizer.toolkit.settings import MODES, as_typed
-from recognizer.toolkit.stages import typed_mail
+from device.web.typed_card import as_if_read
+from recognizer import Message, Reading
+from recognizer.toolkit.pictures import decode
+from recognizer.toolkit.settings import MODES
 
 _CHANGES = Rule('an object such as {"reader.mode": "text"}', lambda value: isinstance(value, dict))
 _CARD = Rule(
     "what a card might say, in at most 1000 characters",
     lambda value: isinstance(value, str) and len(value) <= 1000 and value.strip() != "",
 )
-_NO_CODE = "This gives no single code, so rules by code were not tried. Real mail like this would be rejected."
+_VERSION = Rule("the version that the settings gave", lambda value: value is None or isinstance(value, str))
 
 
 class Settings:
@@ -40,16 +42,16 @@ class Settings:
         return {"changes": changes}
 
     def change(self) -> object:
-        self._editor.change(field("changes", _CHANGES))
-        return self._changed()
+        return self._switch(partial(self._editor.change, field("changes", _CHANGES)))
 
     def reset(self) -> object:
-        self._editor.change(dict.fromkeys(KEYS))
-        return self._changed()
+        return self._switch(partial(self._editor.change, dict.fromkeys(KEYS)))
 
     def undo(self) -> object:
-        self._editor.undo()
-        return self._changed()
+        return self._switch(self._editor.undo)
+
+    def redo(self) -> object:
+        return self._switch(self._editor.redo)
 
     def table(self, kind: str) -> object:
         return self._editor.table(_kind(kind), {})
@@ -60,36 +62,51 @@ class Settings:
     def upload(self, kind: str) -> object:
         mode = parameter("mode") or self._parts.config.reader.mode
         if mode not in MODES:
-            raise HTTPError(400, f"mode: expected one of {', '.join(MODES)}")
+            raise malformed("mode", f"one of {', '.join(MODES)}")
         return self._editor.upload(_kind(kind), uploaded("table").read(), parameter("name") or f"{kind}.csv", mode)
 
     def sort(self) -> object:
         typed, changes = field("text", _CARD), field("changes", _CHANGES, {})
         with self._editor.draft(changes) as config:
-            reading, advice = as_if_read(typed, config)
-            if changes:
-                bin_name = Rules(config).bin_for(reading) if config.bins else None
-            else:
-                bin_name = self._parts.bin_for(reading)
-        verdict = {"status": reading.status, "text": reading.text, "reason": reading.reason}
-        return verdict | {"bin": bin_name, "advice": advice}
+            return self._sorted(*as_if_read(typed, config), config)
 
-    def _changed(self) -> object:
+    def sort_picture(self) -> object:
+        photo, changes = form_file("picture"), form_field("changes", _CHANGES, {})
+        with self._editor.draft(changes) as config, self._parts.room_for_a_photo():
+            reader = None if config.reader == self._parts.config.reader else build_reader(config.reader)
+            reading, analysis = self._parts.shared_reader.read_aside(decode(photo), reader)
+            advice = advice_on(reading, card=analysis.sheet.card is not None)
+            return reading.to_dict() | self._sorted(reading, advice, config)
+
+    def _sorted(self, reading: Reading, advice: str | None, config: Config) -> dict[str, object]:
+        if config == self._parts.config:
+            bin_name = self._parts.bin_for(reading)
+        else:
+            bin_name = Rules(config).bin_for(reading) if config.bins else None
+        verdict = {"status": reading.status, "text": reading.text, "reason": reading.reason}
+        return {**verdict, "bin": bin_name, "advice": advice}
+
+    def _switch(self, move: Callable[[str | None], None]) -> object:
+        """When the picture is turned, the region stays on the same part of the bench."""
+        shared = self._parts.shared_reader
+        rotation, region = shared.camera.rotation, shared.region
+        move(field("version", _VERSION) if request.content_length > 0 else None)
+        if shared.camera.rotation != rotation:
+            region = _turned(region, shared.camera.rotation - rotation)
+            shared.set_region(None if region == list(shared.camera.region) else region)
         self._live.forget()
         return self._editor.describe()
 
 
-def _kind(kind: str) -> Kind:
+def _kind(kind: str) -> TableKind:
     if kind not in TABLES.values():
-        raise LookupError(f"expected a table of {', '.join(TABLES.values())}")
-    return cast(Kind, kind)
+        raise LookupError(Message("no_table", "expected a table of {kinds}", kinds=list(TABLES.values())))
+    return cast(TableKind, kind)
 
 
-def as_if_read(typed: str, config: Config) -> tuple[Reading, str | None]:
-    """The reading of a card that says this, and any advice."""
-    if config.reader.mode != "postal":
-        return Reading(status="ok", text=as_typed(typed).strip()), None
-    reading = typed_mail(typed, Path(config.reader.addresses) if config.reader.addresses else None)
-    if reading.status != "ok" and not reading.postal_code:  # 東京都 alone is a fair way to try a rule
-        return replace(reading, status="ok", reason=None), _NO_CODE
-    return reading, advice_for(reading.status, reading.reason)
+def _turned(region: Sequence[float], degrees: int) -> list[float]:
+    """Clockwise."""
+    left, top, width, height = region
+    for _ in range(degrees // 90 % 4):
+        left, top, width, height = max(0, round(1 - top - height, 10)), left, height, width
+    return [left, top, width, height]

@@ -3,12 +3,13 @@
 from bottle import HTTPError, response
 
 from device.config.rules import REGION, WORD
-from device.health.advice import advice_for
+from device.health.advice import advice_on
 from device.web import metrics
 from device.web.asking import field, uploaded
 from device.web.corrections import can_be_taught
 from device.web.live import LiveView
 from device.web.parts import Parts
+from recognizer import Message
 from recognizer.toolkit.pictures import decode
 
 
@@ -34,11 +35,14 @@ class Watching:
             "max_upload_mb": config.web.max_upload_mb,
             "trigger": config.trigger.kind,
             "settings_problem": self._parts.editor.problem,
+            "settings_version": self._parts.editor.version,
         }
 
     def live(self) -> object:
+        if problem := self._parts.health.camera_problem:  # the last frame shows what is no longer there
+            raise HTTPError(503, Message.of(problem))
         if (view := self._live.view()) is None:
-            raise HTTPError(503, "the camera has sent no frame yet")
+            raise HTTPError(503, Message("no_frame", "the camera has sent no frame yet"))
         return view
 
     def set_region(self) -> object:
@@ -56,13 +60,13 @@ class Watching:
         return reading.to_dict() | {
             "size": analysis.sheet.source_size,
             "bin": self._parts.bin_for(reading),
-            "advice": advice_for(reading.status, reading.reason),
+            "advice": advice_on(reading, card=analysis.sheet.card is not None),
         }
 
     def test(self) -> object:
         part, actions = field("part", WORD), self._parts.output_tests.actions
         if part not in actions:
-            raise LookupError(f"part: expected one of {', '.join(actions)}")
+            raise LookupError(Message("no_output", "part: expected one of {parts}", parts=list(actions)))
         actions[part]()
         return {"part": part}
 

@@ -1,9 +1,13 @@
 // Calls to the bench, with its token.
 
+import { tokenHeader } from "./token.js";
+import { say } from "./words.js";
+
+// `why` is a message with its code, or a phrase of the page's.
 export class Refused extends Error {
-  constructor(status, message, body) {
-    super(message);
-    Object.assign(this, { status, body });
+  constructor(status, why, body = {}) {
+    super(why.text ?? why);
+    Object.assign(this, { status, why, body });
   }
 }
 
@@ -13,28 +17,14 @@ export class Unanswered extends Error {}
 export const bench = {};
 
 export function checkSize(file) {
-  if (file.size > 1e6 * bench.max_upload_mb) throw new Refused(413, `the file is larger than ${bench.max_upload_mb} MB`);
-}
-
-export const hasToken = () => Boolean(localStorage.token);
-
-export function keepToken(token) {
-  localStorage.token = token.normalize("NFKC").replace(/[^!-~]/g, "");
-}
-
-// A link may carry the token after its #, which is sent to no server. It is then taken out of the address bar.
-export function takeTokenFromLink() {
-  const token = new URLSearchParams(location.hash.slice(1)).get("token");
-  if (!token) return;
-  keepToken(token);
-  history.replaceState(null, "", location.pathname);
+  if (file.size > 1e6 * bench.max_upload_mb) throw new Refused(413, say("the file is larger than {most} MB", { most: bench.max_upload_mb }));
 }
 
 const unanswered = (cause) => Promise.reject(new Unanswered(cause.message));
 
 // In seconds. A Pi compiles a mode when it is first used, and takes its time over a long table.
 function patience(path, method) {
-  if (/^(settings|tables|answers\.csv)/.test(path)) return 1200;
+  if (/^(settings|tables|sort|answers\.csv)/.test(path)) return 1200;
   return method === "GET" ? 10 : 120;
 }
 
@@ -42,13 +32,13 @@ function patience(path, method) {
 export async function call(path, method = "GET", body = undefined) {
   const response = await fetch(`api/${path}`, {
     method,
-    headers: hasToken() ? { Authorization: `Bearer ${localStorage.token}` } : {},
-    body: body instanceof Blob ? body : JSON.stringify(body),
+    headers: { ...tokenHeader(), Prefer: "messages=coded" },
+    body: body instanceof Blob || body instanceof FormData ? body : JSON.stringify(body),
     signal: AbortSignal.timeout(1000 * patience(path, method)),
   }).catch(unanswered);
   const isJson = response.headers.get("Content-Type") === "application/json";
   const result = await (isJson ? response.json() : response.blob()).catch(unanswered);
-  if (!response.ok) throw new Refused(response.status, result.error ?? response.statusText, result);
+  if (!response.ok) throw new Refused(response.status, result.error ?? say("The bench refused that ({status}).", { status: response.status }), result);
   return result;
 }
 

@@ -1,7 +1,7 @@
 // Building the page. Text is only ever added as text, never as markup.
 
 import { Refused, Unanswered } from "./api.js";
-import { say } from "./words.js";
+import { say, sayReason } from "./words.js";
 
 export const $ = (id) => document.getElementById(id);
 
@@ -54,6 +54,8 @@ export function tell(note, text, isBad = false) {
   note.classList.toggle("bad", isBad);
 }
 
+export const explain = (error) => (error instanceof Refused ? say(error.why) : say("The bench is not answering."));
+
 // Run what a button does, and show in `note` why if it fails.
 export async function attempt(button, note, work) {
   if (button) button.disabled = true;
@@ -62,7 +64,7 @@ export async function attempt(button, note, work) {
     await work();
   } catch (error) {
     if (!(error instanceof Refused || error instanceof Unanswered)) reportError(error);
-    tell(note, say(error instanceof Refused ? error.message : "The bench is not answering."), true);
+    tell(note, explain(error), true);
   }
   if (button) button.disabled = false;
 }
@@ -72,10 +74,13 @@ export function describe(reading) {
   const scores = [["score", reading.score], ["written", reading.written_total]].filter(([, value]) => value != null);
   const notes = scores.map(([name, value]) => `${say(name)} ${value}`);
   if (reading.status !== "ok") {
-    notes.unshift(reading.reason && say(reading.reason), reading.text && `${say("best guess")}: ${reading.text}`);
+    // The journal keeps only the English of a fault.
+    const reason = reading.status === "error" && !reading.reason?.code ? say("error") : reading.reason && sayReason(reading.reason);
+    notes.unshift(reason, reading.text && `${say("best guess")}: ${reading.text}`);
   }
+  const isCorrected = reading.taught && !reading.text.replace(/\s/g, "").includes(reading.taught);
   const verdict = reading.status === "ok"
-    ? tag("span", { class: "good", lang: "ja" }, reading.text)
+    ? tag(isCorrected ? "s" : "span", { class: isCorrected ? "bad" : "good", lang: "ja" }, reading.text)
     : tag("span", { class: "bad" }, say(reading.status === "empty" ? "Nothing to read" : "No read"));
   return [verdict, " ", tag("small", {}, notes.filter(Boolean).join(" · ").replaceAll("\n", " "))];
 }

@@ -1,10 +1,11 @@
 // The settings as the bench has them, under the changes that have not been applied yet.
 
-const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
+import { MERGES, same } from "./merge.js";
 
 export const draft = {
   state: null, // as the bench describes it
   changes: {}, // by key; null goes back to the config's
+  contested: new Set(), // the keys of changes that someone else has changed too
   onChange: () => {},
 
   has(key) {
@@ -18,10 +19,34 @@ export const draft = {
 
   // With `redraw`, the fields are built again. Typing must not do that, or it would lose its place.
   set(key, wanted, redraw = false) {
-    const { value, config } = this.state.settings[key];
-    if (same(wanted, value)) delete this.changes[key];
-    else this.changes[key] = same(wanted, config) ? null : wanted;
+    this.put(key, wanted);
     this.onChange(redraw);
+  },
+
+  put(key, wanted) {
+    const { value, config } = this.state.settings[key];
+    if (same(wanted, value)) delete this.changes[key], this.contested.delete(key);
+    else this.changes[key] = same(wanted, config) ? null : wanted;
+  },
+
+  // The changes go on top of what the bench has now. Those that it has already are changes no longer.
+  follow(state) {
+    const edits = this.pending.map((key) => [key, this.state.settings[key].value, this.get(key)]);
+    this.state = state;
+    for (const [key, base, mine] of edits) {
+      const theirs = state.settings[key].value, isContested = !same(base, theirs) && !same(mine, theirs);
+      if (isContested) this.contested.add(key);
+      this.put(key, isContested && key in MERGES ? MERGES[key](base, mine, theirs) : mine);
+    }
+  },
+
+  discard() {
+    this.changes = {};
+    this.contested.clear();
+  },
+
+  get pending() {
+    return Object.keys(this.changes);
   },
 
   differsFromConfig(key) {

@@ -38,7 +38,7 @@ export const CONTROLS = {
   choice({ key, choices, spell = say, then }) {
     const values = choices?.() ?? draft.state.settings[key].choices;
     return choiceBox(draft.get(key), values.map((value) => [value, spell(value)]), (value) => {
-      then?.(value);
+      then?.(draft.get(key), value);
       draft.set(key, value, true);
     });
   },
@@ -50,12 +50,13 @@ export const CONTROLS = {
   },
 };
 
+export const spellValue = (value, spell = String) => (value === "" || value?.length === 0 ? say("none") : spell(value));
+
 // Under a setting that is not the config file's: what the file has, and the way back to it.
-export function originOf(key, spell = String) {
+export function originOf(key, spell) {
   const { config } = draft.state.settings[key];
-  const theirs = config === "" || config?.length === 0 ? say("none") : spell(config);
   const back = button(say("Use that"), () => draft.set(key, config, true), { class: "link" });
-  const note = tag("p", { class: "note origin", "data-key": key }, `${say("Set here. In the config file")}: ${theirs} `, back);
+  const note = tag("p", { class: "note origin", "data-key": key }, `${say("Set here. In the config file")}: ${spellValue(config, spell)} `, back);
   note.hidden = !draft.differsFromConfig(key);
   return note;
 }

@@ -4,7 +4,7 @@ import { bench, call } from "./api.js";
 import { $, attempt, describe, redraw, tag, tell } from "./dom.js";
 import { latestView } from "./live.js";
 import { currentView, whenShown } from "./views.js";
-import { say } from "./words.js";
+import { say, sayReason } from "./words.js";
 
 const STEPS = [
   {
@@ -22,7 +22,7 @@ const STEPS = [
     text: say("Turn the lens until the focus bar is longest. Move the lamp until nothing shines."),
     state({ focus, light }) {
       const faults = [focus.verdict, light.verdict].filter((verdict) => verdict !== "ok");
-      return faults.length ? [false, faults.map(say).join(" · ")] : [true, say("Focus and light are good.")];
+      return faults.length ? [false, faults.map((fault) => say(fault)).join(" · ")] : [true, say("Focus and light are good.")];
     },
   },
   {
@@ -87,7 +87,7 @@ function showTrial(trial) {
     if (state !== "done") return [];
     if (read === of) return [tag("li", { class: "good" }, say("Every card was read. The bench is ready."))];
     return [tag("li", {}, tag("h3", {}, say("What would raise it"))), ...trial.advice.map(({ cards: count, reason, text }) => tag(
-      "li", { class: "advice" }, tag("b", {}, [say(`${count} of ${of}`), reason && say(reason)].filter(Boolean).join(" · ")), say(text),
+      "li", { class: "advice" }, tag("b", {}, [say("{count} of {of}", { count, of }), reason && sayReason(reason)].filter(Boolean).join(" · ")), say(text),
     ))];
   });
 }
@@ -97,8 +97,8 @@ function dismissWelcome() {
 }
 
 async function turn() {
-  const { settings } = await call("settings");
-  await call("settings", "PATCH", { changes: { "camera.rotation": (settings["camera.rotation"].value + 90) % 360 } });
+  const { settings, version } = await call("settings");
+  await call("settings", "PATCH", { version, changes: { "camera.rotation": (settings["camera.rotation"].value + 90) % 360 } });
   tell($("region-note"), say("Saved"));
 }
 

@@ -2,14 +2,15 @@
 
 import { bench, call } from "./api.js";
 import { reasonsIn, showChart } from "./chart.js";
-import { $, attempt, download, fillSelect, tell } from "./dom.js";
+import { $, attempt, download, fillSelect, redraw, tell } from "./dom.js";
 import { answerRow } from "./status.js";
 import { whenShown } from "./views.js";
-import { say } from "./words.js";
+import { say, sayReason } from "./words.js";
 
-const STEP = 50, MOST = 1000;
+const STEP = 50, MOST = 1000, SPANS = { "24h": 86_400_000, "7d": 7 * 86_400_000 };
+const FIELDS = ["search-text", "period", "result", "since", "until", "search-bin"];
 const reasons = new Set(); // that have been seen, so that choosing one does not hide the others
-let shown = STEP, latest = 0, typing = null;
+let shown = STEP, latest = 0, typing = null, loaded = { at: 0 };
 
 function filter() {
   const query = new URLSearchParams($("result").value);
@@ -30,7 +31,7 @@ function offerChoices() {
   const ofReason = (reason) => String(new URLSearchParams(["empty", "error"].includes(reason) ? { status: reason } : { reason }));
   fillSelect($("result"), [
     ["", say("All")], ["status=ok", say("Read")], ["status=no-read", say("Not read")],
-    ...[...reasons].map((reason) => [ofReason(reason), `– ${say(reason)}`]),
+    ...[...reasons].map((reason) => [ofReason(reason), `– ${sayReason(reason)}`]),
   ]);
   const bins = Object.keys(bench.health.bins);
   fillSelect($("search-bin"), [["", say("All")], ...bins.map((name) => [name, name])]);
@@ -38,19 +39,33 @@ function offerChoices() {
   for (const id of ["since", "until"]) $(id).parentElement.hidden = $("period").value !== "dates";
 }
 
-const search = () => attempt(null, $("found-note"), async () => {
+// In milliseconds, for the chart's axis.
+function askedTimes(query) {
+  const since = SPANS[query.get("since")] ? Date.now() - SPANS[query.get("since")] : Date.parse(query.get("since"));
+  return [since, Date.parse(query.get("until")) || Infinity];
+}
+
+async function load() {
   offerChoices();
-  const mine = ++latest, query = filter(), since = query.has("since") ? "" : "&since=31d";
-  const [{ answers }, { hours }] = await Promise.all([call(`answers?${query}&last=${shown}`), call(`hours?${query}${since}`)]);
+  const mine = ++latest, query = filter();
+  loaded = { at: Date.now(), counts: JSON.stringify(bench.health.answers) };
+  const [{ answers }, { hours }] = await Promise.all([call(`answers?${query}&last=${shown}`), call(`hours?${query}&all`)]);
   if (mine !== latest) return;
-  $("found").replaceChildren(...answers.map((answer) => answerRow(answer, search)));
+  redraw($("found"), answers, () => answers.map((answer) => answerRow(answer, search)));
   $("more").hidden = answers.length < shown || shown >= MOST;
-  if (!answers.length) tell($("found-note"), say("None to show."));
-  if (answers.length >= MOST) tell($("found-note"), say("These are the newest 1,000. The CSV has them all."));
-  showChart(hours);
+  tell($("found-note"), !answers.length ? say("None to show.") : answers.length >= MOST ? say("These are the newest 1,000. The CSV has them all.") : "");
+  showChart(hours, ...askedTimes(query));
   reasonsIn(hours).forEach((reason) => reasons.add(reason));
   offerChoices();
-});
+}
+
+const search = () => attempt(null, $("found-note"), load);
+
+// Soon after a card, and otherwise now and then: answers leave the period, and other viewers correct them.
+export async function refreshHistory() {
+  const hasNews = loaded.counts !== JSON.stringify(bench.health.answers);
+  if (Date.now() - loaded.at > 1000 * (hasNews ? 3 : 60)) await load();
+}
 
 function searchAfresh(event) {
   event?.preventDefault();
@@ -59,9 +74,23 @@ function searchAfresh(event) {
   search();
 }
 
+// For this tab alone, and not in its address: a search may be for a person's name.
+function keepSearch() {
+  sessionStorage.search = JSON.stringify({ reasons: [...reasons], values: FIELDS.map((id) => $(id).value) });
+}
+
+function restoreSearch() {
+  const kept = JSON.parse(sessionStorage.search ?? "{}");
+  kept.reasons?.forEach((reason) => reasons.add(reason));
+  offerChoices();
+  kept.values?.forEach((value, place) => ($(FIELDS[place]).value = value));
+}
+
 export function startHistory() {
+  restoreSearch();
   $("search").onsubmit = searchAfresh;
   $("search").oninput = (event) => {
+    keepSearch();
     clearTimeout(typing);
     typing = setTimeout(searchAfresh, event.target === $("search-text") ? 400 : 0);
   };

@@ -1,7 +1,7 @@
 // The live view, its meters, and the region of interest.
 
 import { call, repeat } from "./api.js";
-import { $, attempt, describe, tell } from "./dom.js";
+import { $, attempt, describe, explain, tag, tell } from "./dom.js";
 import { Picture, WHOLE } from "./picture.js";
 import { say } from "./words.js";
 
@@ -12,10 +12,11 @@ export let latestView = null;
 async function refresh() {
   if (!$("live").offsetParent) return (latestView = null); // in another view, it would only burden the bench
   const view = await call("live").catch((error) => {
-    $("live-reading").replaceChildren(error.status === 503 ? say(error.message) : "");
+    showNothing(error);
     throw error;
   });
   latestView = view;
+  $("live").classList.remove("blind");
   picture.show(`data:image/jpeg;base64,${view.jpeg}`);
   picture.draw(view.reading, view.size, view.outline, view.region);
   if (!picture.choosing) picture.frame(view.region);
@@ -26,6 +27,18 @@ async function refresh() {
     $(name).high = verdict === "ok" ? 1 : 0; // which turns the bar amber
     $(name).optimum = 0;
     tell($(`${name}-verdict`), say(verdict), verdict !== "ok");
+  }
+}
+
+// The last frame, its reading and its meters would pass for the present.
+function showNothing(error) {
+  latestView = null;
+  $("live").classList.add("blind");
+  picture.draw(null);
+  $("live-reading").replaceChildren(tag("small", { class: "bad" }, explain(error)));
+  for (const name of ["focus", "light"]) {
+    $(name).value = 0;
+    tell($(`${name}-verdict`), "–");
   }
 }
 
@@ -40,8 +53,8 @@ function setChoosing(choosing) {
 function save(button, method, body) {
   setChoosing(false);
   return attempt(button, $("region-note"), async () => {
-    const { region } = await call("region", method, body);
-    tell($("region-note"), `${say("Saved")}: region = [${region.join(", ")}]`);
+    await call("region", method, body);
+    tell($("region-note"), say("Saved"));
   });
 }
 

@@ -1,14 +1,15 @@
 // Start the page, and keep it up to date.
 
-import { bench, call, hasToken, keepToken, repeat, takeTokenFromLink } from "./api.js";
-import { $, tell } from "./dom.js";
+import { bench, call, repeat } from "./api.js";
+import { $, explain, tell } from "./dom.js";
 import { refreshGuide, startGuide } from "./guide.js";
-import { startHistory } from "./history.js";
+import { refreshHistory, startHistory } from "./history.js";
 import { startLiveView } from "./live.js";
 import { acceptPhotos } from "./photo.js";
-import { startSettings } from "./settings.js";
+import { refreshSettings, startSettings } from "./settings.js";
 import { showAnswers, showHealth, showTests } from "./status.js";
 import { refreshNoReads, startLessons } from "./teach.js";
+import { hasToken, keepToken, takeTokenFromLink, tryOfferedTokens } from "./token.js";
 import { startTrying } from "./trying.js";
 import { isShown, showView } from "./views.js";
 import { say, translatePage } from "./words.js";
@@ -16,12 +17,15 @@ import { say, translatePage } from "./words.js";
 let started = false;
 
 async function refresh() {
+  await tryOfferedTokens();
   const health = await call("health").catch((error) => (error.body?.parts ? error.body : Promise.reject(error)));
   Object.assign(bench, await call("bench"), { health }); // any viewer may have changed the settings
   if (!started) start();
   showTests(bench.tests);
   showHealth(health);
   if (isShown("guide")) await refreshGuide();
+  if (isShown("history")) await refreshHistory();
+  if (isShown("settings")) await refreshSettings();
   if (!isShown("bench")) return;
   showAnswers((await call("answers?last=6")).answers);
   await refreshNoReads();
@@ -38,7 +42,7 @@ function showConnection(error) {
   $("sign-in").hidden = !locked;
   tell($("token-note"), locked && hasToken() ? say("That token is not this bench's.") : "", true);
   $("offline").hidden = !error || locked;
-  tell($("offline"), say(error?.status ? error.message : "The bench is not answering."));
+  tell($("offline"), explain(error));
   document.body.classList.toggle("stale", Boolean(error));
   for (const part of document.querySelectorAll("main, nav")) part.hidden = locked || !started;
 }

@@ -14,8 +14,8 @@ const read = (file) => attempt($("choose"), $("photo-reading"), async () => {
   $("photo-reading").textContent = "…";
   const photo = new Blob([await file.arrayBuffer()], { type: file.type }); // a phone may take the file away again
   const reading = await call("read", "POST", photo);
-  $("photo-reading").replaceChildren(...describe(reading), tag("span", {}, reading.bin && ` → ${reading.bin}`));
   review = new Review(photoLessons());
+  review.onUpdate = (taught) => $("photo-reading").replaceChildren(...describe({ ...reading, taught }), tag("span", {}, reading.bin && ` → ${reading.bin}`));
   $("photo-picture").append(review.element);
   await review.show(reading, photo);
   $("photo").scrollIntoView({ block: "nearest" });

@@ -173,6 +173,7 @@ export class Review {
     this.done.hidden = taught === null;
     this.doubts.hidden = this.advice.hidden = taught !== null;
     this.learned.textContent = `${say("Learned")}: ${taught}`;
+    this.onUpdate?.(taught);
   }
 
   remove() {
@@ -217,9 +218,18 @@ export function reviewOf(answer) {
 
 export function openReview(answer, onClose) {
   const review = reviewOf(answer);
-  $("review-title").replaceChildren(tag("time", {}, clock(answer.time)), " ", ...describe(answer));
+  review.onUpdate = (taught) => $("review-title").replaceChildren(tag("time", {}, clock(answer.time)), " ", ...describe({ ...answer, taught }));
+  review.onUpdate(answer.taught);
   const hint = answer.status === "ok" && bench.can_be_taught && say("If this is wrong, tap the character or type the right text.");
   $("review-body").replaceChildren(tag("p", { class: "note" }, hint), review.element);
-  $("review").onclose = () => (review.remove(), onClose?.());
+  // The dialog has a place in the browser's history, so that Back closes it and stays in the view.
+  const opened = Date.now();
+  history.pushState({ opened }, "");
+  window.onpopstate = () => $("review").close();
+  $("review").onclose = () => {
+    if (history.state?.opened === opened) history.back();
+    review.remove();
+    onClose?.();
+  };
   $("review").showModal();
 }

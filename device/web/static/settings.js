@@ -1,94 +1,18 @@
-// The settings: edited as a draft, and applied together.
+// The settings: edited as a draft that follows the bench, and applied together.
 
-import { call } from "./api.js";
-import { $, attempt, tag, tell } from "./dom.js";
+import { bench, call } from "./api.js";
+import { FIELDS, GROUPS, changeMode, fieldFor, nameOf, shelf } from "./catalogue.js";
+import { $, attempt, button, redraw, tag, tell } from "./dom.js";
 import { draft } from "./draft.js";
-import { CONTROLS, labelled, originOf } from "./fields.js";
-import { addBins, binList, binNames, ruleList, shadowWarning } from "./sorting.js";
+import { CONTROLS, labelled, originOf, spellValue } from "./fields.js";
+import { rowsBeyond } from "./sorting.js";
 import { tableBox } from "./tables.js";
 import { whenShown } from "./views.js";
 import { nameSettings, say } from "./words.js";
 
-const NOTICE_MILLISECONDS = 6000;
-const percent = (share) => `${Math.round(100 * share)}%`;
-const counted = (kind) => (rows) => say(`${rows.length} ${kind}`);
-const fileName = (table) => table.name;
-const hasPort = () => draft.get("serial.port") !== "";
-const hasBins = () => draft.get("bins").length > 0;
-
-// A field with `modes` and `unset` is cleared on leaving those modes, since the bench would refuse it.
-const GROUPS = {
-  "reading-settings": [
-    { key: "reader.mode", label: say("Mode"), control: "choice", spell: (mode) => say(`mode:${mode}`), then: leaveMode },
-    {
-      key: "reader.charset", label: say("Allowed characters"), control: "text", modes: ["kana", "text"], unset: "",
-      hint: say("Empty for all. Type the characters themselves, or hiragana, katakana, kanji or digits, with commas between."),
-    },
-    {
-      key: "reader.pattern", label: say("Pattern"), control: "text", modes: ["kana", "text"], unset: "",
-      hint: say("Empty for any text. A regular expression: [0-9]{3}-[0-9]{4} is three digits, a hyphen and four digits."),
-    },
-    {
-      key: "reader.words", label: say("Word list"), table: "words", spell: fileName, modes: ["kana", "text", "postal"], unset: "",
-      hint: say("Nothing else is answered. It takes the place of the allowed characters and the pattern."),
-      postalHint: say("Only these codes, or addresses that contain these words, are accepted."),
-      onUpload: () => ["reader.charset", "reader.pattern"].forEach((key) => draft.set(key, "")),
-    },
-    {
-      key: "reader.addresses", label: say("List of addresses"), table: "addresses", spell: fileName, modes: ["postal"], unset: "",
-      hint: say("In place of Japan Post's list, which is built in."),
-    },
-    { key: "reader.pen", label: say("Marking pen"), control: "choice", spell: (pen) => say(`pen:${pen}`), modes: ["marks"] },
-    {
-      key: "reader.points", label: say("Points"), control: "numbers", modes: ["marks"], unset: [],
-      hint: say("One number for every question, or each question's."),
-    },
-    {
-      key: "reader.tick_is_right", label: say("A tick means"), control: "choice", modes: ["marks"],
-      choices: () => [false, true], spell: (isRight) => (isRight ? say("right") : say("wrong")),
-    },
-    {
-      key: "reader.min_confidence", label: say("How sure it must be"), control: "share", spell: percent,
-      hint: say("Higher gives fewer wrong reads, and more no-reads."),
-    },
-    { key: "reader.min_lead", label: say("Lead over the next best character"), control: "share", spell: percent, modes: ["kana", "text"] },
-    { key: "camera.rotation", label: say("Turn the picture"), control: "choice", spell: (degrees) => `${degrees}°` },
-    { key: "reader.orientation", label: say("Cards that are turned"), control: "choice", spell: (way) => say(`way:${way}`) },
-  ],
-  "serial-settings": [
-    { key: "serial.port", label: say("Port"), control: "choice", spell: (port) => port || say("none") },
-    {
-      key: "serial.baud", label: say("Baud rate"), control: "choice", spell: String, when: hasPort,
-      choices: () => [1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200],
-    },
-    { key: "serial.format", label: say("Format"), control: "choice", spell: (format) => say(`format:${format}`), when: hasPort },
-    { key: "serial.encoding", label: say("Encoding"), control: "choice", spell: (name) => (name === "utf-8" ? "UTF-8" : "Shift_JIS"), when: hasPort },
-    {
-      key: "serial.line_ending", label: say("Line ending"), control: "choice", spell: (ending) => ending.toUpperCase(),
-      when: () => hasPort() && draft.get("serial.format") === "lines",
-    },
-    { key: "serial.no_read", label: say("Sent for a no-read"), control: "text", when: hasPort },
-  ],
-  "bin-settings": [
-    { key: "bins", name: say("Bins"), list: binList, spell: counted("bins"), hint: say("Where cards can go. Pins are BCM numbers.") },
-    { key: "sorting.servo_pin", label: say("Servo pin"), control: "number", blank: false, spell: (pin) => pin || say("none"), when: hasBins },
-    { key: "sorting.servo_delay_s", label: say("Servo delay, in seconds"), control: "number", blank: 0, when: hasBins },
-  ],
-  "rule-settings": [
-    { key: "rules", name: say("Rules"), list: ruleList, spell: counted("rules"), hint: say("The first rule that matches decides.") },
-    {
-      key: "sorting.rules", label: say("Spreadsheet of rules"), table: "rules", spell: fileName, onUpload: ({ bins }) => addBins(bins),
-      hint: say("Tried after the rules above. Any new bins that it names are added."), warning: shadowWarning,
-    },
-    { key: "sorting.reject", label: say("Bin for no-reads and all the rest"), control: "choice", choices: binNames, spell: String, when: hasBins },
-  ],
-};
-const FIELDS = Object.values(GROUPS).flat();
-const nameOf = (key) => FIELDS.filter((field) => field.key === key).map(({ label, name }) => label ?? name)[0];
-
-function leaveMode(mode) {
-  for (const { key, modes, unset } of FIELDS) if (unset !== undefined && !modes.includes(mode)) draft.set(key, unset);
-}
+const NOTICE_MILLISECONDS = 6000, MOST_ROWS_NAMED = 5;
+const spelt = (key, value) => spellValue(value, fieldFor(key).spell);
+let sending = false, onInForce = () => {};
 
 function fieldOf(field) {
   const { key, label, hint, spell } = field, note = tag("p", { class: "note" }, (draft.get("reader.mode") === "postal" && field.postalHint) || hint);
@@ -98,50 +22,130 @@ function fieldOf(field) {
   return tag("div", { class: "setting", "data-setting": key }, ...parts, originOf(key, spell));
 }
 
-// `redraw` is true, false or the groups to build again.
-function show(redraw) {
-  const { locked, can_undo: canUndo, overruled, settings, problem } = draft.state, mode = draft.get("reader.mode");
-  for (const [id, fields] of Object.entries(GROUPS)) {
-    $(id).parentElement.disabled = locked;
-    if (redraw !== true && !redraw?.includes?.(id)) continue;
-    const wanted = fields.filter(({ key, modes, when }) => draft.has(key) && (modes?.includes(mode) ?? true) && (when?.() ?? true));
-    $(id).replaceChildren(...wanted.map(fieldOf));
-  }
-  for (const note of document.querySelectorAll(".origin")) note.hidden = !draft.differsFromConfig(note.dataset.key);
-  $("locked").hidden = !locked;
-  $("overruled").textContent = overruled.length ? `${say("Edited in the config file since, which now wins")}: ${overruled.map(nameOf).join(", ")}` : "";
-  $("undo-change").hidden = locked || !canUndo;
-  $("reset-settings").hidden = locked || !(problem || Object.values(settings).some(({ from }) => from === "page"));
-  const pending = Object.keys(draft.changes);
-  $("pending-buttons").hidden = $("pending").hidden = !pending.length;
-  tell($("settings-note"), pending.length ? `${say("Not applied yet")}: ${pending.map(nameOf).join(", ")}` : "");
+// One difference that an undo or a redo would make.
+function spellDifference({ key, from, to }) {
+  if (!fieldFor(key).list) return `${nameOf(key)}: ${spelt(key, from)} → ${spelt(key, to)}`;
+  const rows = [...rowsBeyond(from, to).map((row) => `− ${row}`), ...rowsBeyond(to, from).map((row) => `+ ${row}`)];
+  if (rows.length > MOST_ROWS_NAMED) rows.splice(MOST_ROWS_NAMED, Infinity, "…");
+  return `${nameOf(key)}: ${rows.join("; ") || say("their order")}`;
 }
 
-async function send(pressed, done, ...request) {
+const spellStep = (differences) => differences.map(spellDifference).join("\n") || say("No setting changes.");
+
+function showFields(groups) {
+  const mode = draft.get("reader.mode");
+  for (const id of groups) {
+    const wanted = GROUPS[id].filter(({ key, modes, when }) => draft.has(key) && (modes?.includes(mode) ?? true) && (when?.() ?? true));
+    const open = [...$(id).querySelectorAll("details")].map((details) => details.open);
+    $(id).replaceChildren(...wanted.map(fieldOf));
+    const details = $(id).querySelectorAll("details");
+    if (details.length >= open.length) open.forEach((isOpen, place) => (details[place].open = isOpen));
+  }
+}
+
+function showPrecedence() {
+  const { locked, overruled, settings, problem } = draft.state, lost = overruled.filter(fieldFor).map((key) => [key, settings[key].overruled]);
+  $("locked").hidden = !locked;
+  redraw($("overruled"), [lost, locked], () => lost.map(([key, value]) => tag(
+    "li", {}, say("{name} was edited in the config file, which now wins. Here it was: {value}", { name: nameOf(key), value: spelt(key, value) }),
+    !locked && button(say("Use that"), () => draft.set(key, value, true), { class: "link" }),
+  )));
+  for (const way of ["undo", "redo"]) {
+    $(way).hidden = locked || !draft.state[way];
+    tell($(`${way}-note`), $(way).hidden ? "" : spellStep(draft.state[way]));
+  }
+  $("reset-settings").hidden = locked || !(problem || Object.values(settings).some(({ from }) => from === "page"));
+}
+
+function showPending() {
+  const contested = [...draft.contested].map((key) => (fieldFor(key).list
+    ? say("{name}: changed elsewhere too. Both changes are shown; check them.", { name: nameOf(key) })
+    : say("{name}: changed elsewhere to {value}. Applying replaces that.", { name: nameOf(key), value: spelt(key, draft.state.settings[key].value) })));
+  $("contested").textContent = contested.join("\n");
+  $("pending-buttons").hidden = !draft.pending.length;
+  if (sending) return;
+  $("pending").hidden = !draft.pending.length;
+  tell($("settings-note"), draft.pending.length ? `${say("Not applied yet")}: ${draft.pending.map(nameOf).join(", ")}` : "");
+}
+
+// What was typed while a change is on its way would be lost.
+function showLock() {
+  for (const id of Object.keys(GROUPS)) $(id).parentElement.disabled = draft.state.locked || sending;
+  for (const id of ["apply", "discard", "undo", "redo", "reset-settings"]) $(id).disabled = sending;
+}
+
+// `rebuild` is true, false or the groups to build again.
+function show(rebuild) {
+  showFields(rebuild === true ? Object.keys(GROUPS) : rebuild || []);
+  for (const note of document.querySelectorAll(".origin")) note.hidden = !draft.differsFromConfig(note.dataset.key);
+  showPrecedence();
+  showPending();
+  showLock();
+}
+
+function announce(text) {
   $("pending").hidden = false;
-  for (const id of Object.keys(GROUPS)) $(id).parentElement.disabled = true; // what was typed meanwhile would be lost
-  await attempt(pressed, $("settings-note"), async () => {
+  tell($("settings-note"), text);
+  setTimeout(() => $("settings-note").textContent === text && show(false), NOTICE_MILLISECONDS);
+}
+
+// It is the bench's settings that tell whether a change is in force, since the answer to Apply may be lost.
+function follow(state) {
+  const mode = draft.state && draft.get("reader.mode"), hadChanges = draft.pending.length > 0;
+  draft.follow(state);
+  if (hadChanges) changeMode(mode, draft.get("reader.mode"), FIELDS.filter(({ key }) => key in draft.changes));
+  show(true);
+  if (hadChanges && !draft.pending.length) announce(say("Applied and saved.")), onInForce();
+}
+
+async function fetchSettings() {
+  const before = draft.state, state = await call("settings");
+  if (draft.state === before && JSON.stringify(state) !== JSON.stringify(before)) follow(state);
+}
+
+// Not from under someone's typing. Their Apply is then refused, and catches up.
+export async function refreshSettings() {
+  const isTyping = draft.pending.length && document.activeElement.matches(".setting input");
+  if (bench.settings_version !== draft.state?.version && !isTyping) await fetchSettings();
+}
+
+// `inForce` may learn of the outcome before the answer does.
+async function send(done, [path, method, body], inForce = new Promise(() => {})) {
+  const answer = call(path, method, { ...body, version: draft.state.version });
+  sending = true;
+  showLock();
+  $("pending").hidden = false;
+  await attempt(null, $("settings-note"), async () => {
     tell($("settings-note"), say("Checking. A mode that is used for the first time can take some minutes."));
-    Object.assign(draft, { state: await call(...request), changes: {} });
-    show(true);
-    $("pending").hidden = false;
-    tell($("settings-note"), done);
-    setTimeout(() => $("settings-note").textContent === done && ($("pending").hidden = true), NOTICE_MILLISECONDS);
+    try {
+      const state = await Promise.race([answer, inForce]);
+      if (state) follow(state);
+    } catch (error) {
+      if (error.body?.code === "stale") await fetchSettings();
+      throw error;
+    }
+    announce(done);
   });
-  for (const id of Object.keys(GROUPS)) $(id).parentElement.disabled = draft.state.locked;
+  sending = false;
+  showLock();
+}
+
+// It may be someone else's change, and a second tap must not take back a second one.
+function step(way, question, done) {
+  if (confirm(`${question}\n${spellStep(draft.state[way])}`)) send(done, [`settings/${way}`, "POST"]);
 }
 
 export function startSettings() {
   nameSettings(nameOf);
   draft.onChange = show;
   $("pending").hidden = true;
-  $("apply").onclick = () => send($("apply"), say("Applied and saved."), "settings", "PATCH", { changes: draft.changes });
-  $("undo-change").onclick = () => send($("undo-change"), say("The last change was undone."), "settings/undo", "POST");
-  $("reset-settings").onclick = () => send($("reset-settings"), say("The config file's settings are in force."), "settings", "DELETE");
-  $("discard").onclick = () => ((draft.changes = {}), show(true));
-  window.onbeforeunload = () => (Object.keys(draft.changes).length ? true : null);
-  whenShown("settings", () => attempt(null, $("overruled"), async () => {
-    draft.state = await call("settings");
-    show(true);
-  }));
+  $("apply").onclick = () => {
+    send(say("Applied and saved."), ["settings", "PATCH", { changes: draft.changes }], new Promise((resolve) => (onInForce = resolve)));
+  };
+  $("undo").onclick = () => step("undo", say("Undo this?"), say("The last change was undone."));
+  $("redo").onclick = () => step("redo", say("Redo this?"), say("The change was made again."));
+  $("reset-settings").onclick = () => send(say("The config file's settings are in force."), ["settings", "DELETE"]);
+  $("discard").onclick = () => (draft.discard(), shelf.clear(), show(true));
+  window.onbeforeunload = () => (draft.pending.length ? true : null);
+  whenShown("settings", () => attempt(null, $("precedence-note"), fetchSettings));
 }

@@ -3,6 +3,7 @@
 import { button, tag } from "./dom.js";
 import { draft } from "./draft.js";
 import { choiceBox, labelled, numberBox, textBox } from "./fields.js";
+import { same } from "./merge.js";
 import { roleName } from "./tables.js";
 import { say } from "./words.js";
 
@@ -24,34 +25,63 @@ const setCell = (key, place, name, value) => edit(key, (rows) => (value === "" ?
 
 const remover = (key, place) => button("×", () => edit(key, (rows) => rows.splice(place, 1), true), { "aria-label": say("Remove") });
 
-// A spreadsheet may name bins that the bench does not have yet.
 export function addBins(names) {
   const known = binNames(), wanted = names.filter((name) => !known.includes(name));
-  edit("bins", (bins) => bins.push(...wanted.map((name) => ({ name }))));
+  edit("bins", (bins) => bins.push(...wanted.map((name) => ({ name }))), true);
 }
 
-// Its rules follow a bin that is renamed, unless the name is for the moment another bin's.
-function rename(place, from, to) {
-  setCell("bins", place, "name", to);
-  if (!to || draft.get("bins").filter(({ name }) => name === to).length > 1) return from;
-  edit("rules", (rules) => rules.filter(({ bin }) => bin === from).forEach((rule) => (rule.bin = to)));
-  if (draft.get("sorting.reject") === from) draft.set("sorting.reject", to);
-  return to;
+// Among bins that exist, a new name in a spreadsheet is as likely a slip, so each is asked about.
+export function newBinQuestions({ new_bins: newBins }) {
+  return newBins.filter(({ name }) => !binNames().includes(name)).map(({ name, row }) => tag(
+    "div", { class: "stack new-bin" },
+    tag("p", { class: "warning" }, say("Row {row} names a bin that the bench does not have: {name}. If that is a slip, correct the file.", { row, name })),
+    button(say("Add the bin {name}", { name }), () => addBins([name])),
+  ));
+}
+
+// A bin's rules follow its name. Which they are is settled before the typing, which may pass through another's name.
+function nameBox(place) {
+  const nameNow = () => draft.get("bins")[place].name ?? "";
+  let own = null, others = [];
+  const box = textBox(nameNow(), (typed) => {
+    const from = nameNow(), to = typed.trim();
+    setCell("bins", place, "name", to);
+    edit("rules", (rules) => own.rules.filter((at) => rules[at]?.bin === from).forEach((at) => (rules[at].bin = to)));
+    if (own.isReject) draft.set("sorting.reject", to);
+    draft.onChange(["rule-settings"]); // now, and not on leaving the box, when it would take a button from under a tap
+  }, { "aria-label": say("Name"), placeholder: say("Name") });
+  box.onfocus = () => {
+    const name = nameNow(), rules = draft.get("rules"), reject = draft.get("sorting.reject");
+    if (own && (!name || others.includes(name))) return;
+    const rest = draft.get("bins").filter((_, at) => at !== place).map((bin) => bin.name), isAlone = !rest.includes(name);
+    own = { rules: [...rules.keys()].filter((at) => isAlone && rules[at].bin === name), isReject: isAlone && reject === name };
+    others = [...rest, ...[reject, ...rules.map(({ bin }) => bin)].filter((each) => each !== name)];
+  };
+  return box;
+}
+
+// No-reads have to go somewhere, for as long as anything is sorted.
+function binRemover(bins, place) {
+  const isReject = bins.length > 1 && bins.findIndex(({ name }) => name === draft.get("sorting.reject")) === place;
+  return isReject ? tag("small", { class: "whole" }, say("For no-reads")) : remover("bins", place);
 }
 
 export function binList() {
-  const rows = draft.get("bins").map((bin, place) => {
-    let known = bin.name;
-    const name = textBox(bin.name, (typed) => (known = rename(place, known, typed.trim())), { "aria-label": say("Name"), placeholder: say("Name") });
-    name.onchange = () => draft.onChange(["rule-settings"]);
+  const rows = draft.get("bins").map((bin, place, bins) => {
     const wired = [...WIRING, ["serial", say("Serial code")]].filter(([key]) => key in bin).map(([key, label]) => `${label.split(/[,（]/)[0]} ${bin[key]}`);
     const fields = WIRING.map(([key, label]) => labelled(label, numberBox(bin[key], (number) => setCell("bins", place, key, number), "")));
     fields.push(labelled(say("Serial code"), textBox(bin.serial, (typed) => setCell("bins", place, "serial", typed))));
     const summary = tag("summary", { class: wired.length ? "" : "warning" }, wired.join(" · ") || say("Nothing moves for this bin yet"));
-    return tag("li", {}, tag("div", { class: "row" }, name, remover("bins", place)), tag("details", {}, summary, tag("div", { class: "fields" }, ...fields)));
+    return tag("li", {}, tag("div", { class: "row" }, nameBox(place), binRemover(bins, place)), tag("details", {}, summary, tag("div", { class: "fields" }, ...fields)));
   });
   const add = button(say("Add a bin"), () => edit("bins", (bins) => bins.push({}), true));
   return tag("div", { class: "stack" }, tag("ol", { class: "rows" }, ...rows), add);
+}
+
+// For saying what an undo will do: the rows of a list that the other lacks.
+export function rowsBeyond(rows, others) {
+  const spell = ({ name, bin, ...cells }) => [name, ...Object.entries(cells).map(([key, value]) => `${roleName(key)} ${value}`), bin && `→ ${bin}`];
+  return rows.filter((row) => !others.some((other) => same(row, other))).map((row) => spell(row).filter(Boolean).join(" "));
 }
 
 const takesAll = (rule) => Object.keys(rule).every((key) => key === "bin");

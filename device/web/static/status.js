@@ -22,14 +22,14 @@ export function showHealth(health) {
   $("parts").replaceChildren(
     ...parts.map(([name, { state }]) => tag("li", { class: colours[state] ?? "note" }, `${say(name)}: ${say(state)}`)),
   );
-  $("problems").replaceChildren(...parts.filter(([, part]) => part.problem).map(([, part]) => tag("li", {}, part.problem)));
+  $("problems").replaceChildren(...parts.filter(([, part]) => part.problem).map(([, part]) => tag("li", {}, say(part.problem))));
   $("set-aside").hidden = !bench.settings_problem;
   const setAside = say("The settings that were made here do not work, so the config file's are in force.");
   if (bench.settings_problem) tell($("set-aside"), `${setAside}\n${say(bench.settings_problem)}`);
 }
 
 export function answerRow(answer, onReviewed) {
-  const corrected = answer.taught !== null && tag("small", { class: "line", lang: "ja" }, `${say("Learned")}: ${answer.taught}`);
+  const corrected = answer.taught !== null && tag("small", { class: "line good", lang: "ja" }, `${say("Learned")}: ${answer.taught}`);
   const canCorrect = answer.status === "ok" && bench.can_be_taught && answer.taught === null;
   return tag(
     "li", {},

@@ -1,9 +1,9 @@
-// Upload a spreadsheet, and show how the bench understood it.
+// Upload a spreadsheet, and show how the bench reads it.
 
 import { call, checkSize } from "./api.js";
-import { attempt, button, download, onFile, tag } from "./dom.js";
+import { attempt, button, download, onFile, redraw, tag } from "./dom.js";
 import { draft } from "./draft.js";
-import { say } from "./words.js";
+import { counted, say } from "./words.js";
 
 const EXAMPLES = {
   words: { postal: "単語\n1000014\n横浜市中区\n", other: "単語\nさくら\nカメラ\nひかり\nたまご\n" },
@@ -13,21 +13,23 @@ const EXAMPLES = {
     other: "文字,仕分け先,備考\nさくら,花,\nすみれ,花,\nたまご,食品,割れ物\nさかな,食品,\n",
   },
 };
-const understood = new Map(); // by the table, as the settings give it
+const RECHECK_MILLISECONDS = 400;
+const previews = new Map();
+const idOf = (table, mode) => JSON.stringify([table.file, table.name, mode]); // the mode decides which column is read
 
 export const roleName = (role) => say(`role:${role}`);
 
-// `onUpload` is told how a new one was understood.
-export function tableBox({ key, table: kind, label, onUpload }) {
+// `onUpload` is given the preview of a new one, and `questions` makes what has to be asked about it.
+export function tableBox({ key, table: kind, label, onUpload, questions }) {
   const table = draft.get(key), mode = draft.get("reader.mode");
-  const note = tag("p", { class: "note", role: "status" }), summary = tag("div", { class: "stack understood" });
+  const note = tag("p", { class: "note", role: "status" }), summary = tag("div", { class: "stack preview" });
   const input = tag("input", { type: "file", accept: ".csv,.tsv,.txt,.xlsx", hidden: "", "aria-label": label });
   const choose = button(table ? say("Replace") : say("Upload a spreadsheet"), () => input.click());
   onFile(input, (file) => attempt(choose, note, async () => {
     checkSize(file);
     note.textContent = "…";
     const found = await call(`tables/${kind}?${new URLSearchParams({ name: file.name, mode })}`, "POST", file);
-    understood.set(JSON.stringify(found.table), found);
+    previews.set(idOf(found.table, mode), found);
     onUpload?.(found);
     draft.set(key, found.table, true);
   }));
@@ -36,28 +38,35 @@ export function tableBox({ key, table: kind, label, onUpload }) {
     ? button(say("Remove"), () => draft.set(key, "", true))
     : button(say("Download an example"), () => download(new Blob([`\ufeff${example}`]), `${kind}.csv`), { class: "link" });
   if (table) {
-    attempt(null, note, async () => {
-      const id = JSON.stringify(table);
-      if (kind === "rules" || !understood.has(id)) { // what is said of rules depends on the other settings
-        const judged = call(`tables/${kind}/check`, "POST", { changes: draft.changes });
-        understood.set(id, await judged.catch((error) => understood.get(id) ?? Promise.reject(error)));
-      }
-      summary.append(...summaryOf(understood.get(id)));
+    const id = idOf(table, mode), isKnown = previews.has(id);
+    const show = () => redraw(summary, previews.get(id), () => [...questions?.(previews.get(id)) ?? [], ...summaryOf(previews.get(id))]);
+    const check = () => summary.isConnected && attempt(null, note, async () => {
+      const judged = call(`tables/${kind}/check`, "POST", { changes: draft.changes });
+      previews.set(id, await judged.catch((error) => previews.get(id) ?? Promise.reject(error)));
+      show();
     });
+    if (isKnown) show();
+    if (!isKnown || kind === "rules") setTimeout(check, isKnown ? RECHECK_MILLISECONDS : 0); // rules depend on the other settings
   }
   return tag("div", { class: "stack" }, tag("div", { class: "row" }, table && tag("b", {}, table.name), choose, other), input, note, summary);
 }
 
-function summaryOf({ kind, count, columns, unused, warnings, rows }) {
+function summaryOf({ kind, count, columns, unused, warnings, rows, inherited }) {
   const named = ({ letter, header }) => (header ? `${letter} (${header})` : letter);
-  const roles = [...new Set(rows.flatMap(Object.keys))].sort((a, b) => (a === "bin") - (b === "bin"));
-  const line = (cell, texts) => tag("tr", {}, ...texts.map((text) => tag(cell, { lang: "ja" }, text)));
   const used = columns.filter(({ role }) => role).map((column) => `${named(column)} → ${roleName(column.role)}`);
+  const own = warnings.filter(({ text }) => !draft.state.warnings.some((warning) => warning.text === text));
   return [
-    tag("p", {}, say(`${count} ${kind}`), count > rows.length && tag("small", {}, ` · ${say(`the first ${rows.length} are shown`)}`)),
+    tag("p", {}, counted(count, kind), count > rows.length && tag("small", {}, ` · ${say("the first {count} are shown", { count: rows.length })}`)),
     tag("p", { class: "note" }, used.length > 0 && `${say("Columns")}: ${used.join(" · ")}`),
     tag("p", { class: "note warning" }, unused.length > 0 && `${say("Not used")}: ${unused.map(named).join(" · ")}`),
-    ...warnings.filter((warning) => !draft.state.warnings.includes(warning)).map((warning) => tag("p", { class: "note warning" }, say(warning))),
-    tag("div", { class: "wide" }, tag("table", {}, line("th", roles.map(roleName)), ...rows.map((row) => line("td", roles.map((role) => row[role]))))),
+    ...own.map((warning) => tag("p", { class: "note warning" }, say(warning))),
+    ...inherited.length ? [tag("p", { class: "note warning" }, say("These rows take the bin of the row above:")), grid(inherited, "wide inherited warning")] : [],
+    grid(rows, "wide"),
   ];
+}
+
+function grid(rows, classes) {
+  const roles = [...new Set(rows.flatMap(Object.keys))].sort((a, b) => (a === "bin") - (b === "bin"));
+  const line = (cell, texts) => tag("tr", {}, ...texts.map((text) => tag(cell, { lang: "ja" }, text)));
+  return tag("div", { class: classes }, tag("table", {}, line("th", roles.map(roleName)), ...rows.map((row) => line("td", roles.map((role) => row[role])))));
 }

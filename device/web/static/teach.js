@@ -12,16 +12,24 @@ let shown = STEP;
 
 function rowOf(answer) {
   const review = reviewOf(answer), heading = tag("p", {}, tag("time", {}, clock(answer.time)), " ", ...describe(answer));
-  return { review, element: tag("li", { class: "stack" }, heading, review.element) };
+  const row = { review, element: tag("li", { class: "stack" }, heading, review.element), touched: false };
+  row.element.onpointerdown = row.element.oninput = () => (row.touched = true);
+  return row;
 }
 
-export async function refreshNoReads() {
+function isBeingCorrected({ review, element, touched }) {
+  const { top, bottom } = element.getBoundingClientRect();
+  return (touched || review.inUse) && bottom > 0 && top < innerHeight;
+}
+
+// While one is being corrected nothing moves, unless the person has `asked`.
+export async function refreshNoReads(asked = false) {
   const { answers } = await call(`answers?status=no-read&with_picture&last=${shown + 1}`);
   const wanted = answers.slice(0, shown);
-  // While someone types, nothing moves under their fingers.
-  if (![...rows.values()].some(({ review }) => review.input === document.activeElement || review.picture.choosing)) {
-    for (const [id, { review, element }] of rows) {
-      if (!review.inUse && !wanted.some((answer) => answer.id === id)) rows.delete(id), review.remove(), element.remove();
+  if (asked || ![...rows.values()].some(isBeingCorrected)) {
+    for (const [id, row] of rows) {
+      row.touched = false;
+      if (!row.review.inUse && !wanted.some((answer) => answer.id === id)) rows.delete(id), row.review.remove(), row.element.remove();
     }
     let above = null;
     for (const answer of wanted) {
@@ -33,8 +41,10 @@ export async function refreshNoReads() {
       above = rows.get(answer.id).element;
     }
   }
+  $("newer").classList.toggle("unseen", wanted.every(({ id }) => rows.has(id)));
+  $("newer").onclick = () => refreshNoReads(true);
   $("older").hidden = answers.length <= shown;
-  $("older").onclick = () => ((shown += 2 * STEP), refreshNoReads());
+  $("older").onclick = () => ((shown += 2 * STEP), refreshNoReads(true));
   const invitation = bench.can_be_taught ? "Put the text right and teach it, and the bench learns that hand." : "";
   const hint = !bench.keeps_pictures ? "This bench keeps no pictures." : answers.length ? invitation : "None to show.";
   $("teach-hint").textContent = say(hint);

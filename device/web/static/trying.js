@@ -5,8 +5,6 @@ import { $, attempt, describe, onFile, tag } from "./dom.js";
 import { draft } from "./draft.js";
 import { say } from "./words.js";
 
-const sort = (text) => call("sort", "POST", { text, changes: draft.changes });
-
 function show(reading) {
   const bin = reading.bin === null ? tag("small", {}, say("This bench has no bins yet.")) : tag("b", {}, `→ ${reading.bin}`);
   $("try-result").replaceChildren(...describe(reading), " ", bin, tag("small", { class: "line" }, reading.advice && say(reading.advice)));
@@ -15,17 +13,15 @@ function show(reading) {
 export function startTrying() {
   $("try").onsubmit = (event) => {
     event.preventDefault();
-    attempt($("try-typed"), $("try-result"), async () => show(await sort($("try-text").value)));
+    attempt($("try-typed"), $("try-result"), async () => show(await call("sort", "POST", { text: $("try-text").value, changes: draft.changes })));
   };
   $("try-photo").onclick = () => $("try-file").click();
   onFile($("try-file"), (file) => attempt($("try-photo"), $("try-result"), async () => {
     checkSize(file);
     $("try-result").textContent = "…";
-    const reading = await call("read", "POST", file);
-    if (Object.keys(draft.changes).length) {
-      const reject = draft.get("bins").length ? draft.get("sorting.reject") : null;
-      reading.bin = reading.status === "ok" ? (await sort(reading.text)).bin : reject;
-    }
-    show(reading);
+    const form = new FormData();
+    form.set("picture", file);
+    form.set("changes", new Blob([JSON.stringify(draft.changes)]));
+    show(await call("sort/picture", "POST", form));
   }));
 }

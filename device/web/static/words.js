@@ -1,6 +1,7 @@
 // Words and times in the viewer's language. The English is the key, except where ENGLISH spells it out.
 
-import { JAPANESE, japanesePatterns } from "./japanese.js";
+import { JAPANESE } from "./japanese.js";
+import { ENGLISH_MESSAGES, JAPANESE_MESSAGES } from "./messages.js";
 
 const ENGLISH = {
   "led:ready": "Ready LED", "led:read": "Read LED", "led:no_read": "No-read LED", buzzer: "Buzzer", empty: "nothing to read",
@@ -11,39 +12,54 @@ const ENGLISH = {
   "way:upright": "Do not read them", "format:lines": "Plain lines", "format:framed": "Frames with a check byte",
   "role:text": "Whole text", "role:prefix": "Starts with", "role:codes": "Postal codes", "role:prefecture": "Prefecture",
   "role:bin": "Bin", "role:word": "Word", "role:code": "Postal code", "role:address": "Address",
-  "role:city": "City", "role:town": "Town", "role:street": "Street number", "role:to": "Up to", "role:name": "Name",
+  "role:city": "City", "role:town": "Town", "role:street": "Street number", "role:to": "Up to", "role:name": "Name", "role:row": "Row",
   "role:servo": "Servo angle", "role:solenoid": "Solenoid pin", "role:led": "LED pin", "role:delay_s": "Delay",
   "role:pulse_s": "Pulse", "role:serial": "Serial code",
-  "expected printable text in quotes": "expected some text",
-  "expected some [[bins]] for them to choose from": "add some bins for them to choose from",
-  "needs a servo; set sorting.servo_pin": "an angle needs a servo; give its pin",
+  "count:bins": "{count} bins", "count:rules": "{count} rules", "count:words": "{count} words", "count:addresses": "{count} addresses",
+  "one:bins": "1 bin", "one:rules": "1 rule", "one:words": "1 word", "one:addresses": "1 address",
 };
 
 const language = localStorage.language ?? (navigator.language.startsWith("ja") ? "ja" : "en");
-const patterns = japanesePatterns(say);
+const [words, messages] = language === "ja" ? [JAPANESE, JAPANESE_MESSAGES] : [ENGLISH, ENGLISH_MESSAGES];
+const lookUp = (table, key) => (Object.hasOwn(table, key) ? table[key] : undefined);
 let nameOfSetting = () => undefined;
 
 // From now on, a message about a setting calls it what the page does.
 export const nameSettings = (nameOf) => (nameOfSetting = nameOf);
 
-export function say(english) {
-  if (english.includes("\n")) return english.split("\n").map(say).join("\n");
-  const [, key, place = "", rest] = english.match(/^([a-z_.]+)(, number \d+)?: (.*)/) ?? [];
-  const name = key && (nameOfSetting(key) ?? nameOfSetting(`reader.${key}`) ?? nameOfSetting(key.split(".")[0]));
-  if (name) return `${name}${place.replace(", number", "")}: ${say(rest)}`;
-  const [, cell, mistake] = english.match(/^([a-z_]+): (expected .*)/) ?? [];
-  if (cell) return `${say(`role:${cell}`)}: ${say(mistake)}`;
-  const words = language === "ja" ? JAPANESE : ENGLISH;
-  if (Object.hasOwn(words, english)) return words[english];
-  const [pattern, japanese] = (language === "ja" && patterns.find(([each]) => each.test(english))) || [];
-  return pattern ? english.replace(pattern, japanese) : english.replace(/^role:/, "").replace(/^1 (bin|rule|word)s$/, "1 $1");
+// One of the page's phrases, with any `values` for its {names}, or a message from the bench.
+export function say(phrase, values = {}) {
+  if (typeof phrase === "string") return filledIn(lookUp(words, phrase) ?? phrase.replace(/^role:/, ""), values);
+  if (phrase.code === "lines") return phrase.values.lines.map((line) => say(line)).join("\n");
+  const template = lookUp(messages, phrase.code);
+  return template ? filledIn(template, phrase.values) : phrase.text;
 }
 
-// The hour alone, or at midnight the day, unless `inFull`.
-export function hourName(time, inFull) {
-  const moment = new Date(time), isMidnight = moment.getHours() === 0;
-  const day = inFull || isMidnight ? { month: "short", day: "numeric" } : {};
-  const hour = inFull || !isMidnight ? { hourCycle: "h23", hour: "numeric", minute: "2-digit" } : {};
+function filledIn(template, values) {
+  return template.replace(/\{([a-z_]+)(?::([a-z]+))?\}/g, (whole, name, kind) => (name in values ? spell(values[name], kind) : whole));
+}
+
+function spell(value, kind) {
+  if (Array.isArray(value)) return value.map((each) => spell(each, kind)).join(", ");
+  if (value?.code || kind === "word") return say(value);
+  if (kind === "setting") return nameOfSetting(value) ?? spell(value, "role");
+  return (kind && lookUp(words, `${kind}:${value}`)) ?? value;
+}
+
+export const counted = (count, kind) => say(`${count === 1 ? "one" : "count"}:${kind}`, { count });
+
+// Why a card was not read. One reason has numbers in it.
+export function sayReason(reason) {
+  const [, marks, questions] = /^(\d+) marks for (\d+) questions$/.exec(reason) ?? [];
+  return marks ? say("{marks} marks for {questions} questions", { marks, questions }) : say(reason);
+}
+
+// Of a bar of the chart. An hour is named alone, or at midnight by its day, unless `inFull`.
+export function periodName(start, unit, inFull) {
+  const moment = new Date(start), isMidnight = moment.getHours() === 0;
+  if (unit === "month") return moment.toLocaleString(language, { year: "numeric", month: "short" });
+  const day = unit === "day" || inFull || isMidnight ? { month: "short", day: "numeric" } : {};
+  const hour = unit === "hour" && (inFull || !isMidnight) ? { hourCycle: "h23", hour: "numeric", minute: "2-digit" } : {};
   return moment.toLocaleString(language, { ...day, ...hour });
 }
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from recognizer.alphabet.typed import as_code
 from recognizer.engines.protocol import Engine
-from recognizer.errors import DictionaryError
+from recognizer.errors import DictionaryError, Message
 from recognizer.image.decode import Picture
 from recognizer.image.quality import DARK_PAPER, disqualifying_fault
 from recognizer.image.sifting.aside import STRUCK_OUT, Doubt
@@ -124,7 +124,8 @@ class PostalMode(Mode):
         for number, word in read_words(path, postal=True):
             code = as_code(word)
             if code and not self._lexicon.list.look_up(code):
-                raise DictionaryError(f"{path}, line {number}: {code} is not in the list of postal codes")
+                problem = Message("code_unlisted", "{code} is not in the list of postal codes", code=code)
+                raise DictionaryError(problem.within(path, number))
             wanted.append(code or word)
         return wanted
 

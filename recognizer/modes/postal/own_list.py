@@ -5,14 +5,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from recognizer.alphabet.typed import as_code
+from recognizer.errors import Message
 from recognizer.modes.postal.list import POSTAL_FORMAT, Entry, PostalList
 from recognizer.modes.postal.prefectures import PREFECTURES, prefecture_named
 from recognizer.modes.postal.spelling import city_spellings
 from recognizer.tables.headers import meaning_of
+from recognizer.tables.owner_table import OwnerTable
 from recognizer.tables.rows import Row
-from recognizer.tables.table import Table
 
-_EXPECTED = "expected KEN_ALL.CSV, or rows of a code and an address"
+_EXPECTED = Message("no_addresses", "expected KEN_ALL.CSV, or rows of a code and an address")
 _PARTS = ("prefecture", "city", "town", "address", "street")
 _ADDRESS = re.compile("(東京都|北海道|京都府|大阪府|.{2,3}県)?(.+?郡.+?[町村]|.+?市.{1,4}区|.+?[市区町村]|)(.*)")
 _FULL_CODE = re.compile(r"〒?\s*[0-9]{3}\s*[-ー]?\s*[0-9]{4}")
@@ -26,7 +27,7 @@ _STREET = re.compile(
 _LONGEST = 300
 
 
-def own_entries(table: Table) -> Iterator[Entry]:
+def own_entries(table: OwnerTable) -> Iterator[Entry]:
     """Without street numbers, which are read from the mail. Raises DictionaryError."""
     code_column, after = _find_codes(table)
     known = POSTAL_FORMAT.build(PostalList)
@@ -46,9 +47,11 @@ def own_entries(table: Table) -> Iterator[Entry]:
             town = _without_names(town, " ".join(parts).split(), code, known)
             towns[prefecture, city, town][code, block] = None
         elif not code and re.search("[0-9]", typed) and not typed[0].isalpha():
-            raise table.refusal(f"expected a postal code such as 100-0014, not {typed!r}", row.number)
+            problem = Message("not_a_code", "expected a postal code such as 100-0014, not {text!r}", text=typed)
+            raise table.refusal(problem, row.number)
         else:
-            table.warn(f"line {row.number} is left out: it has no {'address' if code else 'postal code'}")
+            part = "address" if code else "postal code"
+            table.warn(Message("row_lacks", "row {row} is left out: it has no {part}", row=row.number, part=part))
     if not towns:
         raise table.refusal(_EXPECTED)
     for place, codes in towns.items():
@@ -61,7 +64,7 @@ def _code_and_rest(cell: str) -> tuple[str, str]:
     return (both[1], both[2]) if both else (cell, "")
 
 
-def _find_codes(table: Table) -> tuple[int, int]:
+def _find_codes(table: OwnerTable) -> tuple[int, int]:
     """The column of codes, and the last line before the first of them. Sets the header."""
     counts = defaultdict[int, float](float)
     for row in table.head:
@@ -87,14 +90,12 @@ def _find_codes(table: Table) -> tuple[int, int]:
     if not best:
         raise table.refusal(_EXPECTED)
     if len(best) > 1 and any(row.cell(best[0]) != row.cell(best[1]) for row in table.head[first:]):
-        raise table.refusal(
-            f"both {table.column(best[0])} and {table.column(best[1])} may be the postal code; "
-            "head the right one 郵便番号, and the other 備考"
-        )
+        template = "both {one} and {other} may be the postal code; head the right one 郵便番号, and the other 備考"
+        raise table.refusal(Message("two_columns", template, one=table.column(best[0]), other=table.column(best[1])))
     return best[0], table.header.number
 
 
-def _address_columns(table: Table, code_column: int, after: int, known: PostalList) -> list[int]:
+def _address_columns(table: OwnerTable, code_column: int, after: int, known: PostalList) -> list[int]:
     """In the order in which they are joined."""
     rows = [row for row in table.head if row.number > after and as_code(_code_and_rest(row.cell(code_column))[0])]
     if any(_code_and_rest(row.cell(code_column))[1] for row in rows):
@@ -108,12 +109,13 @@ def _address_columns(table: Table, code_column: int, after: int, known: PostalLi
     if not any(meanings[at] in ("prefecture", "city", "address") for at in columns):
         columns = [*_start(table, rows, unnamed, known, listed), *columns]
     if not columns:
-        raise table.refusal(f"{_EXPECTED}; head the column of addresses 住所")
+        raise table.refusal(
+            Message("no_addresses", "{expected}; head the column of addresses 住所", expected=_EXPECTED)
+        )
     whole = [at for at in columns if meanings[at] == "address" and _share(samples[at], "|".join(PREFECTURES)) > 0.5]
     if len(whole) > 1 and samples[whole[0]] != samples[whole[1]]:
-        raise table.refusal(
-            f"both {table.column(whole[0])} and {table.column(whole[1])} hold whole addresses; head one of them 備考"
-        )
+        template = "both {one} and {other} hold whole addresses; head one of them 備考"
+        raise table.refusal(Message("two_columns", template, one=table.column(whole[0]), other=table.column(whole[1])))
     for column in (at for at in unnamed if at not in columns):
         if all(map(prefecture_named, samples[column])) and column < columns[0]:
             columns.insert(0, column)
@@ -127,7 +129,7 @@ def _share(cells: list[str], start: str) -> float:
 
 
 def _start(
-    table: Table, rows: list[Row], columns: list[int], known: PostalList, listed: list[list[Entry]]
+    table: OwnerTable, rows: list[Row], columns: list[int], known: PostalList, listed: list[list[Entry]]
 ) -> list[int]:
     """The column in which addresses begin. 中村 and 八王子市役所 are not addresses, though they look like some."""
     cities = {spelling for city in known.cities for spelling in city_spellings(*city)}
@@ -145,9 +147,8 @@ def _start(
     scores = {at: sum(likeness(r.cell(at), each) for r, each in zip(rows, listed, strict=True)) for at in columns}
     best = [column for column in columns if scores[column] == max(scores.values())]
     if len(best) > 1 and any(row.cell(best[0]) != row.cell(best[1]) for row in rows):
-        raise table.refusal(
-            f"either {table.column(best[0])} or {table.column(best[1])} may be the address; head the right one 住所"
-        )
+        template = "either {one} or {other} may be the address; head the right one 住所"
+        raise table.refusal(Message("two_columns", template, one=table.column(best[0]), other=table.column(best[1])))
     return best[:1]
 
 

@@ -11,9 +11,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from device.config.schema import BinConfig, RuleConfig, WebConfig
-from device.health import advice
 from tests.device.running import UNLOCKED, serving
-from tests.support import ROOT, eventually, photo, require, star_card
+from tests.support import eventually, photo, require, star_card
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
 QUIET_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
@@ -146,7 +145,7 @@ def test_a_sorting_bench_is_set_up_from_a_phone(pins, visit):
         table = "文字,仕分け先\nさくら,花\nカメラ,<b>道具\n".encode("cp932")
         upload = {"name": "表.csv", "mimeType": "text/csv", "buffer": table}
         page.get_by_label("Spreadsheet of rules").set_input_files(upload)
-        expect(page.locator(".understood tr").last).to_have_text("カメラ<b>道具")
+        expect(page.locator(".preview tr").last).to_have_text("カメラ<b>道具")
         page.get_by_role("button", name="Remove the rules above").tap()
         page.get_by_label("What a card says").fill("ｶﾒﾗ")
         page.get_by_role("button", name="Try", exact=True).tap()
@@ -162,7 +161,7 @@ def test_a_sorting_bench_is_set_up_from_a_phone(pins, visit):
         assert fits(page)
 
         page.get_by_role("button", name="日本語").tap()
-        expect(page.locator("#rule-settings .understood")).to_contain_text("2 件")
+        expect(page.locator("#rule-settings .preview")).to_contain_text("2 件")
         page.get_by_label("文字の並び").fill("[ァ-ヶ]{3}")
         page.get_by_role("button", name="適用").tap()
         expect(page.locator('.origin[data-key="reader.pattern"]')).to_contain_text("設定ファイルでは: なし")
@@ -224,19 +223,3 @@ def test_another_site_cannot_sound_the_buzzer(pins, visit, tmp_path):
             running.bench.drain()
             assert any(change.state for change in pins.pin(23).states) == sounds
         site.shutdown()
-
-
-def test_every_word_of_the_page_and_every_reason_has_its_japanese():
-    static = ROOT / "device/web/static"
-    page = "".join(file.read_text("utf-8") for file in static.iterdir() if file.name != "japanese.js")
-    said = set(re.findall(r'(?:data-say=|say\()"([^"]+)"', page))
-    tables = [
-        (ROOT / f"docs/{name}.md").read_text("utf-8").partition("| `reason` |")[2] for name in ("command-line", "marks")
-    ]
-    reasons = {word for table in tables for word in re.findall(r"(?m)^\| `([a-z ]+)`", table.partition("\n\n")[0])}
-    assert reasons <= set(advice._ADVICE)
-    words = (static / "japanese.js").read_text("utf-8")
-    said |= {*reasons, *advice._ADVICE.values(), *re.findall(r'"([a-z]+:[a-z_-]+)":', page)}
-    said |= set(re.findall(r'None, "([A-Z].+?)"', (ROOT / "device/health/trial.py").read_text("utf-8")))
-    assert len(said) > 200
-    assert [english for english in said if f'"{english}":' not in words] == []

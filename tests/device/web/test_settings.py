@@ -17,7 +17,7 @@ from device.errors import ConfigError
 from device.settings.editable import KEYS, overlaid
 from device.settings.saved import with_saved_settings
 from device.sorting.rules import Rules
-from device.web.api.settings import as_if_read
+from device.web.typed_card import as_if_read
 from tests.device.running import UNLOCKED, Running, serving
 from tests.support import eventually, photo
 
@@ -154,7 +154,7 @@ def test_an_uploaded_table_is_shown_tried_and_used(pins, state):
         found = page.ask("api/tables/rules?name=../%E8%A1%A8.csv", "POST", rules)[1]
         assert (found["count"], found["bins"], found["rows"][1]["text"]) == (2, ["花", "道具"], "カメラ")
         status, refusal = change(page, {"sorting.rules": found["table"], "bins": [{"name": "花"}]})
-        assert (status, refusal["error"].startswith("../表.csv, line 3: no bin")) == (422, True)
+        assert (status, refusal["error"].startswith("../表.csv, row 3: no bin")) == (422, True)
         change(page, {"sorting.rules": found["table"], "bins": [{"name": name} for name in found["bins"]]})
         assert page.ask("api/read", "POST", cv2.imencode(".png", photo("カメラ"))[1].tobytes())[1]["bin"] == "道具"
         for number in range(9):

@@ -125,7 +125,7 @@ def test_nothing_but_the_list_is_answered(labels, written):
 
 def test_words_work_in_kana_mode_and_for_single_characters(labels, tmp_path):
     assert Reader(mode="text", single=True, words=labels).read(hand("毎")).text == "海"
-    with pytest.raises(DictionaryError, match=r"line 1: .*'東'"):
+    with pytest.raises(DictionaryError, match=r"row 1: .*'東'"):
         Reader(words=labels)
     (tmp_path / "kana.txt").write_text("りんご\nパン\n", "utf-16")
     reading = Reader(words=tmp_path / "kana.txt").read(crop("パン"))

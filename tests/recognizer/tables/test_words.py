@@ -85,7 +85,7 @@ def test_the_mode_settles_what_is_meant(tmp_path, mode, text, expected):
 def test_what_is_left_out_is_logged(tmp_path, caplog):
     words(tmp_path, "花の一覧\n番号,単語,色\n1,さくら,白")
     assert "not used: column A (番号), column C (色); read column B (単語)" in caplog.text
-    assert "line 1 (花の一覧) is taken for a title" in caplog.text
+    assert "row 1 (花の一覧) is taken for a title" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_what_is_left_out_is_logged(tmp_path, caplog):
     [
         ("単語\n", "expected a word"),
         ("番号,単語\n1,\n2,", "expected a word"),
-        ("桜\nうめ", "line 1: .*'桜'"),
+        ("桜\nうめ", "row 1: .*'桜'"),
         ("1,桜\n2,梅", "'桜'"),
         ("あ" * 2000, "too long"),
     ],

@@ -137,7 +137,7 @@ def test_a_users_list_replaces_the_shipped_one(tmp_path, rows):
     [
         (b"", "expected KEN_ALL"),
         (b"PK\3\4\0\0", "unzip"),
-        ((ken_all("1000001", "町") + "13101,100").encode(), "line 2"),
+        ((ken_all("1000001", "町") + "13101,100").encode(), "row 2"),
     ],
 )
 def test_a_bad_list_is_named(tmp_path, data, named):

@@ -68,7 +68,7 @@ def test_the_street_number_is_read_from_the_mail(tmp_path, caplog):
     reading = Reader(mode="postal", addresses=path).read(mail("1920082", "東京都八王子市東町3-5", vertical=False))
     assert (reading.status, reading.address) == ("ok", "東京都八王子市東町3-5")
     assert "not used: column A (氏名)" in caplog.text
-    assert "line 3 is left out" in caplog.text
+    assert "row 3 is left out" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_the_street_number_is_read_from_the_mail(tmp_path, caplog):
         ("郵便番号,自宅住所,会社住所\n1920082,東京都八王子市東町,東京都港区芝", "whole addresses"),
         ("1920082,山田,太郎", "may be the address"),
         ("郵便番号,氏名\n1920082,山田", "住所"),
-        ("1920082,八王子市東町\n192-008,八王子市旭町", "line 2: expected a postal code"),
+        ("1920082,八王子市東町\n192-008,八王子市旭町", "row 2: expected a postal code"),
     ],
 )
 def test_what_is_ambiguous_is_refused(tmp_path, text, named):

@@ -5,15 +5,15 @@ import openpyxl
 import pytest
 
 from recognizer import DictionaryError
+from recognizer.tables.owner_table import OwnerTable
 from recognizer.tables.rows import MOST_MB, MOST_ROWS, MOST_UNPACKED_MB
-from recognizer.tables.table import Table
 from tests.sheets import saved
 
 SHEET = "xl/worksheets/sheet1.xml"
 
 
 def cells(path, **options):
-    return [row.cells for row in Table(path, "rules", **options).body()]
+    return [row.cells for row in OwnerTable(path, "rules", **options).body()]
 
 
 def rewritten(path, name, change):
@@ -49,7 +49,7 @@ def test_a_workbook_is_read_as_excel_shows_it(tmp_path):
     sheet.append([600042, 60, 1920082.0, 1.5, datetime.datetime(2001, 2, 3)])
     sheet["A1"].number_format, sheet["B1"].number_format = r"[<=999]000;[<=9999]000\-00;000\-0000", "000"
     book.save(tmp_path / "book.xlsx")
-    table = Table(tmp_path / "book.xlsx", "rules")
+    table = OwnerTable(tmp_path / "book.xlsx", "rules")
     table.roles = {4: "text"}
     assert table.head[0].cells == ["060-0042", "060", "1920082", "1.5", "2001-02-03"]
     assert [warning[:27] for warning in table.warnings()] == [
@@ -92,7 +92,7 @@ def test_a_bad_workbook_is_named(tmp_path, name, change, named):
         (b"a", (MOST_MB << 20) + 1, "at most 32 MB"),
         (b"a\n", MOST_ROWS + 1, "300,000 rows"),
         (b"\xd0\xcf\x11\xe0", 9, "old .xls"),
-        (b'a\n"b', 1, "line 2: .*quotation marks"),
+        (b'a\n"b', 1, "row 2: .*quotation marks"),
     ],
 )
 def test_a_bad_file_is_named(tmp_path, piece, times, named):

@@ -1,0 +1,61 @@
+"""What the bench would answer to a card that says a typed text."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from device.config.schema import Config, ReaderConfig
+from device.config.state import taught_path
+from device.health.advice import advice_for
+from device.sorting.conditions import squeezed
+from recognizer import Reading
+from recognizer.toolkit.settings import as_code, as_typed
+from recognizer.toolkit.stages import typed_mail
+from recognizer.toolkit.tables import Automaton, Charset, classes_of, word_table, words_in
+from recognizer.toolkit.teaching import Store
+
+NO_CODE = "This gives no single code, so rules by code were not tried. Real mail like this would be rejected."
+
+
+def as_if_read(typed: str, config: Config) -> tuple[Reading, str | None]:
+    """The reading of a card that says this clearly, and any advice. Raises YomicamError."""
+    reader, advice = config.reader, None
+    if reader.mode == "postal":
+        reading = typed_mail(typed, Path(reader.addresses) if reader.addresses else None)
+        if reading.status != "ok" and not reading.postal_code:  # 東京都 alone is a fair way to try a rule
+            reading, advice = replace(reading, status="ok", reason=None), NO_CODE
+        objection = None if _is_wanted(reading, reader) else "not in the list"
+    else:
+        reading, objection = Reading(status="ok", text=as_typed(typed).strip()), _objection(squeezed(typed), reader)
+    if objection and reading.status == "ok":
+        reading = replace(reading, status="unsure", reason=objection)
+    return reading, advice_for(reading.status, reading.reason) or advice
+
+
+def _is_wanted(mail: Reading, reader: ReaderConfig) -> bool:
+    return not reader.words or any(
+        as_code(word) == mail.postal_code or word in (mail.address or "") for word in _words(reader, "")
+    )
+
+
+def _objection(text: str, reader: ReaderConfig) -> str | None:
+    if not (classes := _classes(reader)):
+        return None
+    if reader.words:
+        return None if text in _words(reader, classes) else "not in the list"
+    if not set(classes).issuperset(text):
+        return "not kana" if reader.mode == "kana" else "not text"
+    if reader.pattern and not Automaton(reader.pattern).accepts(text):
+        return "not the pattern"
+    return None if all(map(Charset(reader.charset or None, classes).allows, text)) else "not in the charset"
+
+
+def _words(reader: ReaderConfig, classes: str) -> set[str]:
+    return {word for _, word in words_in(word_table(Path(reader.words)), classes, postal=reader.mode == "postal")}
+
+
+def _classes(reader: ReaderConfig) -> str:
+    """The mode's characters, and the owner's own signs. A kanji that was taught still needs text mode."""
+    if not (classes := classes_of(reader.mode)):
+        return ""
+    taught = {char for lesson in Store(Path(reader.taught or taught_path())).lessons() for char in lesson.chars}
+    return classes + "".join(sorted(taught - set(classes_of("text"))))
