@@ -51,7 +51,7 @@ def sorted_by(config, mail=MAIL):
         ("郵便番号,仕分先\n100-199,東\n〒２３１－００,西", "東東西-"),
         ('郵便番号,仕分先\n"1,920,082",東\n231-XXXX,西\n150-0041 060-0042,北', "北東西北"),
         ("郵便番号上3桁,仕分先\n60,北\n192,東", "-東-北"),
-        ("都道府県,仕分け先\n東京都,東\n神奈川県,\n北海道,北", "東東東北"),
+        ("都道府県,仕分け先\n東京都,東\n神奈川県,〃\n北海道,北", "東東東北"),
         ("都道府県,仕分け先\n東京都、神奈川県,東", "東東東-"),
         ('都道府県,仕分け先\n"東京,神奈川",東\n青森・北海道,北', "東東東北"),
         ("仕分け先,都道府県1,都道府県2\n東,東京都,神奈川県", "東東東-"),
@@ -152,8 +152,43 @@ def test_a_text_that_the_word_list_lacks_is_warned_of(tmp_path, caplog):
     assert [record.getMessage().rpartition(": ")[2] for record in caplog.records] == ["うめ is not in the word list"]
 
 
-def test_how_a_table_was_understood_is_shown_before_its_bins_exist(tmp_path):
+def test_how_a_table_is_read_is_shown_before_its_bins_exist(tmp_path):
     found = preview_table(saved(tmp_path, "郵便番号,まで,担当,仕分先\n100,199,山田,南", "xlsx"), "rules").to_dict()
     assert [column["role"] for column in found["columns"]] == ["codes", "to", "bin"]
     assert found["unused"] == [{"letter": "C", "header": "担当", "role": ""}]
     assert (found["rows"], found["bins"], found["warnings"]) == ([{"bin": "南", "codes": "100..199"}], ["南"], [])
+
+
+FORGOTTEN = "都道府県,仕分け先\n東京都,東\n神奈川県,\n北海道,北"
+
+
+def test_an_empty_bin_is_refused_in_a_workbook_unless_merged_and_is_shown_for_csv(tmp_path):
+    with pytest.raises(ConfigError, match=r"row 3: expected a bin; .*merge"):
+        Rules(config_for(saved(tmp_path, FORGOTTEN, "xlsx")))
+    assert sorted_by(config_for(saved(tmp_path, FORGOTTEN, "xlsx", merged=["B2:B3"]))) == "東東東北"
+    found = preview_table(saved(tmp_path, FORGOTTEN), "rules")
+    assert found.inherited == ({"row": 3, "prefecture": "神奈川県", "bin": "東"},)
+
+
+def test_a_hidden_or_struck_rule_sends_nothing_and_shadows_nothing(tmp_path):
+    text = "都道府県,仕分け先\n東京都,旧\n北海道,東\n東京都,北\nその他,西"
+    config = config_for(path := saved(tmp_path, text, "xlsx", hidden=[2], struck=["A3", "B3"]))
+    assert sorted_by(config) == "北北西西"
+    assert [each.code for each in preview_table(path, "rules", config).warnings] == ["row_hidden", "struck_through"]
+
+
+def test_a_ditto_under_a_row_that_is_left_out_is_refused(tmp_path):
+    path = saved(tmp_path, "都道府県,仕分け先\n東京都,東\n北海道,北\n青森県,〃", "xlsx", struck=["A3"])
+    with pytest.raises(ConfigError, match="row 4: it cannot repeat the row above"):
+        Rules(config_for(path))
+
+
+def test_each_new_bin_is_given_with_its_row(tmp_path):
+    path = saved(tmp_path, '文字,仕分け先,備考\nさくら,東,"春\nの花"\nうめ,束,\nもも,束,')
+    assert preview_table(path, "rules", config_for(path, "kana")).new_bins == ({"name": "束", "row": 3},)
+
+
+@pytest.mark.parametrize("condition", ["text", "prefix", "city"])
+def test_a_condition_of_one_space_is_refused(condition):
+    with pytest.raises(ConfigError, match=f"rules, number 1: its {condition} is only a space"):
+        Rules(Config(bins=BINS, rules=(RuleConfig("東", **{condition: " "}),)))

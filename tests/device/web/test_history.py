@@ -4,6 +4,7 @@ import csv
 import io
 import time
 from contextlib import closing
+from datetime import UTC, datetime
 from urllib.parse import quote
 
 import cv2
@@ -49,8 +50,12 @@ def test_searching_charting_and_downloading(pins, monkeypatch):
         assert (len(hours), sum(hour["read"] for hour in hours)) == (24, 1)
         assert [hour["reasons"] for hour in hours if hour["not_read"]] == [{"blurred": 2, "error": 1}]
         assert len(page.ask("api/hours?since=1970-01-02")[1]["hours"]) == 31 * 24
+        page.bench.journal.add(entry(5, text="うめ", hours_ago=24 * 40))
+        assert [hour["read"] for hour in page.ask("api/hours?all&status=ok")[1]["hours"]] == [1, 1, 1]
         rows = list(csv.DictReader(io.StringIO(page.ask("api/answers.csv")[1].decode("utf-8-sig"))))
-        assert [row["text"] for row in rows] == ["さくら", "'=カメラ", "カメ", "\t100%", ""]
+        assert [row["text"] for row in rows] == ["さくら", "'=カメラ", "カメ", "\t100%", "", "うめ"]
+        written = datetime.fromisoformat(rows[-1]["time"] + rows[-1]["time_zone"].removeprefix("UTC"))
+        assert written == datetime.fromtimestamp(int(page.bench.journal.entries(Filter(id="run-5"))[0].time), UTC)
         assert page.ask("api/answers.csv?status=error")[1].count(b"\n") == 2
         for query in ("since=soon", "text=%ff"):
             assert {page.ask(f"api/{path}?{query}")[0] for path in ("answers", "answers.csv", "hours")} == {400}

@@ -1,50 +1,25 @@
 """The page in real Chromium."""
 
 import re
-import shutil
 import threading
+import time
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import cv2
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from device.bench import Bench
 from device.config.schema import BinConfig, RuleConfig, WebConfig
-from tests.device.running import UNLOCKED, serving
-from tests.support import eventually, photo, require, star_card
+from device.errors import CameraError
+from device.journal.entry import Entry
+from recognizer import Message
+from tests.device.running import UNLOCKED, WITH_PAGE, Running, serving
+from tests.support import eventually, photo, star_card
 
+TOKEN = "0123+456&789%41/abc="
 PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
-QUIET_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    require(chromium="chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET_FLAGS)
-
-
-@pytest.fixture
-def visit(browser):
-    """Open a page. Any script error, or any request that leaves loopback, fails the test."""
-    contexts, faults = [], []
-
-    def open_page(address, **options):
-        contexts.append(browser.new_context(**options))
-        page = contexts[-1].new_page()
-        page.on("pageerror", faults.append)
-        page.on(
-            "request", lambda sent: re.match("(blob:)?http://127.0.0.1:|data:", sent.url) or faults.append(sent.url)
-        )
-        page.goto(address)
-        return page
-
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert faults == []
 
 
 def drag(page, picture, start, end):
@@ -110,15 +85,18 @@ def test_teaching_in_japanese_on_a_phone(pins, visit):
 
 
 def test_a_token_by_hand_or_by_link_and_a_dropped_photo(pins, visit, tmp_path):
-    (tmp_path / "token").write_text("0123456789abcdef")
+    (tmp_path / "token").write_text(TOKEN)
     with serving(pins, web=WebConfig(True, port=0, token_file=str(tmp_path / "token"), max_upload_mb=1)) as running:
         page = visit(running.bench.page)
-        for token, shown in (("wrong", "That token is not"), ("0123456789abcdef", "Live view")):
+        for token, shown in (("wrong", "That token is not"), (TOKEN, "Live view")):
             page.locator("#token").fill(token)
             page.keyboard.press("Enter")
             expect(page.get_by_text(shown)).to_be_visible()
 
-        page = visit(running.bench.page + "#token=0123456789abcdef")
+        page = visit(f"{running.bench.page}#token={TOKEN}")
+        expect(page.locator("#live")).to_be_visible()
+        page.goto("about:blank")
+        page.goto(f"{running.bench.page}#token=an-old-one")
         expect(page.locator("#live")).to_be_visible()
         assert page.url == running.bench.page
         drop = """bytes => {
@@ -146,13 +124,21 @@ def test_a_sorting_bench_is_set_up_from_a_phone(pins, visit):
         upload = {"name": "表.csv", "mimeType": "text/csv", "buffer": table}
         page.get_by_label("Spreadsheet of rules").set_input_files(upload)
         expect(page.locator(".preview tr").last).to_have_text("カメラ<b>道具")
+        expect(page.locator(".new-bin").first).to_contain_text("Row 2 names a bin that the bench does not have: 花.")
+        page.get_by_role("button", name="Apply").tap()
+        expect(page.locator("#settings-note")).to_contain_text("表.csv, row 2: no bin is named 花")
+        for name in ("花", "<b>道具"):
+            page.get_by_role("button", name=f"Add the bin {name}").tap()
         page.get_by_role("button", name="Remove the rules above").tap()
         page.get_by_label("What a card says").fill("ｶﾒﾗ")
         page.get_by_role("button", name="Try", exact=True).tap()
         expect(page.locator("#try-result")).to_contain_text("→ <b>道具")
 
         page.locator("summary").nth(1).tap()
-        for pin, outcome in (("17", "already used"), ("６", "Applied and saved.")):
+        for pin, outcome in (
+            ("17", "花 · Solenoid pin: GPIO17 is already used by Ready LED"),
+            ("６", "Applied and saved."),
+        ):
             page.get_by_label("Solenoid pin").nth(1).fill(pin)
             page.get_by_role("button", name="Apply").tap()
             expect(page.locator("#settings-note")).to_contain_text(outcome)
@@ -166,6 +152,7 @@ def test_a_sorting_bench_is_set_up_from_a_phone(pins, visit):
         page.get_by_role("button", name="適用").tap()
         expect(page.locator('.origin[data-key="reader.pattern"]')).to_contain_text("設定ファイルでは: なし")
         expect(page.locator("#settings-note")).to_have_text("適用して保存しました。")
+        page.once("dialog", lambda question: question.accept())
         page.get_by_role("button", name="直前の変更を取り消す").tap()
         expect(page.get_by_label("文字の並び")).to_have_value("")
         assert fits(page)
@@ -205,6 +192,12 @@ def test_the_guide_the_history_and_a_correction(pins, visit):
         expect(dialog.get_by_text("Learned: た名")).to_be_visible()
         dialog.get_by_role("button", name="Close").tap()
         expect(page.locator("#found")).to_contain_text("Learned: た名")
+        expect(page.locator("#found s")).to_have_text("たな")
+        page.locator("#found").get_by_role("button", name="Look").tap()
+        expect(dialog).to_be_visible()
+        page.go_back()
+        expect(dialog).to_be_hidden()
+        expect(page.locator("#found")).to_be_visible()
 
         page.get_by_role("link", name="Settings").tap()
         expect(page.locator("#locked")).to_be_visible()
@@ -223,3 +216,76 @@ def test_another_site_cannot_sound_the_buzzer(pins, visit, tmp_path):
             running.bench.drain()
             assert any(change.state for change in pins.pin(23).states) == sounds
         site.shutdown()
+
+
+def test_an_unplugged_camera_leaves_no_picture_and_is_named_in_japanese(pins, visit):
+    unplugged = threading.Event()
+
+    def frames():
+        for frame in running.frames():
+            if unplugged.is_set():
+                raise CameraError(Message("camera_stopped", "the camera {camera} has stopped", camera="usb:0"))
+            yield frame
+
+    running = Running(Bench(WITH_PAGE, pins=pins), frames)
+    with running:
+        page = visit(running.bench.page, locale="ja-JP", **PHONE)
+        expect(page.locator("#live-reading .good")).to_have_text("さくら")
+        unplugged.set()
+        for part in ("#live-reading", "#problems"):
+            expect(page.locator(part)).to_contain_text("カメラ usb:0 から映像が届きません。")
+        expect(page.locator("#live-picture img")).to_be_hidden()
+        expect(page.locator("#focus-verdict")).to_have_text("–")
+        unplugged.clear()
+        expect(page.locator("#live-picture img")).to_be_visible()
+        page.locator("#file").set_input_files({"name": "a.jpg", "mimeType": "image/jpeg", "buffer": b"no picture"})
+        expect(page.locator("#photo-reading")).to_contain_text("画像ではありません")
+
+
+def test_the_history_counts_all_of_a_search_follows_the_bench_and_survives_a_reload(pins, visit):
+    with serving(pins) as running:
+        for days in (40, 50, 400):
+            running.bench.journal.add(Entry(f"old-{days}", time.time() - days * 86_400, "a", 1, "ok", "カメラ", 1.0))
+        page = visit(running.bench.page + "#history", **PHONE)
+        page.get_by_label("Period").select_option("")
+        page.get_by_label("Search the text").fill("カメラ")
+        expect(page.locator("#legend li")).to_have_text(["Read 3"])
+        running.put_down(photo("カメラ"))
+        for _ in range(2):
+            expect(page.locator("#found li")).to_have_count(4)
+            expect(page.locator("#legend li")).to_have_text(["Read 4"])
+            expect(page.locator("#chart-title")).to_have_text("By month")
+            page.reload()
+
+
+def test_new_no_reads_wait_while_one_is_being_corrected(pins, visit):
+    with serving(pins) as running:
+        running.put_down(star_card(1))
+        page = visit(running.bench.page, **PHONE)
+        page.locator("#no-reads .advice").tap()
+        running.put_down(photo("カメラ"))
+        running.put_down(star_card(2))
+        expect(page.locator("#newer")).to_be_visible()
+        expect(page.locator("#no-reads > li")).to_have_count(1)
+        page.locator("#newer").tap()
+        expect(page.locator("#no-reads > li")).to_have_count(2)
+
+
+@pytest.mark.parametrize("locale", ["en-GB", "ja-JP"])
+def test_nothing_wraps_or_is_clipped_on_the_smallest_phone(pins, visit, locale):
+    lines = """element => {
+        const range = new Range();
+        range.selectNodeContents(element);
+        return range.getClientRects().length;
+    }"""
+    with serving(pins) as running:
+        running.put_down(photo("カメラ"))
+        running.put_down(star_card(1))
+        page = visit(running.bench.page, locale=locale, **PHONE | {"viewport": {"width": 320, "height": 568}})
+        expect(page.locator("#counts")).to_contain_text("66.6%")
+        assert {each.evaluate(lines) for each in page.locator("nav a, #counts dd, #counts dt").all()} == {1}
+        expect(page.locator("#no-reads input")).to_be_visible()
+        assert page.locator("#no-reads input").bounding_box()["width"] > 250
+        live, tests = (page.locator(part).bounding_box() for part in ("#live", "#trials"))
+        assert tests["y"] - live["y"] - live["height"] < 20
+        assert page.evaluate("document.documentElement.scrollWidth") == 320

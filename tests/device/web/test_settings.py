@@ -14,11 +14,13 @@ from device.bench import Bench
 from device.config.load import load_config
 from device.config.schema import BinConfig, Config, ReaderConfig, RuleConfig, SerialConfig, TriggerConfig, WebConfig
 from device.errors import ConfigError
+from device.settings import uploads
 from device.settings.editable import KEYS, overlaid
 from device.settings.saved import with_saved_settings
 from device.sorting.rules import Rules
 from device.web.typed_card import as_if_read
 from tests.device.running import UNLOCKED, Running, serving
+from tests.sheets import saved
 from tests.support import eventually, photo
 
 FLOWERS = {"bins": [{"name": "花", "led": 5}], "rules": [{"text": "さくら", "bin": "花"}]}
@@ -192,3 +194,80 @@ def test_any_value_is_taken_or_named(key, value):
         assert key.split(".")[0] in str(error) or "GPIO" in str(error)
     else:
         assert config.web == WebConfig()
+
+
+def test_a_change_on_an_old_version_is_refused_and_an_undo_can_be_redone(pins):
+    with serving(pins, UNLOCKED) as page:
+        old = page.ask("api/settings")[1]["version"]
+        first = page.ask("api/settings", "PATCH", {"changes": {"reader.min_lead": 0.5}, "version": old})[1]
+        assert first["undo"] == [{"key": "reader.min_lead", "from": 0.5, "to": ReaderConfig().min_lead}]
+        assert page.ask("api/bench")[1]["settings_version"] == first["version"] != old
+        for path, method in (("", "PATCH"), ("", "DELETE"), ("/undo", "POST"), ("/redo", "POST")):
+            status, refusal = page.ask(f"api/settings{path}", method, {"changes": FLOWERS, "version": old})
+            assert (status, refusal["code"]) == (409, "stale")
+        undone = page.ask("api/settings/undo", "POST", {"version": first["version"]})[1]
+    with serving(pins, UNLOCKED) as page:
+        assert page.ask("api/settings/redo", "POST", {"version": undone["version"]})[1] == first
+        assert page.bench.config.reader.min_lead == 0.5
+        page.ask("api/settings/undo", "POST")
+        assert change(page, FLOWERS)[1]["redo"] is None
+
+
+def test_a_setting_that_the_config_has_overruled_stays_so(pins):
+    with serving(pins, UNLOCKED) as page:
+        change(page, {"reader.min_confidence": 0.9})
+        change(page, FLOWERS)
+    Bench(replace(UNLOCKED, reader=ReaderConfig(min_confidence=0.7)), pins=pins)
+    with serving(pins, UNLOCKED) as page:
+        assert page.ask("api/settings")[1]["settings"]["reader.min_confidence"]["overruled"] == 0.9
+        assert (page.bench.config.reader, len(page.bench.config.bins)) == (ReaderConfig(), 1)
+        page.ask("api/settings/undo", "POST")
+        assert page.bench.config == UNLOCKED
+
+
+def test_the_region_turns_with_the_picture(pins):
+    with serving(pins, UNLOCKED) as page:
+        page.ask("api/region", "PUT", {"region": [0.1, 0.2, 0.5, 0.7]})
+        change(page, {"camera.rotation": 90})
+    with serving(pins, UNLOCKED) as page:
+        assert page.ask("api/live")[1]["region"] == [0.1, 0.1, 0.7, 0.5]
+        page.ask("api/settings/undo", "POST")
+        assert page.bench._shared_reader.region == [0.1, 0.2, 0.5, 0.7]
+
+
+def test_a_list_of_kana_cannot_be_taken_into_postal_mode(pins):
+    with serving(pins, UNLOCKED) as page:
+        change(page, {"reader.words": page.ask("api/tables/words", "POST", "さくら\nカメラ".encode())[1]["table"]})
+        status, refusal = change(page, {"reader.mode": "postal"})
+        assert (status, "reader.words: it has only kana" in refusal["error"]) == (422, True)
+
+
+def test_a_workbook_that_an_earlier_release_stored_opens_with_its_message(pins, state, tmp_path):
+    data = saved(tmp_path, "文字,仕分け先\nうめ,花\nさくら,", "xlsx").read_bytes()
+    step = {"sorting.rules": {"value": uploads.keep(data, "old.xlsx"), "over": ""}}
+    (state / "settings.json").write_text(json.dumps({"version": 1, "steps": [{}, step]}))
+    with serving(pins, UNLOCKED, bins=(BinConfig("花"),)) as page:
+        assert page.answers[0].bin == "花"
+        assert page.ask("api/tables/rules")[1]["warnings"][0].startswith("row 3: expected a bin")
+        error = page.ask("api/tables/rules?name=new.xlsx", "POST", data, Prefer="messages=coded")[1]["error"]
+        assert (error["values"]["file"], error["values"]["problem"]["code"]) == ("new.xlsx", "bin_forgotten")
+
+
+@pytest.mark.parametrize(
+    ("reader", "words", "typed", "reason"),
+    [
+        ({}, "", "桜", "not kana"),
+        ({}, "さくら\nうめ", "もも", "not in the list"),
+        ({}, "さくら\nうめ", "う め", None),
+        ({"charset": "katakana"}, "", "さくら", "not in the charset"),
+        ({"mode": "text", "pattern": "[0-9]{3}"}, "", "12", "not the pattern"),
+        ({"mode": "text", "pattern": "[0-9]{3}"}, "", "１２３", None),
+        ({"mode": "postal"}, "192-0082\n横浜市", "1000014", "not in the list"),
+        ({"mode": "postal"}, "192-0082\n横浜市", "八王子市東町", None),
+        ({"mode": "postal"}, "192-0082\n横浜市", "2310023", None),
+    ],
+)
+def test_a_typed_card_is_refused_where_a_real_one_would_be(tmp_path, reader, words, typed, reason):
+    config = Config(ReaderConfig(**reader, words=words and str(saved(tmp_path, words))))
+    reading, advice = as_if_read(typed, config)
+    assert (reading.reason, reading.status == "ok", advice is None) == (reason, reason is None, reason is None)

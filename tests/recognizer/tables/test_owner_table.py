@@ -3,6 +3,8 @@ import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.worksheet.filters import AutoFilter
+from openpyxl.worksheet.table import Table
 
 from recognizer import DictionaryError
 from recognizer.tables.owner_table import OwnerTable
@@ -10,6 +12,7 @@ from recognizer.tables.rows import MOST_MB, MOST_ROWS, MOST_UNPACKED_MB
 from tests.sheets import saved
 
 SHEET = "xl/worksheets/sheet1.xml"
+USUAL, STRICT = b"schemas.openxmlformats.org/spreadsheetml/2006", b"purl.oclc.org/ooxml/spreadsheetml"
 
 
 def cells(path, **options):
@@ -77,6 +80,7 @@ def test_the_reading_that_excel_keeps_with_kanji_is_not_part_of_the_cell(tmp_pat
         (SHEET, lambda xml: xml.replace(b"</row>", b"</row>" + b"<row></row>" * MOST_ROWS), "300,000 rows"),
         (SHEET, lambda xml: xml.replace(b"</row>", b"<c/>" * 1_000_000 + b"</row>"), "columns"),
         (SHEET, lambda xml: xml[:-30], "damaged"),
+        ("xl/workbook.xml", lambda xml: xml.replace(USUAL, STRICT), "Strict Open XML.*Save As"),
         (SHEET, lambda xml: b'<!DOCTYPE a [<!ENTITY a "a">]>' + xml, "damaged"),
         (SHEET, lambda xml: xml.replace(b"<v>1</v>", b"<f>B1</f><v/>"), "formula in A1"),
     ],
@@ -99,3 +103,57 @@ def test_a_bad_file_is_named(tmp_path, piece, times, named):
     (tmp_path / "table").write_bytes(piece * times)
     with pytest.raises(DictionaryError, match=named):
         cells(tmp_path / "table")
+
+
+def read(path, used=(0, 1)):
+    table = OwnerTable(path, "rules")
+    table.roles = dict.fromkeys(used, "text")
+    return [row.cells[0] for row in table.body()], list(table.warnings())
+
+
+def test_rows_that_are_hidden_or_struck_through_are_left_out_and_named(tmp_path):
+    text = "a,1\nb,2\nc,3\nd,4\ne,5,note\nf,6\ng,"
+    path = saved(tmp_path, text, "xlsx", merged=["B6:B7"], hidden=[2, 9], struck=["A3", "B3", "B4", "C5", "B6"])
+    found, warnings = read(path)
+    assert found == ["a", "e"]
+    assert warnings == [
+        "row 2 (b) is hidden, and is left out",
+        *(f"row {each} is struck through, and is left out" for each in ("3: c 3", "4: 4", "6: 6", "7: 6")),
+    ]
+
+
+def test_a_part_of_a_cell_that_is_struck_through_is_left_out(tmp_path):
+    old, new = "<r><rPr><strike/></rPr><t>東</t></r>", "<r><rPr><b/></rPr><t>西</t></r>"
+    strings = f'<sst xmlns="http://{USUAL.decode()}/main"><si>{old}{new}</si><si>{old}{old}</si></sst>'
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+    listed = f'<Override PartName="/xl/sharedStrings.xml" ContentType="{kind}"/></Types>'.encode()
+    path = rewritten(saved(tmp_path, "0\n1", "xlsx"), SHEET, lambda xml: xml.replace(b't="n"', b't="s"'))
+    rewritten(path, "[Content_Types].xml", lambda xml: xml.replace(b"</Types>", listed))
+    found, warnings = read(rewritten(path, "xl/sharedStrings.xml", lambda _: strings.encode()))
+    assert (found, [each.partition(" is")[0] for each in warnings]) == (["西"], ["row 1: 東", "row 2: 東東"])
+
+
+@pytest.mark.parametrize("as_table", [False, True])
+def test_rows_that_a_filter_hides_are_read_and_the_filter_is_named(tmp_path, as_table):
+    path = saved(tmp_path, "h\na\nb\nc", "xlsx", hidden=[3, 4], filtered="A1:A3")
+    if as_table:
+        sheet = (book := openpyxl.load_workbook(path)).active
+        sheet.add_table(Table(displayName="list", ref="A1:A3", autoFilter=sheet.auto_filter))
+        sheet.auto_filter = AutoFilter()
+        book.save(path)
+    found, warnings = read(path)
+    assert (found, warnings[0][:27], warnings[1][:9]) == (["h", "a", "b"], "the filter on A1:A3 hides 1", "row 4 (c)")
+
+
+@pytest.mark.parametrize("number_format", [27, 36, 50, 56, 58])
+def test_each_of_japanese_excels_dates_is_named(tmp_path, number_format):
+    path = saved(tmp_path, "46024\n46025", "xlsx")
+    rewritten(path, "xl/styles.xml", lambda xml: xml.replace(b'numFmtId="0"', b'numFmtId="%d"' % number_format))
+    found, warnings = read(path)
+    assert (found, [each.values["cell"] for each in warnings]) == (["2026-01-02", "2026-01-03"], ["A1", "A2"])
+
+
+@pytest.mark.parametrize("start", ["", "sep=,\r\n"])
+def test_rows_are_numbered_as_excel_numbers_them(tmp_path, start):
+    table = OwnerTable(saved(tmp_path, start + 'a,"two\nlines"\r\n\r\nb,1\r\n'), "rules")
+    assert [row.number for row in table.body()] == [1, 3]

@@ -101,3 +101,21 @@ def test_what_is_left_out_is_logged(tmp_path, caplog):
 def test_a_bad_list_is_named(tmp_path, text, named):
     with pytest.raises(DictionaryError, match=named):
         WordList(saved(tmp_path, text), classes_of("kana"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["1,000円 2,000円 500円", "500円 1,500円", "りんご ¥1,200 みかん", "1,000 20,000,000", "1,500円 2,500円 800円"],
+)
+def test_a_comma_between_thousands_is_part_of_the_word(tmp_path, text):
+    assert words(tmp_path, text.replace(" ", "\n"), "text") == text.split()
+
+
+def test_a_comma_that_may_be_either_is_named(tmp_path, caplog):
+    assert words(tmp_path, "1,101\n2,102", "text") == ["101", "102"]
+    assert "the comma in 1,101 is taken to part two cells" in caplog.text
+
+
+def test_a_word_that_is_struck_through_leaves_its_neighbours(tmp_path):
+    path = saved(tmp_path, "単語1,単語2\nさくら,うめ\nもも", "xlsx", struck=["A2"])
+    assert read_words(path) == [(2, "うめ"), (3, "もも")]
