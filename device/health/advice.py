@@ -1,11 +1,6 @@
 """What a person can do about each kind of no-read."""
 
-import itertools
 import re
-import statistics
-from collections.abc import Sequence
-
-from recognizer import Reading
 
 _ADVICE = {
     "blurred": "Turn the lens until the focus bar is longest, and let the card lie still.",
@@ -25,7 +20,7 @@ _ADVICE = {
     "grainy paper": "A fleck in the paper may be part of a character. Use smoother paper or a broader pen.",
     "not paper": "The ground runs from light to dark around one character. Light the card evenly.",
     "crowded": "Leave gaps between the characters.",
-    "not kana": (
+    "not kana": (  # kana that run together or are mirrored can get this reason too
         "If this is kana, leave gaps between them, and check that the picture is not a mirror image. "
         "Kanji, digits and letters need text mode. A sign of your own can be taught."
     ),
@@ -50,7 +45,6 @@ _ADVICE = {
     "blank card": "A card was seen, but no writing. Turn it over, or use a darker pen.",
     "error": "This is a fault of the bench, not of the card. See its health and its log.",
 }
-_TOUCHING, _FUSED = 0.05, 1.6  # of a character's size: a gap, and the length of a box
 
 
 def kind_of(status: str, reason: str | None) -> str:
@@ -58,27 +52,9 @@ def kind_of(status: str, reason: str | None) -> str:
     return status if status == "error" or not reason else reason
 
 
-def advice_on(reading: Reading, *, card: bool = False) -> str | None:
+def advice_for(status: str, reason: str | None, *, card: bool = False) -> str | None:
     """`card` is whether the outline of one was seen."""
-    if card and kind_of(reading.status, reading.reason) == "empty":
-        return _ADVICE["blank card"]
-    return advice_for(reading.status, reading.reason, [each.box for each in reading.characters])
-
-
-def advice_for(status: str, reason: str | None, boxes: Sequence[Sequence[int]] = ()) -> str | None:
-    """Kana that run together are refused as not kana, which the `boxes` of the characters give away."""
     if status == "ok":
         return None
     kind = re.sub("[0-9]+", "N", kind_of(status, reason))
-    return _ADVICE.get("crowded" if kind == "not kana" and _are_crowded(boxes) else kind, _ADVICE["unclear"])
-
-
-def _are_crowded(boxes: Sequence[Sequence[int]]) -> bool:
-    if not boxes:
-        return False
-    size = statistics.median(min(width, height) for _, _, width, height in boxes)
-    gaps = [
-        max(b[0] - a[0] - a[2], a[0] - b[0] - b[2], b[1] - a[1] - a[3], a[1] - b[1] - b[3])
-        for a, b in itertools.pairwise(boxes)
-    ]
-    return statistics.median(gaps) < _TOUCHING * size if gaps else max(boxes[0][2:]) > _FUSED * size
+    return _ADVICE.get("blank card" if kind == "empty" and card else kind, _ADVICE["unclear"])

@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any
 
 from device.config.schema import ReaderConfig
-from device.health.advice import advice_on, kind_of
+from device.health.advice import advice_for, kind_of
 from recognizer import Reading
 from recognizer.toolkit.settings import MIN_CONFIDENCE
 
@@ -43,8 +43,9 @@ class Trial:
 
 def _advice(no_reads: list[Reading], config: ReaderConfig) -> list[dict[str, Any]]:
     """What would help the most cards comes first."""
-    counts = Counter((kind_of(each.status, each.reason), advice_on(each)) for each in no_reads)
-    found: list[tuple[int, str | None, str | None]] = [(cards, *cause) for cause, cards in counts.items()]
+    kinds = {kind_of(each.status, each.reason): advice_for(each.status, each.reason) for each in no_reads}
+    counts = Counter(kind_of(each.status, each.reason) for each in no_reads)
+    found: list[tuple[int, str | None, str | None]] = [(counts[kind], kind, text) for kind, text in kinds.items()]
     doubted = [each for each in no_reads if each.reason in _SETTLED_BY_A_LIST]
     found.append((sum(map(_is_small, doubted)), None, "The writing is small in the picture. Bring the camera closer."))
     if config.mode in ("kana", "text") and not config.words:

@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from device.camera.frame import Frame, aim
-from device.health.advice import advice_on
+from device.health.advice import advice_for
 from device.reading.shared_reader import Glimpse, SharedReader
 from device.triggers.motion import is_same_scene, thumbnail
 from device.triggers.protocol import Followed
@@ -98,7 +98,7 @@ class LiveView:
 def _overlay(glimpse: Glimpse) -> dict[str, Any]:
     frame, outline, reading = glimpse.frame, glimpse.outline, glimpse.reading
     return {
-        "reading": reading.to_dict() | {"advice": advice_on(reading, card=outline is not None)},
+        "reading": reading.to_dict() | {"advice": advice_for(reading.status, reading.reason, card=outline is not None)},
         "outline": None if outline is None else np.rint(outline).astype(int).tolist(),
         "size": [round(side * frame.scale) for side in frame.grey.shape[::-1]],
     }

@@ -43,8 +43,7 @@ class History:
     def answer(self, answer_id: str) -> object:
         for entry in self._journal.entries(Filter(id=answer_id)):
             boxes = boxes_in(self._journal.picture(answer_id) or b"")
-            seen = [each["box"] for each in boxes.get("characters", ())]
-            return shown(entry) | boxes | {"advice": advice_for(entry.status, entry.reason, seen)}
+            return shown(entry) | boxes | {"advice": advice_for(entry.status, entry.reason)}
         raise LookupError(NO_ANSWER)
 
     def picture(self, answer_id: str) -> object:

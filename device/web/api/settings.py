@@ -8,7 +8,7 @@ from bottle import request
 
 from device.config.rules import Rule
 from device.config.schema import Config
-from device.health.advice import advice_on
+from device.health.advice import advice_for
 from device.reading.shared_reader import build_reader
 from device.settings.editable import KEYS, TABLES
 from device.sorting.rules import Rules
@@ -75,7 +75,7 @@ class Settings:
         with self._editor.draft(changes) as config, self._parts.room_for_a_photo():
             reader = None if config.reader == self._parts.config.reader else build_reader(config.reader)
             reading, analysis = self._parts.shared_reader.read_aside(decode(photo), reader)
-            advice = advice_on(reading, card=analysis.sheet.card is not None)
+            advice = advice_for(reading.status, reading.reason, card=analysis.sheet.card is not None)
             return reading.to_dict() | self._sorted(reading, advice, config)
 
     def _sorted(self, reading: Reading, advice: str | None, config: Config) -> dict[str, object]:

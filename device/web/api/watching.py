@@ -3,7 +3,7 @@
 from bottle import HTTPError, response
 
 from device.config.rules import REGION, WORD
-from device.health.advice import advice_on
+from device.health.advice import advice_for
 from device.web import metrics
 from device.web.asking import field, uploaded
 from device.web.corrections import can_be_taught
@@ -60,7 +60,7 @@ class Watching:
         return reading.to_dict() | {
             "size": analysis.sheet.source_size,
             "bin": self._parts.bin_for(reading),
-            "advice": advice_on(reading, card=analysis.sheet.card is not None),
+            "advice": advice_for(reading.status, reading.reason, card=analysis.sheet.card is not None),
         }
 
     def test(self) -> object:

@@ -29,7 +29,7 @@ export const draft = {
     else this.changes[key] = same(wanted, config) ? null : wanted;
   },
 
-  // The changes go on top of what the bench has now. Those that it has already are changes no longer.
+  // The changes go on top of what the bench has now. Returns whether there were some, and it has them all.
   follow(state) {
     const edits = this.pending.map((key) => [key, this.state.settings[key].value, this.get(key)]);
     this.state = state;
@@ -38,6 +38,7 @@ export const draft = {
       if (isContested) this.contested.add(key);
       this.put(key, isContested && key in MERGES ? MERGES[key](base, mine, theirs) : mine);
     }
+    return edits.length > 0 && edits.every(([key, , mine]) => same(mine, state.settings[key].value));
   },
 
   discard() {

@@ -143,6 +143,7 @@ export const JAPANESE = {
   "{name} was edited in the config file, which now wins. Here it was: {value}": "「{name}」は設定ファイルで編集されたため、ファイルが優先されています。ここでの設定: {value}",
   "{name}: changed elsewhere too. Both changes are shown; check them.": "{name}: ほかの端末でも変更されました。両方の変更を表示しています。確かめてください。",
   "{name}: changed elsewhere to {value}. Applying replaces that.": "{name}: ほかの端末で {value} に変更されました。適用すると上書きします。",
+  "A change made elsewhere has taken the place of yours": "ほかの端末での変更により、次の変更は適用されません",
   "Apply": "適用", "Discard": "破棄", "Not applied yet": "未適用", "Applied and saved.": "適用して保存しました。",
   "Checking. A mode that is used for the first time can take some minutes.": "確認しています。初めて使うモードは数分かかることがあります。",
   "The last change was undone.": "直前の変更を取り消しました。", "The config file's settings are in force.": "設定ファイルの内容に戻しました。",

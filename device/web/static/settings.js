@@ -27,7 +27,7 @@ function spellDifference({ key, from, to }) {
   if (!fieldFor(key).list) return `${nameOf(key)}: ${spelt(key, from)} → ${spelt(key, to)}`;
   const rows = [...rowsBeyond(from, to).map((row) => `− ${row}`), ...rowsBeyond(to, from).map((row) => `+ ${row}`)];
   if (rows.length > MOST_ROWS_NAMED) rows.splice(MOST_ROWS_NAMED, Infinity, "…");
-  return `${nameOf(key)}: ${rows.join("; ") || say("their order")}`;
+  return rows.length ? [`${nameOf(key)}:`, ...rows].join("\n") : `${nameOf(key)}: ${say("their order")}`;
 }
 
 const spellStep = (differences) => differences.map(spellDifference).join("\n") || say("No setting changes.");
@@ -91,11 +91,13 @@ function announce(text) {
 
 // It is the bench's settings that tell whether a change is in force, since the answer to Apply may be lost.
 function follow(state) {
-  const mode = draft.state && draft.get("reader.mode"), hadChanges = draft.pending.length > 0;
-  draft.follow(state);
-  if (hadChanges) changeMode(mode, draft.get("reader.mode"), FIELDS.filter(({ key }) => key in draft.changes));
+  const mode = draft.state && draft.get("reader.mode"), edited = draft.pending, isInForce = draft.follow(state);
+  if (mode) changeMode(mode, draft.get("reader.mode"), FIELDS.filter(({ key }) => key in draft.changes));
   show(true);
-  if (hadChanges && !draft.pending.length) announce(say("Applied and saved.")), onInForce();
+  if (isInForce) return announce(say("Applied and saved.")), onInForce();
+  if (!edited.length || draft.pending.length) return;
+  $("pending").hidden = false;
+  tell($("settings-note"), `${say("A change made elsewhere has taken the place of yours")}: ${edited.map(nameOf).join(", ")}`, true);
 }
 
 async function fetchSettings() {

@@ -131,3 +131,9 @@ def test_a_trial_counts_ten_cards_and_puts_the_commonest_cause_first():
     assert report["advice"][0] == {"cards": 3, "reason": "glare", "text": "Move the lamp to one side."}
     for advised in ("closer", "word list", "surer than usual"):
         assert any(advised in each["text"] for each in report["advice"])
+
+
+def test_a_darker_pen_is_advised_only_for_a_card_that_is_there(pins):
+    with serving(pins) as page:
+        for grey, advised in ((photo(""), "darker pen"), (np.full((720, 960), 150, np.uint8), "Lay a written card")):
+            assert advised in page.ask("api/read", "POST", cv2.imencode(".png", grey)[1].tobytes())[1]["advice"]

@@ -273,17 +273,17 @@ def test_new_no_reads_wait_while_one_is_being_corrected(pins, visit):
 
 @pytest.mark.parametrize("locale", ["en-GB", "ja-JP"])
 def test_nothing_wraps_or_is_clipped_on_the_smallest_phone(pins, visit, locale):
-    lines = """element => {
+    lines = """() => [...document.querySelectorAll("nav a, #language, #counts dd, #counts dt")].map((element) => {
         const range = new Range();
         range.selectNodeContents(element);
         return range.getClientRects().length;
-    }"""
+    })"""
     with serving(pins) as running:
         running.put_down(photo("カメラ"))
         running.put_down(star_card(1))
         page = visit(running.bench.page, locale=locale, **PHONE | {"viewport": {"width": 320, "height": 568}})
         expect(page.locator("#counts")).to_contain_text("66.6%")
-        assert {each.evaluate(lines) for each in page.locator("nav a, #counts dd, #counts dt").all()} == {1}
+        assert set(page.evaluate(lines)) == {1}
         expect(page.locator("#no-reads input")).to_be_visible()
         assert page.locator("#no-reads input").bounding_box()["width"] > 250
         live, tests = (page.locator(part).bounding_box() for part in ("#live", "#trials"))

@@ -41,7 +41,7 @@ def test_two_phones_keep_each_others_changes(pins, visit):
         assert [rule.text for rule in running.bench.config.rules] == ["さくら", "うめ"]
         expect(first.get_by_role("textbox", name="Whole text")).to_have_count(2)
 
-        expect(first.locator("#undo-note")).to_contain_text("Rules: − Whole text うめ → 花")
+        expect(first.locator("#undo-note")).to_contain_text("− Whole text うめ → 花")
         first.get_by_label("Allowed characters").fill("ひらがな")
         questions = []
         first.on("dialog", lambda question: (questions.append(question.message), question.accept()))
@@ -137,3 +137,13 @@ def test_a_change_whose_answer_is_lost_is_shown_in_force(pins, visit, lose):
         expect(page.get_by_label("Allowed characters")).to_be_editable()
         expect(page.get_by_label("Allowed characters")).to_have_value(running.bench.config.reader.charset)
         assert running.bench.config.reader.charset == "カタカナ"
+
+
+def test_an_edit_that_another_change_makes_void_is_not_called_applied(pins, visit):
+    with serving(pins, UNLOCKED, bins=(BinConfig("花"), BinConfig("葉"))) as running:
+        page = visit(running.bench.page + "#settings", **PHONE)
+        page.get_by_role("button", name="Remove").first.tap()
+        running.ask("api/settings", "PATCH", {"changes": {"bins": [{"name": "花", "led": 5}, {"name": "葉"}]}})
+        expect(page.locator("#settings-note")).to_have_text(
+            "A change made elsewhere has taken the place of yours: Bins"
+        )
