@@ -32,13 +32,15 @@ def delimited_rows(data: bytes, warn: Warn, *, typed_gaps: bool) -> Iterator[Row
     sample = [line for line in _QUOTED.sub("q", text[start:_SNIFFED]).splitlines() if line.strip()]
     delimiter = declared[1] if declared else _delimiter(sample)
     gap = _typed_gap(sample, delimiter) if typed_gaps else None
-    amounts = delimiter == "," and not (declared or typed_gaps) and _are_amounts(sample, warn)
+    amounts = (
+        delimiter == "," and not (declared or typed_gaps) and _are_amounts([line.rstrip(",") for line in sample], warn)
+    )
     lines = (line[0] for line in _LINE.finditer(text, start))  # StringIO would hold four bytes a character
     reader = csv.reader(lines, delimiter=delimiter, strict=True, skipinitialspace=True)
     number = 0  # not the line's: a cell may have several
     try:
         for number, cells in enumerate(reader, 1):
-            cells = [",".join(cells)] if amounts and _THOUSANDS.fullmatch(",".join(cells)) else cells
+            cells = [whole] if amounts and _THOUSANDS.fullmatch(whole := ",".join(cells).rstrip(",")) else cells
             yield Row(number, re.split(gap, cells[0].strip()) if gap and len(cells) == 1 else cells)
     except csv.Error as error:
         problem = Message("bad_csv", "not valid CSV: {cause}; check its quotation marks", cause=error)

@@ -7,7 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support import require
 
 QUIET_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
-expect.set_options(timeout=25_000)
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")

@@ -108,7 +108,8 @@ def test_a_bad_list_is_named(tmp_path, text, named):
     ["1,000円 2,000円 500円", "500円 1,500円", "りんご ¥1,200 みかん", "1,000 20,000,000", "1,500円 2,500円 800円"],
 )
 def test_a_comma_between_thousands_is_part_of_the_word(tmp_path, text):
-    assert words(tmp_path, text.replace(" ", "\n"), "text") == text.split()
+    for line_end in ("\n", ",\r\n"):
+        assert words(tmp_path, text.replace(" ", line_end), "text") == text.split()
 
 
 def test_a_comma_that_may_be_either_is_named(tmp_path, caplog):
