@@ -283,8 +283,8 @@ def test_nothing_wraps_or_is_clipped_on_the_smallest_phone(pins, visit, locale):
         running.put_down(star_card(1))
         page = visit(running.bench.page, locale=locale, **PHONE | {"viewport": {"width": 320, "height": 568}})
         expect(page.locator("#counts")).to_contain_text("66.6%")
-        assert set(page.evaluate(lines)) == {1}
         expect(page.locator("#no-reads input")).to_be_visible()
+        assert set(page.evaluate(lines)) == {1}
         assert page.locator("#no-reads input").bounding_box()["width"] > 250
         live, tests = (page.locator(part).bounding_box() for part in ("#live", "#trials"))
         assert tests["y"] - live["y"] - live["height"] < 20
