@@ -21,7 +21,12 @@ Colour = tuple[int, int, int]
 _WHITE, _BLACK, _GREY = (255, 255, 255), (20, 20, 20), (150, 150, 150)
 _BLUE, _ORANGE, _GREEN = (0, 114, 178), (213, 94, 0), (0, 158, 115)  # apart for colour-blind eyes too
 _MARK_COLOURS = (_BLUE, _ORANGE, _GREEN, (204, 121, 167), (230, 159, 0), (86, 180, 233))
-_HEATMAPS = {CORE: ("lines", (86, 180, 233)), PRINT: ("print", (230, 200, 60)), STRUCK: ("struck out", _ORANGE), COVERED: ("seals and covers", (204, 121, 167))}
+_HEATMAPS = {
+    CORE: ("lines", (86, 180, 233)),
+    PRINT: ("print", (230, 200, 60)),
+    STRUCK: ("struck out", _ORANGE),
+    COVERED: ("seals and covers", (204, 121, 167)),
+}
 
 _WIDTH, _MARGIN, _CAPTION = 1008, 12, 30
 _PANEL = (480, 360)

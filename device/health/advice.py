@@ -20,7 +20,10 @@ _ADVICE = {
     "grainy paper": "A fleck in the paper may be part of a character. Use smoother paper or a broader pen.",
     "not paper": "The ground runs from light to dark around one character. Light the card evenly.",
     "crowded": "Leave gaps between the characters.",
-    "not kana": "For kanji, digits or letters, choose text mode in the settings. A sign of your own can be taught.",
+    "not kana": (  # kana that run together or are mirrored can get this reason too
+        "If this is kana, leave gaps between them, and check that the picture is not a mirror image. "
+        "Kanji, digits and letters need text mode. A sign of your own can be taught."
+    ),
     "not text": "This looks like a scribble or a smudge. A sign of your own can be taught.",
     "small kana": "For small kana such as っ and ゃ, choose text mode in the settings.",
     "not in the charset": "If this character should be read, add it to the allowed characters in the settings.",
@@ -38,7 +41,8 @@ _ADVICE = {
     "score unclear": "Write the total, or the points beside each △.",
     "tangle": "Keep the marks apart, and notes away from them.",
     "N marks for N questions": "Give each question one mark, and check the points in the settings.",
-    "empty": "No writing was seen. Use a darker pen, and check that the card is inside the region.",
+    "empty": "Nothing was seen. Lay a written card inside the region.",
+    "blank card": "A card was seen, but no writing. Turn it over, or use a darker pen.",
     "error": "This is a fault of the bench, not of the card. See its health and its log.",
 }
 
@@ -48,7 +52,9 @@ def kind_of(status: str, reason: str | None) -> str:
     return status if status == "error" or not reason else reason
 
 
-def advice_for(status: str, reason: str | None) -> str | None:
+def advice_for(status: str, reason: str | None, *, card: bool = False) -> str | None:
+    """`card` is whether the outline of one was seen."""
     if status == "ok":
         return None
-    return _ADVICE.get(re.sub("[0-9]+", "N", kind_of(status, reason)), _ADVICE["unclear"])
+    kind = re.sub("[0-9]+", "N", kind_of(status, reason))
+    return _ADVICE.get("blank card" if kind == "empty" and card else kind, _ADVICE["unclear"])

@@ -98,7 +98,7 @@ class LiveView:
 def _overlay(glimpse: Glimpse) -> dict[str, Any]:
     frame, outline, reading = glimpse.frame, glimpse.outline, glimpse.reading
     return {
-        "reading": reading.to_dict() | {"advice": advice_for(reading.status, reading.reason)},
+        "reading": reading.to_dict() | {"advice": advice_for(reading.status, reading.reason, card=outline is not None)},
         "outline": None if outline is None else np.rint(outline).astype(int).tolist(),
         "size": [round(side * frame.scale) for side in frame.grey.shape[::-1]],
     }

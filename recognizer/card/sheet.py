@@ -48,7 +48,10 @@ class Sheet:
     def rotation(self) -> float:
         """In degrees clockwise, as it lies in the source. In perspective, it is the mean of what the four sides say."""
         top_left, top_right, bottom_right, bottom_left = self.source_outline(self.extent) @ (1, 1j)
-        across, down = top_right - top_left + bottom_right - bottom_left, bottom_left - top_left + bottom_right - top_right
+        across, down = (
+            top_right - top_left + bottom_right - bottom_left,
+            bottom_left - top_left + bottom_right - top_right,
+        )
         return float(np.angle(across * abs(down) - 1j * down * abs(across), deg=True))
 
     def source_box(self, box: Box) -> Box:

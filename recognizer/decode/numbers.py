@@ -43,7 +43,9 @@ def with_numbers(steps: list[Step], cells: list[Cell], engine: Engine, charset: 
         if parts and min(each.max() for each in chances) > _SURE:
             bounds = [*(_MOST_DIGITS * step.first + place for place in range(len(parts))), _MOST_DIGITS * step.stop]
             for (first, stop), part, own in zip(pairwise(bounds), parts, chances, strict=True):
-                added.append(Step(first, stop, part, step.span, *class_costs(own, charset.allowed, 0.0), np.inf, step.engine))
+                added.append(
+                    Step(first, stop, part, step.span, *class_costs(own, charset.allowed, 0.0), np.inf, step.engine)
+                )
     spread = [replace(step, first=_MOST_DIGITS * step.first, stop=_MOST_DIGITS * step.stop) for step in steps]
     return sorted(spread + added, key=lambda step: (step.first, step.stop)) if added else None
 

@@ -11,7 +11,7 @@ from recognizer.alphabet.pattern import START, Automaton
 from recognizer.decode.best_text import BestText, best_text
 from recognizer.decode.look_alikes import Forgiving
 from recognizer.decode.priors import Prior, no_prior
-from recognizer.errors import OptionError
+from recognizer.errors import Message, OptionError
 from recognizer.recognize.lattice import Step
 from recognizer.support.arrays import Mask
 
@@ -30,7 +30,11 @@ class Pattern:
         atoms = self._automaton.atoms
         matches = {atom: np.array([bool(atom.fullmatch(char)) for char in classes]) for atom in set(atoms.values())}
         for atom in (atom for atom in atoms.values() if not matches[atom].any()):
-            raise OptionError(f"pattern: this mode cannot read {atom.pattern}; use text mode, or teach it that")
+            raise OptionError(
+                Message(
+                    "unreadable", "this mode cannot read {text}; use text mode, or teach it that", text=atom.pattern
+                ).about("pattern")
+            )
         kinds, self._kind_of = np.unique([matches[atom] for atom in atoms.values()], axis=1, return_inverse=True)
         self._kinds = [{place for place, fits in zip(atoms, kind, strict=True) if fits} for kind in kinds.T]
         self.characters = "".join(np.array([*classes])[np.any([*matches.values()], axis=0)])

@@ -51,5 +51,3 @@ def kana_prior(classes: str) -> Prior:
             fits = [before in _MAY_FOLLOW.get(char, classes) and before not in ("っ", "ッ", char) for before in classes]
             table[:, place] += _MISSPELT * ~np.array([*fits, False])
     return lambda previous, following: table[latest(previous)[:, None], following]
-
-

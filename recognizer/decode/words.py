@@ -7,13 +7,11 @@ import numpy as np
 from recognizer.decode.look_alikes import Forgiving
 from recognizer.decode.paths import costs_to_end
 from recognizer.decode.trie import Node, search
-from recognizer.errors import DictionaryError, OptionError
+from recognizer.errors import DictionaryError, Message, OptionError
+from recognizer.io.tables.words import read_words
 from recognizer.recognize.lattice import Cell, Step
-from recognizer.tables.words import read_words
 
 _UNLISTED = 6.5  # nats by which writing must look more like something else before it is taken to be that
-
-
 
 
 class WordList:
@@ -25,10 +23,9 @@ class WordList:
         places = {char: place for place, char in enumerate(classes)}
         for number, word in read_words(path, classes):
             if unknown := [char for char in word if char not in places]:
-                raise DictionaryError(
-                    f"{path}, line {number}: this mode cannot read {unknown[0]!r} in {word!r}; "
-                    "use text mode, or teach it that character"
-                )
+                template = "this mode cannot read {char!r} in {word!r}; use text mode, or teach it that character"
+                problem = Message("word_unreadable", template, char=unknown[0], word=word)
+                raise DictionaryError(problem.within(path, number))
             self._root.at(places[char] for char in word).values = (word,)
 
     def single_characters(self) -> str:
@@ -48,8 +45,6 @@ class WordList:
         if not paths:
             return [], 0.0
         best = min(paths, key=lambda path: path.cost)
-        cells = [
-            Cell(step.glyph, np.eye(1, len(self._classes), key)[0], step.engine) for step, key, _ in best.taken()
-        ]
+        cells = [Cell(step.glyph, np.eye(1, len(self._classes), key)[0], step.engine) for step, key, _ in best.taken()]
         rivals = np.array([unlisted, *(path.cost for path in paths)])
         return cells, float(np.exp(-best.cost - np.logaddexp.reduce(-rivals)))

@@ -46,7 +46,9 @@ class Detector:
     def forward(self, contrast: Floats) -> Floats:
         """The outputs by row and column of cells."""
         height, width = contrast.shape
-        found = cv2.copyMakeBorder(contrast, 0, -height % COARSEST, 0, -width % COARSEST, cv2.BORDER_CONSTANT)[..., None]
+        found = cv2.copyMakeBorder(contrast, 0, -height % COARSEST, 0, -width % COARSEST, cv2.BORDER_CONSTANT)[
+            ..., None
+        ]
         levels = []
         for level in self._down:
             for layer in level:

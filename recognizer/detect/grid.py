@@ -18,19 +18,29 @@ def grid_lines(centres: Floats, size: float, right: complex) -> tuple[list[TextL
     if not 1 / _UNEVEN < row_pitch / column_pitch < _UNEVEN:
         return None
     chains = [_chains(following) for following in (across, down)]
-    if any(sum(len(chain) for chain in some if len(chain) >= min(max(map(len, some)), 3) > 1) < _ALIGNED * len(centres) for some in chains):
+    if any(
+        sum(len(chain) for chain in some if len(chain) >= min(max(map(len, some)), 3) > 1) < _ALIGNED * len(centres)
+        for some in chains
+    ):
         return None
-    rows, columns = ([_through(centres[chain], way, size) for chain in some] for some, way in zip(chains, (right, 1j * right), strict=True))
+    rows, columns = (
+        [_through(centres[chain], way, size) for chain in some]
+        for some, way in zip(chains, (right, 1j * right), strict=True)
+    )
     return rows, columns, row_pitch / column_pitch
 
 
 def _following(centres: Floats, size: float) -> tuple[Ints, float]:
     """For each centre the next to its right, if each is the other's nearest, or else -1; and the usual distance."""
     steps = (centres - centres[:, None]).astype(np.complex64)
-    distances = np.where((steps.real > 0.5 * size) & (abs(steps.imag) < _CONE * np.minimum(steps.real, 2 * size)), steps.real, np.inf)
+    distances = np.where(
+        (steps.real > 0.5 * size) & (abs(steps.imag) < _CONE * np.minimum(steps.real, 2 * size)), steps.real, np.inf
+    )
     nearest, least = distances.argmin(axis=1), distances.min(axis=1)
     pitch = float(np.median(least[least < np.inf])) if np.isfinite(least).any() else np.nan
-    return np.where((distances.argmin(axis=0)[nearest] == np.arange(len(centres))) & (least < 2.5 * pitch), nearest, -1), pitch
+    return np.where(
+        (distances.argmin(axis=0)[nearest] == np.arange(len(centres))) & (least < 2.5 * pitch), nearest, -1
+    ), pitch
 
 
 def _chains(following: Ints) -> list[list[int]]:

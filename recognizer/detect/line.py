@@ -56,7 +56,9 @@ class TextLine:
         """
         right, down = (-np.conj(way) if pose >= TURNS else way for way in (1j**pose, 1j ** (pose + 1)))
         if self.lone:
-            return replace(self, origin=self.ends.mean(), along=right, across=down, knots=np.arange(2.0), bend=np.zeros(2))
+            return replace(
+                self, origin=self.ends.mean(), along=right, across=down, knots=np.arange(2.0), bend=np.zeros(2)
+            )
         vertical = bool(abs((self.along / down).real) > abs((self.along / right).real))
         onwards, aside = (down, right) if vertical else (right, down)
         forwards, sign = (self.along / onwards).real > 0, np.sign((self.across / aside).real)

@@ -5,7 +5,10 @@ import numpy as np
 from recognizer.detect.line import TextLine
 from recognizer.support.arrays import Floats
 
-_BAND, _LEVEL = 1.5, 0.5  # in character sizes: the bare paper that parts two blocks, and how far a line's parts may stray
+_BAND, _LEVEL = (
+    1.5,
+    0.5,
+)  # in character sizes: the bare paper that parts two blocks, and how far a line's parts may stray
 
 
 def slope_of(lines: list[TextLine], turns: int) -> complex:

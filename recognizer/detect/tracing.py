@@ -56,7 +56,10 @@ def _cores(heatmaps: Heatmaps, chances: Floats, marked: Mask, next_threshold: in
         if cells[own, 1].real.max() < _LEAST_PEAK:
             continue
         core = _fitted(cells[own])
-        if next_threshold < len(_THRESHOLDS) and abs(core.line.distances(places[own])[1]).max() > _THICKEST * core.line.size:
+        if (
+            next_threshold < len(_THRESHOLDS)
+            and abs(core.line.distances(places[own])[1]).max() > _THICKEST * core.line.size
+        ):
             firmer = (labels == owners[own[0]]) & (chances > _THRESHOLDS[next_threshold])
             yield from list(_cores(heatmaps, chances, firmer, next_threshold + 1)) or [core]
         else:
@@ -85,13 +88,19 @@ def _continuation(line: TextLine, others: list[TextLine]) -> int | None:
     gaps = {}
     for number, other in enumerate(others):
         size, apart = max(line.size, other.size), other.origin - line.origin
-        if size > _MOST_UNLIKE * min(line.size, other.size) or abs(apart) > line.length + other.length + _WIDEST_GAP * size:
+        if (
+            size > _MOST_UNLIKE * min(line.size, other.size)
+            or abs(apart) > line.length + other.length + _WIDEST_GAP * size
+        ):
             continue
         along, across = line.distances(other.ends)
         if line.lone:  # two lone characters may make a row or a column
             gap, aside = max(abs(apart.real), abs(apart.imag)), min(abs(apart.real), abs(apart.imag))
         else:
-            gap, aside = max(along.min() - line.length, -along.max()), abs(across[abs(along - line.length / 2).argmin()])
+            gap, aside = (
+                max(along.min() - line.length, -along.max()),
+                abs(across[abs(along - line.length / 2).argmin()]),
+            )
         is_parallel = other.length < _LONE * size or abs((other.along / line.along).real) > _MOST_TURN
         if is_parallel and gap < _WIDEST_GAP * size and aside < _OUT_OF_LINE * size:
             gaps[number] = gap

@@ -20,7 +20,13 @@ _NETWORKS = KANA_NETWORK, TEXT_NETWORK
 _NETWORK_SAY, _STRUCTURAL_SAY = 1.0, 0.8
 
 
-def auto_engine(structural: Callable[[], Engine], dictionaries: Path | None, kana_only: bool, second_opinion: bool, taught: list[Taught]) -> Engine:
+def auto_engine(
+    structural: Callable[[], Engine],
+    dictionaries: Path | None,
+    kana_only: bool,
+    second_opinion: bool,
+    taught: list[Taught],
+) -> Engine:
     """The best engine for a mode. `structural` loads that of the 4 kB dictionary."""
     loaded = cache(partial(load_network, dictionaries))
 
@@ -34,7 +40,9 @@ def auto_engine(structural: Callable[[], Engine], dictionaries: Path | None, kan
 
     engine: Engine
     if kana_only:
-        small, large = ([Member(BoldBars(network(each, kana_only=True)), _NETWORK_SAY)] if has(each) else [] for each in _NETWORKS)
+        small, large = (
+            [Member(BoldBars(network(each, kana_only=True)), _NETWORK_SAY)] if has(each) else [] for each in _NETWORKS
+        )
         engine = structural()
         if small or large:
             engine = Panel([*small, Member(engine, _STRUCTURAL_SAY, knows_others=False), *large])

@@ -5,7 +5,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from recognizer.errors import OptionError
+from recognizer.errors import Message, OptionError
 
 if TYPE_CHECKING:
     from recognizer.engines.protocol import Engine
@@ -52,13 +52,24 @@ def _load(
     name: str, dictionaries: Path | None, kana_only: bool, second_opinion: bool, taught: "list[Taught]"
 ) -> "Engine":
     if name == "auto":
-        return _resolve("engines.auto:auto_engine")(partial(load_engine, "structural", dictionaries), dictionaries, kana_only, second_opinion, taught)
+        return _resolve("engines.auto:auto_engine")(
+            partial(load_engine, "structural", dictionaries), dictionaries, kana_only, second_opinion, taught
+        )
     if name in _SHAPE_CLASSIFIERS:
-        return _resolve("engines.shape_engine:ShapeEngine")(name, _resolve(_SHAPE_CLASSIFIERS[name])(dictionaries), kana_only=kana_only)
+        return _resolve("engines.shape_engine:ShapeEngine")(
+            name, _resolve(_SHAPE_CLASSIFIERS[name])(dictionaries), kana_only=kana_only
+        )
     if name not in _KANA_ENGINES:
         raise OptionError(f"engine: {name!r} is not one of {', '.join(ENGINES)}")
     if not kana_only:
-        raise OptionError(f"engine: {name} reads only kana mode; expected one of auto, {', '.join(_SHAPE_CLASSIFIERS)}")
+        raise OptionError(
+            Message(
+                "kana_engine",
+                "engine: {engine} reads only kana mode; expected one of auto, {others}",
+                engine=name,
+                others=list(_SHAPE_CLASSIFIERS),
+            )
+        )
     return _resolve("engines.word_kana:WordKana")(_resolve(_KANA_ENGINES[name])(dictionaries))
 
 

@@ -34,8 +34,6 @@ def pen_ink(colour: Grey, paper: Mask | None, pen: str) -> tuple[Levels, Mask]:
     ).view(np.uint8)
 
 
-
-
 def _against_paper(channel: Grey) -> Floats:
     size = [max(1, side // _PAPER_SHRINK) for side in channel.shape[::-1]]
     small = cv2.resize(channel, size, interpolation=cv2.INTER_AREA)

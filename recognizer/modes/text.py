@@ -12,7 +12,7 @@ from recognizer.decode.page_text import Language, search_page
 from recognizer.decode.pattern import Pattern
 from recognizer.decode.priors import Prior, text_prior
 from recognizer.decode.words import WordList
-from recognizer.errors import OptionError
+from recognizer.errors import Message, OptionError
 from recognizer.modes.protocol import Mode, Parts
 from recognizer.options import Options
 from recognizer.recognize.lattice import Layout
@@ -29,9 +29,14 @@ _INSIDE, _SURE = 0.75, 0.9  # of a frame's width; and the chance above which a s
 class TextMode(Mode):
     def __init__(self, options: Options) -> None:
         if options.charset is not None and options.words is not None:
-            raise OptionError("charset: the words say already what may be answered; give one or the other")
+            raise OptionError(
+                Message("beside_words", "the words say already what may be answered; give one or the other").about(
+                    "charset"
+                )
+            )
         if options.pattern is not None and (options.words is not None or options.single):
-            raise OptionError(f"pattern: this is of no use with {'single' if options.single else 'words'}")
+            other = "single" if options.single else "words"
+            raise OptionError(Message("beside_words", "this is of no use with {other}", other=other).about("pattern"))
         self.options = options
 
     def prior(self, classes: str) -> Prior:
@@ -74,7 +79,9 @@ def _analysed(picture: Picture, page: Page, parts: Parts, turns: int) -> Analysi
     lattices, cancelled = page.lattices(turns, parts.make_steps)
     layout, lines = search_page(lattices, parts.engine, parts.judge.language), [lattice.line for lattice in lattices]
     has_ink = page.is_texture or any(step.skip > _EVEN for lattice in lattices for step in lattice.steps)
-    return Analysis(picture, page.sheet, page.heatmaps.brightness, layout, has_ink, False, turns, lines, page.heatmaps, cancelled)
+    return Analysis(
+        picture, page.sheet, page.heatmaps.brightness, layout, has_ink, False, turns, lines, page.heatmaps, cancelled
+    )
 
 
 def _read_crop(picture: Picture, parts: Parts, on_progress: Progress) -> Trace:
@@ -82,10 +89,14 @@ def _read_crop(picture: Picture, parts: Parts, on_progress: Progress) -> Trace:
     sheet = whole_sheet(picture)
     components, brightness = character_ink(sheet)
     cell = pick_character(components, parts.engine, parts.judge.charset)
-    analysis = Analysis(picture, sheet, brightness, Layout([[cell]] if cell else []), bool(len(components.writing)), True)
+    analysis = Analysis(
+        picture, sheet, brightness, Layout([[cell]] if cell else []), bool(len(components.writing)), True
+    )
     if cell and may_be_framed(components):
         framed = replace(_analysed(picture, Page(sheet, parts.networks, on_progress), parts, 0), single=True, lines=())
         cells, own = framed.layout.cells, cell.probabilities.max()
-        if (len(cells) == 1 and cells[0].glyph.box.width < _INSIDE * cell.glyph.box.width) or (not cells and own < _SURE):
+        if (len(cells) == 1 and cells[0].glyph.box.width < _INSIDE * cell.glyph.box.width) or (
+            not cells and own < _SURE
+        ):
             analysis = framed
     return parts.judge.verdict(analysis), analysis

@@ -41,7 +41,11 @@ class Convolution:
         """The outputs by row and column. `padding` is how many zeros stand above and to the left, if not the usual."""
         layer = self.layer
         top, left = padding or layer.padding
-        if below.shape[2:] != (layer.inputs,) or len(below) + 2 * top < layer.rows or below.shape[1] + 2 * left < layer.window:
+        if (
+            below.shape[2:] != (layer.inputs,)
+            or len(below) + 2 * top < layer.rows
+            or below.shape[1] + 2 * left < layer.window
+        ):
             raise ValueError(f"a layer of {layer.inputs} inputs cannot take {below.shape}")
         shape = layer.rows, layer.window, layer.stride, top, left
         floor, below = -np.inf if layer.linear else 0.0, np.ascontiguousarray(below, np.float32)
@@ -91,7 +95,9 @@ def _convolve(
             for place in range(min(PLACES, count - start)):
                 into, middle = (start + place) * outputs + first, middles[start + place] + first
                 for k in range(min(OUTPUTS, outputs - first)):
-                    value = np.float32(sums[place, k]) * unit * steps[np.uint64(first + k)] + offsets[np.uint64(first + k)]
+                    value = (
+                        np.float32(sums[place, k]) * unit * steps[np.uint64(first + k)] + offsets[np.uint64(first + k)]
+                    )
                     if residual:
                         value += values[np.uint64(middle + k)]
                     found[np.uint64(into + k)] = max(value, np.float32(floor))

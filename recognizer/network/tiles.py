@@ -38,7 +38,9 @@ def tile_of(places: int) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         arrays = zip(signature.args[:4], arguments, strict=False)
-        sums, weights, below, starts = (context.make_array(kind)(context, builder, array).data for kind, array in arrays)
+        sums, weights, below, starts = (
+            context.make_array(kind)(context, builder, array).data for kind, array in arrays
+        )
         first, rows, pitch, length = arguments[4:]
         whole, zeros = first.type, ir.Constant(ir.VectorType(_SUM, OUTPUTS), None)
 

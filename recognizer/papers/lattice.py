@@ -45,8 +45,12 @@ def plain_steps(engine: Engine, charset: Charset, strip: Strip, found: Candidate
         known, may_be_small = min(float(looks.sum()), 1.0), engine.classes[looks.argmax()] in _LARGE_FORMS
         looks[is_small] *= _SMALL_ODDS if extent < _SMALL else 0.1
         chances = charset.narrow(looks * known / max(looks.sum(), 1e-30))
-        misfit = max(0.0, (0.15 if may_be_small and extent < _SMALL else 0.75) - extent) + max(0.0, (right - left) / FINE_SIZE - 1.25)
-        gaps = (spans[first + 1 : stop, 0] - np.maximum.accumulate(spans[first : stop - 1, 1])).clip(0).sum() / FINE_SIZE
+        misfit = max(0.0, (0.15 if may_be_small and extent < _SMALL else 0.75) - extent) + max(
+            0.0, (right - left) / FINE_SIZE - 1.25
+        )
+        gaps = (spans[first + 1 : stop, 0] - np.maximum.accumulate(spans[first : stop - 1, 1])).clip(
+            0
+        ).sum() / FINE_SIZE
         costs, unknown = class_costs(chances, charset.allowed, _CHARACTER + _MISFIT * misfit + _GAP * gaps)
         skip, span = _LEFT_OUT * extent if stop == first + 1 else np.inf, (left / FINE_SIZE, right / FINE_SIZE)
         steps.append(Step(first, stop, glyph, span, costs, unknown, skip, scores.engine, known, float(chances.sum())))
@@ -68,7 +72,10 @@ def _pieces(levels: Levels) -> tuple[Ints, Ints]:
     _, labels, boxes, centres = cv2.connectedComponentsWithStats(levels)
     parts = []
     for label, (x, _, width, height, _) in list(enumerate(boxes.tolist()))[1:]:
-        if max(width, height) > _SPECK * FINE_SIZE and abs(centres[label, 1] - FINE_HEIGHT / 2) < _OFF_THE_LINE * FINE_SIZE:
+        if (
+            max(width, height) > _SPECK * FINE_SIZE
+            and abs(centres[label, 1] - FINE_HEIGHT / 2) < _OFF_THE_LINE * FINE_SIZE
+        ):
             core: Floats = stroke_core(levels[:, x : x + width] * (labels[:, x : x + width] == label)).T
             cuts = choose_cuts(core, erosions(core), FINE_SIZE) if width > _UNCUT * FINE_SIZE else []
             parts += [(x + start, x + end, label) for start, end in pairwise([0, *cuts, width])]

@@ -42,7 +42,9 @@ class SecondOpinion:
         self._shapes = np.append(shapes := shape_numbers(engine.classes), shapes.max() + 1)
         self._has_lessons = hasattr(engine, "taught")
         # An engine sees a glyph stretched to a square, where dots and bars are much alike.
-        self._needs_its_place = np.array([char in PUNCTUATION and char not in "々〒〇¥%&#@※☆" for char in engine.classes] + [False])
+        self._needs_its_place = np.array(
+            [char in PUNCTUATION and char not in "々〒〇¥%&#@※☆" for char in engine.classes] + [False]
+        )
 
     def steps(self, strip: Strip, found: Candidates, on_progress: Callable[[], object]) -> list[Step]:
         """A step leads past each candidate, and another through it to the next that does not overlap it."""
@@ -55,12 +57,27 @@ class SecondOpinion:
         skips, steps = np.logaddexp(0, odds).tolist(), []
         for first, (glyph, (scores, _)) in enumerate(zip(glyphs, opinions, strict=True)):
             stop = _past_overlaps(found.boxes, odds, first)
-            chances, span = self._charset.narrow(scores.probabilities), tuple((found.boxes[first, ::2] / FINE_SIZE).tolist())
+            chances, span = (
+                self._charset.narrow(scores.probabilities),
+                tuple((found.boxes[first, ::2] / FINE_SIZE).tolist()),
+            )
             costs, unknown = class_costs(chances, self._charset.allowed, sum(skips[first:stop]) - float(odds[first]))
             shares = float(scores.probabilities.sum()), float(chances.sum())
             if stop > first + 1:
                 steps.append(Step(first, first + 1, glyph, span, costs + np.inf, np.inf, skips[first], scores.engine))
-            steps.append(Step(first, stop, glyph, span, costs, unknown, np.inf if stop > first + 1 else skips[first], scores.engine, *shares))
+            steps.append(
+                Step(
+                    first,
+                    stop,
+                    glyph,
+                    span,
+                    costs,
+                    unknown,
+                    np.inf if stop > first + 1 else skips[first],
+                    scores.engine,
+                    *shares,
+                )
+            )
         return steps
 
     def _opinion(self, glyph: Glyph, log_chances: Floats, *, worth_asking: bool) -> tuple[Scores, float]:
@@ -77,9 +94,13 @@ class SecondOpinion:
         abstains = max(_ABSTAINS * second[-1], _LEAST_SECOND, float(own @ self._needs_its_place))
         second[-1] *= 1 - _ABSTAINS
         together = mine**_OWN_SAY * ((1 - abstains) * second / (second.sum() + 1e-12) + abstains * mine) ** _SECOND_SAY
-        together = (1 - scores.recalled) * together / together.sum() + scores.recalled * np.bincount(self._shapes, theirs)
+        together = (1 - scores.recalled) * together / together.sum() + scores.recalled * np.bincount(
+            self._shapes, theirs
+        )
         within = (own + 1e-30) / np.bincount(self._shapes, own + 1e-30)[self._shapes]
-        return Scores((together[self._shapes] * within)[:-1], None, scores.engine, scores.recalled), min(1.0, 1 - theirs[-1] + float(own @ self._needs_its_place))
+        return Scores((together[self._shapes] * within)[:-1], None, scores.engine, scores.recalled), min(
+            1.0, 1 - theirs[-1] + float(own @ self._needs_its_place)
+        )
 
 
 def _past_overlaps(boxes: Floats, odds: Floats, first: int) -> int:

@@ -11,11 +11,11 @@ import numpy as np
 from recognizer.card.sheet import Sheet
 from recognizer.detect import design as detected
 from recognizer.detect.detector import load_detector
+from recognizer.detect.grid import grid_lines
 from recognizer.detect.line import TextLine, box_around
 from recognizer.detect.order import reading_order, slope_of
-from recognizer.detect.grid import grid_lines
-from recognizer.ink.components import weighted_quantile
 from recognizer.detect.tracing import trace_lines
+from recognizer.ink.components import weighted_quantile
 from recognizer.reading import Box
 from recognizer.recognize import design
 from recognizer.recognize.lattice import Step
@@ -28,7 +28,11 @@ MakeSteps = Callable[[Strip, Candidates, Progress], list[Step]]
 
 _OWN, _OTHERS = 0.35, 0.5  # character sizes from a line's core, within which a character is its own; or another's
 _AGAINST, _STRUCK_TOO = 0.45, 0.3  # a character so near a cancelled one is at least so likely to be cancelled too
-_SMALL, _FAINT, _LEGIBLE = 0.75, 0.4, 0.8  # beside the page's usual size and darkness; and the chance of a character's class
+_SMALL, _FAINT, _LEGIBLE = (
+    0.75,
+    0.4,
+    0.8,
+)  # beside the page's usual size and darkness; and the chance of a character's class
 
 
 @dataclass(frozen=True)
@@ -111,7 +115,9 @@ class Page:
             struck = self._struck(strip, found)
             gone = (struck > 0.5) & (found.chances > 0.5)
             boxes += [box_around(strip.places(box[::2], box[1::2])) for box in found.boxes[gone]]
-            gaps = np.maximum(found.boxes[:, None, 0] - found.boxes[gone, 2], found.boxes[gone, 0] - found.boxes[:, None, 2])
+            gaps = np.maximum(
+                found.boxes[:, None, 0] - found.boxes[gone, 2], found.boxes[gone, 0] - found.boxes[:, None, 2]
+            )
             struck = np.maximum(struck, _STRUCK_TOO * (gaps < _AGAINST * FINE_SIZE).any(axis=1))
             certainty *= 1 - float((struck * found.chances)[struck <= 0.5].max(initial=0))
             if (struck <= 0.5).any() and (steps := make_steps(strip, found[struck <= 0.5], self._on_progress)):
@@ -121,7 +127,9 @@ class Page:
 
     def _struck(self, strip: Strip, found: Candidates) -> Floats:
         """The chance that each candidate is struck out, by both networks."""
-        return chance_of((self.heatmaps.odds(detected.STRUCK, _centres(strip, found)) + 2 * found.outputs[:, design.STRUCK]) / 3)
+        return chance_of(
+            (self.heatmaps.odds(detected.STRUCK, _centres(strip, found)) + 2 * found.outputs[:, design.STRUCK]) / 3
+        )
 
     def _without_scraps(self, looks: list["Look"]) -> tuple[list["Look"], float]:
         """A small or faint line is a form's label if it is print, and shows through from the back if it is illegible."""
@@ -148,7 +156,9 @@ class Page:
         beyond = _from_core(line, centres)
         foreign = np.zeros(len(centres), bool)
         for other in looks if (beyond > _OWN).any() else ():
-            foreign |= (beyond > _OWN) & (_from_core(other.strip.line, centres) < np.minimum(beyond - 1e-6, _OTHERS + beyond / 2))
+            foreign |= (beyond > _OWN) & (
+                _from_core(other.strip.line, centres) < np.minimum(beyond - 1e-6, _OTHERS + beyond / 2)
+            )
         return found[~foreign]
 
 

@@ -89,14 +89,21 @@ class Recogniser:
         levels = quantised(flat[np.clip(top + HEIGHT, 0, len(flat) - HEIGHT) :][:HEIGHT])
         frames = self.forward(levels.T if strip.line.vertical else levels, vertical=strip.line.vertical)
         places = np.flatnonzero(frames[:, design.CENTRE] > _LEAST_ODDS)
-        frames, middles = frames[places], np.outer((places + 0.5) * FRAME, (1, 0, 1, 0)) + (top + HEIGHT / 2) * np.array([0, 1, 0, 1])
+        frames, middles = (
+            frames[places],
+            np.outer((places + 0.5) * FRAME, (1, 0, 1, 0)) + (top + HEIGHT / 2) * np.array([0, 1, 0, 1]),
+        )
         frames[:, design.BOX] = (middles + BOX_UNIT * frames[:, design.BOX]) / scale
         return frames
 
     def gathered(self, views: list[Floats]) -> Candidates:
         """Frames whose boxes nearly coincide, in any of the views, are averaged as one candidate."""
         frames, seen_in = np.vstack(views), np.repeat(np.arange(len(views)), [len(view) for view in views])
-        odds, starts, ends = frames[:, design.CENTRE], frames[:, design.BOX][:, 0] - _BLUR, frames[:, design.BOX][:, 2] + _BLUR
+        odds, starts, ends = (
+            frames[:, design.CENTRE],
+            frames[:, design.BOX][:, 0] - _BLUR,
+            frames[:, design.BOX][:, 2] + _BLUR,
+        )
         free, weights, merged = np.ones(len(frames), bool), chance_of(odds), []
         for best in np.argsort(-odds).tolist():
             if free[best]:

@@ -37,7 +37,13 @@ def pick_character(components: Components, engine: Engine, charset: Charset) -> 
 
     def cell(members: tuple[int, ...], looks: Floats, name: str) -> Cell:
         narrowed = charset.narrow(looks)
-        return Cell(Glyph(components.glyph(members), components.box(members)), narrowed, name, float(looks.sum()), float(narrowed.sum()))
+        return Cell(
+            Glyph(components.glyph(members), components.box(members)),
+            narrowed,
+            name,
+            float(looks.sum()),
+            float(narrowed.sum()),
+        )
 
     everything, classes = tuple(components.writing.tolist()), engine.classes
     as_it_is = engine.score(components.glyph(everything))

@@ -45,16 +45,23 @@ class Strip:
     def glyph(self, box: Floats) -> Glyph:
         """The strokes that lie mostly in a box, and its part of any that run on into a neighbour."""
         limits = np.tile(self.flat.shape[::-1], 2)
-        left, top, right, bottom = inner = np.rint(box + np.array([-1, -1, 1, 1]) * _SLACK).astype(int).clip((0, 0, 1, 1), limits - (1, 1, 0, 0))
+        left, top, right, bottom = inner = (
+            np.rint(box + np.array([-1, -1, 1, 1]) * _SLACK).astype(int).clip((0, 0, 1, 1), limits - (1, 1, 0, 0))
+        )
         x, y, *ends = (inner + np.array([-1, -1, 1, 1]) * _AROUND).clip(0, limits)
-        around, inside = self.flat[y : ends[1], x : ends[0]], np.s_[top - y : max(bottom, top + 1) - y, left - x : max(right, left + 1) - x]
+        around, inside = (
+            self.flat[y : ends[1], x : ends[0]],
+            np.s_[top - y : max(bottom, top + 1) - y, left - x : max(right, left + 1) - x],
+        )
         levels = self.levels(around, around[inside])
         count, labels = cv2.connectedComponents(levels)
         whole, within = (np.bincount(labels[part].ravel(), levels[part].ravel(), count) for part in (np.s_[:], inside))
         kept = np.zeros_like(levels)
         kept[inside] = (levels * (within > np.minimum(0.4 * whole, 0.12 * within.sum())).take(labels))[inside]
         kept |= levels * (within > 0.85 * whole).take(labels)
-        return self.cropped(kept if kept.any() else np.pad(np.ones_like(around[inside]), ((top - y, 0), (left - x, 0))), x, y)
+        return self.cropped(
+            kept if kept.any() else np.pad(np.ones_like(around[inside]), ((top - y, 0), (left - x, 0))), x, y
+        )
 
     def levels(self, flat: Grey, written: Grey) -> Levels:
         """Some of the strip as ink on bare paper, for the pen of its part `written`."""
@@ -77,7 +84,10 @@ def cut_strip(sheet: Sheet, line: TextLine) -> Strip:
     """Whatever lies beyond the paper is left bare."""
     zoom = FINE_SIZE / max(line.size, line.length / _MOST_LENGTH, 1)
     xs = np.arange(round(line.length * zoom + 2 * _MARGIN * FINE_SIZE)) + 0.5
-    middles, across = _places(line, zoom, xs, np.array(FINE_HEIGHT / 2)), line.across / zoom * (np.arange(FINE_HEIGHT) + 0.5 - FINE_HEIGHT / 2)
+    middles, across = (
+        _places(line, zoom, xs, np.array(FINE_HEIGHT / 2)),
+        line.across / zoom * (np.arange(FINE_HEIGHT) + 0.5 - FINE_HEIGHT / 2),
+    )
     x, y, width, height = box_around(np.add.outer(across[[0, -1]], middles))
     x, y = (int(np.clip(start, 0, side - 1)) for start, side in zip((x, y), sheet.grey.shape[::-1], strict=True))
     window = np.s_[y : y + height + 1, x : x + width + 1]
@@ -87,7 +97,11 @@ def cut_strip(sheet: Sheet, line: TextLine) -> Strip:
     map_y = np.add.outer((across.imag * shrunk[0]).astype("f4"), ((middles.imag - y) * shrunk[0] - 0.5).astype("f4"))
     method = cv2.INTER_CUBIC if zoom > 1.3 else cv2.INTER_LINEAR
     flat = flattened(cv2.remap(grey, map_x, map_y, method, borderMode=cv2.BORDER_REPLICATE), FINE_SIZE)
-    paper = np.ones_like(grey) if sheet.paper is None else cv2.resize(sheet.paper[window], grey.shape[::-1], interpolation=cv2.INTER_NEAREST)
+    paper = (
+        np.ones_like(grey)
+        if sheet.paper is None
+        else cv2.resize(sheet.paper[window], grey.shape[::-1], interpolation=cv2.INTER_NEAREST)
+    )
     on_paper = cv2.remap(paper, map_x, map_y, cv2.INTER_NEAREST)
     counts = cv2.calcHist([flat], [0], on_paper, [256], [0, 256]).ravel().cumsum()
     usual, lighter = counts.searchsorted(counts[-1] * np.array([0.6, 0.92])).tolist()

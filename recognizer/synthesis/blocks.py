@@ -46,7 +46,9 @@ class BlockWriter:
         pitch = max(rng.uniform(1.03, 1.5) if rng.random() < 0.6 else rng.uniform(1.4, 2.4), 1.75 * boxed)
         paths, lines = [], []
         for number, length in enumerate(lengths):
-            while not len((writing := self._scribe.write(self._text(length, rng), style, hands, rng, vertical=vertical)).chars):
+            while not len(
+                (writing := self._scribe.write(self._text(length, rng), style, hands, rng, vertical=vertical)).chars
+            ):
                 pass
             boxes, struck, own = writing.boxes, np.zeros(len(writing.chars), bool), [writing.path]
             first, last = np.sort(rng.integers(len(boxes), size=2)) if rng.random() < 0.5 else (0, len(boxes) - 1)
@@ -66,7 +68,11 @@ class BlockWriter:
         chances = rng.random(9)
         if chances[0] < (0.2 if length < 9 else 0.04):
             line = lines[rng.integers(len(lines))] if lines else None
-            x, y = (line.boxes[-1 if length < 14 else rng.integers(len(line.boxes)), 2], line.middle) if line else (4.0, 0.0)
+            x, y = (
+                (line.boxes[-1 if length < 14 else rng.integers(len(line.boxes)), 2], line.middle)
+                if line
+                else (4.0, 0.0)
+            )
             seals.append((x + rng.uniform(-0.2, 0.9), y + rng.normal(0, 0.25), rng.uniform(0.38, 0.8)))
             name = self._scribe.write(self._text(2, rng), style, hands, rng, vertical=True)
             paths += [markings.seal(name, *seals[0], rng)] if len(name.chars) else []

@@ -113,7 +113,13 @@ class Scribe:
 
 def _traits(char: str) -> tuple[int, int, int, int, bool]:
     """A character's script, the one whose glyphs it takes, its base and voicing mark, and whether a column turns it."""
-    scripts = (HIRAGANA, _HIRAGANA), (KANA + "ヴー", _KATAKANA), (SMALL_KANA, _SMALL), (LATIN, _LETTER), (DIGITS, _DIGIT)
+    scripts = (
+        (HIRAGANA, _HIRAGANA),
+        (KANA + "ヴー", _KATAKANA),
+        (SMALL_KANA, _SMALL),
+        (LATIN, _LETTER),
+        (DIGITS, _DIGIT),
+    )
     script = next((kind for chars, kind in (*scripts, (STOPS + "・", _DOT), (PUNCTUATION, _SIGN)) if char in chars), 0)
     base, mark = split_mark(char) if script in (_HIRAGANA, _KATAKANA) else (char, "")
     own = shape_of(char) if script == _SMALL else char
@@ -144,18 +150,26 @@ def _write(
         across = (forms[char, 1] + forms[char, 3]) / 2
         if vertical:
             turned = traits[char, 4]
-            glyph[:, 0], glyph[:, 1] = (glyph[:, 0].copy(), -glyph[:, 1]) if turned else (glyph[:, 1].copy(), glyph[:, 0].copy())
+            glyph[:, 0], glyph[:, 1] = (
+                (glyph[:, 0].copy(), -glyph[:, 1]) if turned else (glyph[:, 1].copy(), glyph[:, 0].copy())
+            )
             across = -across if turned else rng.uniform(0.3, 1.1) * max(across, 0) * (script in (_SMALL, _DOT))
         elif script != _KANJI:
             size = style.letter_size if script in (_LETTER, _DIGIT) else min(style.kana_size, 1)
-            across = across * size + 0.45 * style.sinking * (1 - size) - 0.1 * style.haste * rng.random() * (script == _SMALL)
+            across = (
+                across * size
+                + 0.45 * style.sinking * (1 - size)
+                - 0.1 * style.haste * rng.random() * (script == _SMALL)
+            )
         left, right = glyph[:, 0].min(), glyph[:, 0].max()
         gap = style.gap + rng.normal(0, 0.02 + 0.18 * abs(style.gap) + 0.04) * style.haste
         if script in (_LETTER, _DIGIT) and before == script and not vertical:
             gap = 0.5 * gap + (0.04 if script == _DIGIT else 0.01) + style.radius
         gap = max(gap, -0.2 * (right - left)) + max(0, 0.22 - (right - left)) * rng.uniform(0.1, 0.8)
         start = along + ((style.pitch - (right - left)) / 2 + rng.normal(0, 0.05) if style.pitch else gap)
-        along = along + style.pitch if style.pitch else start + right - left + max(0, 0.25 - right + left) * rng.random()
+        along = (
+            along + style.pitch if style.pitch else start + right - left + max(0, 0.25 - right + left) * rng.random()
+        )
         drift = 0.7 * drift + rng.normal(0, 0.028) * style.haste
         glyph[:, 0] += start - left
         glyph[:, 1] += across + drift + rng.normal(0, 0.035) * style.haste
@@ -184,7 +198,12 @@ def _character(
     """Upright, about its centre, at its size, and with pressure in place of radius."""
     script, own, base, mark = traits[char, 0], traits[char, 1], traits[char, 2], traits[char, 3]
     composed = mark >= 0 and style.haste > 0 and rng.random() < 0.65
-    if script == _DOT and before == _DIGIT and forms[char, 2] - forms[char, 0] < 0.1 and rng.random() < 0.45 * style.haste:
+    if (
+        script == _DOT
+        and before == _DIGIT
+        and forms[char, 2] - forms[char, 0] < 0.1
+        and rng.random() < 0.45 * style.haste
+    ):
         own = _COMMA  # a number's point or comma, written like 、
     glyph = _bent(base if composed else own, bank, hands, style.haste, style.parting * (script < _LETTER), rng)
     if len(glyph) < 2:
@@ -202,7 +221,9 @@ def _character(
     elif script == _DOT:
         size = max(size, 0.08) * np.exp(rng.normal(0.1, 0.25) * style.haste) * (1.6 if own != char else 1)
     else:
-        size *= style.letter_size * (min(tall / max(np.ptp(glyph[:, 1]), 0.1) / max(wide, tall), 1.3) if script == _LETTER else 1)
+        size *= style.letter_size * (
+            min(tall / max(np.ptp(glyph[:, 1]), 0.1) / max(wide, tall), 1.3) if script == _LETTER else 1
+        )
     glyph[:, 0] *= size * width
     glyph[:, 1] *= size
     if composed:
@@ -227,7 +248,9 @@ def _beside(base: Floats, mark: Floats, style: Style, rng: Generator) -> Floats:
 
 
 @kernel
-def _bent(char: int, bank: tuple[Ints, Ints, Ints], hands: Floats, haste: float, parting: float, rng: Generator) -> Floats:
+def _bent(
+    char: int, bank: tuple[Ints, Ints, Ints], hands: Floats, haste: float, parting: float, rng: Generator
+) -> Floats:
     """One of a character's glyphs, with its parts moved and the whole unevenly stretched."""
     points, starts, firsts = bank
     own = firsts[char * len(hands) : (char + 1) * len(hands) + 1]
@@ -285,5 +308,7 @@ def _ink(glyph: Floats, style: Style, rng: Generator) -> None:
             continue
         pressure = min(glyph[n, 2], 2.0)
         heading = np.arctan2(glyph[n, 1] - glyph[n - 1, 1], glyph[n, 0] - glyph[n - 1, 0]) if style.chisel else 0.0
-        glyph[n, 2] = radius * weight * pressure**style.swell * (1 + style.chisel * np.cos(2 * (heading - style.nib_angle)))
+        glyph[n, 2] = (
+            radius * weight * pressure**style.swell * (1 + style.chisel * np.cos(2 * (heading - style.nib_angle)))
+        )
         glyph[n, 3] = own * stroke * min(pressure, 1) ** (2 * style.fading)

@@ -15,7 +15,14 @@ def stroke(xs: Floats | list[float], ys: Floats | list[float], radius: float, da
     return path
 
 
-def segments(x0: Floats | float, y0: Floats | float, x1: Floats | float, y1: Floats | float, radius: Floats | float, darkness: Floats | float) -> Floats:
+def segments(
+    x0: Floats | float,
+    y0: Floats | float,
+    x1: Floats | float,
+    y1: Floats | float,
+    radius: Floats | float,
+    darkness: Floats | float,
+) -> Floats:
     """Straight strokes, from arrays that broadcast."""
     columns = np.broadcast_arrays(*(np.asarray(values) for values in (x0, y0, 0, darkness, x1, y1, radius, darkness)))
     return np.stack(columns, axis=-1).reshape(-1, 4)
@@ -40,7 +47,9 @@ def rulings(first: float, pitch: float, rng: Generator) -> Floats:
 
 def cells(length: float, pitch: float, rng: Generator) -> Floats:
     """A printed box for each character, or a comb, and perhaps some left empty."""
-    xs = pitch * np.arange(-rng.integers(3) * (rng.random() < 0.2), round(length / pitch) + rng.integers(4) * (rng.random() < 0.4))
+    xs = pitch * np.arange(
+        -rng.integers(3) * (rng.random() < 0.2), round(length / pitch) + rng.integers(4) * (rng.random() < 0.4)
+    )
     half, inset = rng.uniform(0.5, 0.9), rng.uniform(0.04, 0.12) * (rng.random() < 0.4)
     radius, darkness = rng.uniform(0.008, 0.04), rng.uniform(0.25, 1.4)
     top = -half if rng.random() < 0.85 else half * rng.uniform(0.2, 0.7)
@@ -62,12 +71,21 @@ def frame(left: float, top: float, right: float, bottom: float, style: Style, rn
         return stroke(xs, ys, rng.uniform(0.008, 0.05), rng.uniform(0.3, 1.1))
     angles = rng.uniform(0, 6.3) + np.linspace(0, rng.uniform(5.5, 6.8), 40)
     xs, ys = (np.sign(wave) * abs(wave) ** 0.6 + _wobble(40, 0.03, rng) for wave in (np.cos(angles), np.sin(angles)))
-    return stroke((left + right + xs * (right - left + 0.3)) / 2, (top + bottom + ys * (bottom - top + 0.1)) / 2, style.radius, rng.uniform(0.5, 1))
+    return stroke(
+        (left + right + xs * (right - left + 0.3)) / 2,
+        (top + bottom + ys * (bottom - top + 0.1)) / 2,
+        style.radius,
+        rng.uniform(0.5, 1),
+    )
 
 
 def underline(left: float, right: float, style: Style, rng: Generator) -> Floats:
     xs = np.linspace(left - rng.uniform(-0.2, 0.7), right + rng.uniform(-0.2, 0.7), 48)
-    ys = rng.uniform(0.36, 0.75) + _wobble(48, 0.04, rng) + (rng.random() < 0.15) * 0.06 * np.sin(xs * rng.uniform(9, 18))
+    ys = (
+        rng.uniform(0.36, 0.75)
+        + _wobble(48, 0.04, rng)
+        + (rng.random() < 0.15) * 0.06 * np.sin(xs * rng.uniform(9, 18))
+    )
     path = stroke(xs, ys, style.radius * rng.uniform(0.5, 1.3), rng.uniform(0.5, 1.1))
     return np.vstack([path, path + np.array([0, 0.13, 0, 0])]) if rng.random() < 0.12 else path
 
@@ -109,7 +127,9 @@ def specks(length: float, rng: Generator) -> Floats:
     count = round(600 ** rng.random())
     xs, ys = rng.uniform(-3, length + 3, count), rng.uniform(-3, 3, count)
     dx, dy = rng.normal(0, 0.003 * 22 ** rng.random(), (2, count))
-    return segments(xs, ys, xs + dx, ys + dy, rng.uniform(0.005, 0.02, count), rng.uniform(0.1, rng.uniform(0.4, 1), count))
+    return segments(
+        xs, ys, xs + dx, ys + dy, rng.uniform(0.005, 0.02, count), rng.uniform(0.1, rng.uniform(0.4, 1), count)
+    )
 
 
 def stray_stroke(length: float, style: Style, rng: Generator) -> Floats:

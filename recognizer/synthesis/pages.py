@@ -47,7 +47,11 @@ def synthetic_page(writer: BlockWriter, side: int, rng: Generator) -> Page:
     """Up to four blocks of writing, on a note or a page that may lie on a desk."""
     ink, truth = np.zeros((side, side), np.float32), np.zeros((COVERED + 1, side // CELL, side // CELL), np.float32)
     size = USUAL_SIZE * np.exp(rng.normal(0, 0.35) if rng.random() < 0.6 else rng.uniform(-1.7, 1.9))
-    angle = rng.normal(0, 0.05) if (tilted := rng.random()) < 0.68 else rng.uniform(-0.5, 0.5) * (1 if tilted < 0.93 else 3.2)
+    angle = (
+        rng.normal(0, 0.05)
+        if (tilted := rng.random()) < 0.68
+        else rng.uniform(-0.5, 0.5) * (1 if tilted < 0.93 else 3.2)
+    )
     angle += np.pi / 2 * rng.integers(4) * (rng.random() < 0.15)
     taken, outlines, is_blank = np.zeros((side, side), np.uint8), [], rng.random() < 0.08
     for number in range(1 if is_blank else rng.choice([1, 1, 1, 2, 3, 4])):
@@ -85,17 +89,23 @@ def _lengths(room: float, rng: Generator) -> list[int]:
     return [longest if rng.random() < 0.6 else int(rng.integers(1, longest + 1)) for _ in range(count)]
 
 
-def _placed(block: Block, size: float, angle: float, taken: Grey, rng: Generator, *, vertical: bool) -> tuple[_Placing, Floats] | None:
+def _placed(
+    block: Block, size: float, angle: float, taken: Grey, rng: Generator, *, vertical: bool
+) -> tuple[_Placing, Floats] | None:
     """A place for a block that is clear of the others, and its outline there."""
     boxes = np.vstack([line.boxes for line in block.lines]) if block.lines else np.array([[0, -0.5, 6, 0.5]])
     (left, top), (right, bottom), side = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0), len(taken)
     corners = np.array([(left, top), (right, top), (right, bottom), (left, bottom)])
     angle += rng.normal(0, 0.02)
-    matrix = size * np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])[:: -1 if vertical else 1]
+    matrix = (
+        size * np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])[:: -1 if vertical else 1]
+    )
     spare = abs(side - np.ptp(corners @ matrix, axis=0)) / 2 + 2
     for _ in range(5):
         bend = np.append(rng.normal(0, 0.09 * size, 2), rng.uniform(0, 6.3, 2))
-        placing = _Placing(matrix, corners.mean(axis=0), side / 2 + rng.uniform(-spare, spare), rng.normal(0, 0.07 / side, 2), bend)
+        placing = _Placing(
+            matrix, corners.mean(axis=0), side / 2 + rng.uniform(-spare, spare), rng.normal(0, 0.07 / side, 2), bend
+        )
         outline, own = placing(corners), np.zeros_like(taken)
         cv2.fillConvexPoly(own, outline.astype(np.int32), (1,))
         if not (own & taken).any():
@@ -143,7 +153,9 @@ def _lay_on_a_desk(scene: Floats, written: Floats, size: float, rng: Generator) 
     centre, sides, angle = cv2.minAreaRect(written.astype(np.float32))
     sides = np.add(sides, size * rng.uniform(0.3, 5, 2)).tolist()
     corners = cv2.boxPoints((centre, sides, angle + rng.normal(0, 2))) + rng.normal(0, 0.08 * size, (4, 2))
-    desk = rng.uniform(0.15, 1.3) * (1 + 0.25 * rng.random() ** 2 * texture(scene.shape, rng) + 0.05 * rng.random() * texture(scene.shape, rng))
+    desk = rng.uniform(0.15, 1.3) * (
+        1 + 0.25 * rng.random() ** 2 * texture(scene.shape, rng) + 0.05 * rng.random() * texture(scene.shape, rng)
+    )
     for _ in range(rng.integers(7) * (rng.random() < 0.6)):
         shape = (rng.uniform(0, len(scene), 2) + rng.normal(0, rng.uniform(4, 50), (4, 2))).astype(np.int32)
         if rng.random() < 0.6:

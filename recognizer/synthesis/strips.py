@@ -43,10 +43,14 @@ def synthetic_strip(writer: BlockWriter, length: int, rng: Generator, *, vertica
 
     def placed(xs: Floats, ys: Floats) -> tuple[Floats, Floats]:
         xs, ys = start + xs * scale, (ys - line.middle) * scale
-        return xs + turn * ys, middle + ys + tilt * (xs - length / 2).clip(-length, length) + sway * np.sin(xs / 45 + phase)
+        return xs + turn * ys, middle + ys + tilt * (xs - length / 2).clip(-length, length) + sway * np.sin(
+            xs / 45 + phase
+        )
 
     ink = np.zeros((HEIGHT, length), np.float32)
-    draw(ink, np.column_stack([*placed(block.path[:, 0], block.path[:, 1]), block.path[:, 2] * scale, block.path[:, 3]]))
+    draw(
+        ink, np.column_stack([*placed(block.path[:, 0], block.path[:, 1]), block.path[:, 2] * scale, block.path[:, 3]])
+    )
     centres = np.column_stack(placed(*((line.boxes[:, :2] + line.boxes[:, 2:]) / 2).T))
     halves = (line.boxes[:, 2:] - line.boxes[:, :2]) * scale / 2
     boxes = np.hstack([centres - halves, centres + halves])
@@ -60,7 +64,13 @@ def synthetic_strip(writer: BlockWriter, length: int, rng: Generator, *, vertica
         flat[beyond] = 255
     levels = quantised(flat)
     # A turn or a mirror is a reversal along the strip, across it, or both. An odd turn began in the other direction.
-    along, across = {0: (0, 0), 1: (vertical, not vertical), 2: (1, 1), 3: (not vertical, vertical), 4: (not vertical, vertical)}[pose]
+    along, across = {
+        0: (0, 0),
+        1: (vertical, not vertical),
+        2: (1, 1),
+        3: (not vertical, vertical),
+        4: (not vertical, vertical),
+    }[pose]
     if along:
         levels, boxes[:, [2, 0]] = levels[:, ::-1], length - boxes[:, [0, 2]]
     if across:

@@ -19,7 +19,7 @@ from recognizer.engines.network.adapted import with_embeddings
 from recognizer.engines.network.forward import load_network
 from recognizer.engines.shape_engine import ShapeEngine
 from recognizer.engines.taught import Taught
-from recognizer.errors import DataError
+from recognizer.errors import DataError, Message
 from recognizer.recognize.lattice import Layout, Step
 from recognizer.recognize.opinions import SecondOpinion
 from recognizer.recognize.page import LineNetworks, Page, Progress
@@ -40,7 +40,11 @@ def lesson_text(typed: str) -> str:
     """The characters to be taught, without spaces."""
     text = "".join(as_typed(typed).split())
     if not text or not text.isprintable() or any(unicodedata.category(char).startswith("M") for char in text):
-        raise DataError(f"cannot teach {typed!r}: expected characters that each stand by themselves")
+        raise DataError(
+            Message(
+                "cannot_teach", "cannot teach {text!r}: expected characters that each stand by themselves", text=typed
+            )
+        )
     return text
 
 
@@ -82,15 +86,17 @@ class Teacher:
             analysis = self._right_way_up(picture, page, text)
             unprompted = self._read(picture, page, analysis.turns, "")
         if not (glyphs := [cell.glyph for cell in analysis.layout.cells]):
-            raise DataError("found no writing")
+            raise DataError(Message("no_writing", "found no writing"))
         if len(glyphs) != len(text):
             raise miscounted(self._cut(analysis), text)
         if fault := disqualifying_fault(analysis):
-            raise DataError(f"the writing cannot be learned from: {fault}")
+            raise DataError(Message("cannot_learn", "the writing cannot be learned from: {fault}", fault=fault))
         cut = self._cut(analysis, text)
         if (error := misfit(cut, self._cut(unprompted), single=single)) and not (insist and error.can_insist):
             raise error
-        return with_embeddings(self._network, [Taught(char, glyph.levels) for char, glyph in zip(text, glyphs, strict=True)]), cut
+        return with_embeddings(
+            self._network, [Taught(char, glyph.levels) for char, glyph in zip(text, glyphs, strict=True)]
+        ), cut
 
     def _crop(self, picture: Picture) -> Analysis:
         components, brightness = character_ink(sheet := whole_sheet(picture))
@@ -102,7 +108,10 @@ class Teacher:
 
         def make_steps(strip: Strip, found: Candidates, on_progress: Progress) -> list[Step]:
             if len(text) == 1 and len(likely := found.boxes[found.chances >= min(0.5, found.chances.max())]):
-                found = replace(found[found.chances.argmax()[None]], boxes=np.hstack([likely.min(axis=0)[:2], likely.max(axis=0)[2:]])[None])
+                found = replace(
+                    found[found.chances.argmax()[None]],
+                    boxes=np.hstack([likely.min(axis=0)[:2], likely.max(axis=0)[2:]])[None],
+                )
             steps = self._opinion.steps(strip, found, on_progress)
             return [_told(step, text) for step in steps] if text else steps
 

@@ -43,7 +43,9 @@ class Analysis:
     @property
     def rotation(self) -> int:
         """How far the writing is turned in the source, in whole degrees clockwise."""
-        slope = np.angle(slope_of([line for line in self.lines if not line.lone], self.turns) / 1j**self.turns, deg=True)
+        slope = np.angle(
+            slope_of([line for line in self.lines if not line.lone], self.turns) / 1j**self.turns, deg=True
+        )
         return round(self.sheet.rotation + 90 * self.turns + slope * (abs(slope) > _LEVEL)) % 360
 
 

@@ -32,7 +32,9 @@ def disqualifying_fault(analysis: Analysis) -> str | None:
         return None
     if not sheet.alone:
         return "two cards"
-    edges = np.array([(x, y, x + width, y + height) for x, y, width, height in (c.glyph.box for c in analysis.layout.cells)])
+    edges = np.array(
+        [(x, y, x + width, y + height) for x, y, width, height in (c.glyph.box for c in analysis.layout.cells)]
+    )
     (left, top), (right, bottom) = edges[:, :2].min(axis=0).clip(0).tolist(), edges[:, 2:].max(axis=0).tolist()
     writing = Box(left, top, right - left, bottom - top)
     # In a tight crop the strokes wall off patches of paper, which are no covers.

@@ -55,7 +55,10 @@ class Judge:
             return Reading(status="empty", reason=dark)
 
         characters = tuple(self.character(cell, analysis.sheet) for cell in cells)
-        fault, certainty = disqualifying_fault(analysis), analysis.layout.certainty * cancelled.certainty * cancelled.complete
+        fault, certainty = (
+            disqualifying_fault(analysis),
+            analysis.layout.certainty * cancelled.certainty * cancelled.complete,
+        )
         if not fault and self.language.pattern and analysis.layout.certainty == 0:
             fault = "not the pattern"  # whatever the thresholds
         least = _SMALL_FORM * analysis.size
@@ -67,7 +70,9 @@ class Judge:
         for line in analysis.layout.lines:
             own = tuple(islice(remaining, len(line)))
             confidence = certainty * math.prod(character.confidence for character in own)
-            box = box_around(np.array([(complex(x, y), complex(x + w, y + h)) for x, y, w, h in (each.box for each in own)]))
+            box = box_around(
+                np.array([(complex(x, y), complex(x + w, y + h)) for x, y, w, h in (each.box for each in own)])
+            )
             is_clear, text = not fault and self._is_clear(own, confidence), "".join(each.char for each in own)
             lines.append(Line(text=text, box=box, confidence=confidence, status="ok" if is_clear else "unsure"))
 

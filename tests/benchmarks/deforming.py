@@ -12,14 +12,14 @@ import numpy as np
 
 from recognizer import Reader
 from recognizer.alphabet.classes import KANJI, shape_of
+from recognizer.engines.network.forward import load_network
+from recognizer.engines.square import square_of
 from recognizer.papers.deform.classifier import BENT, DEFORMATIONS, DeformingClassifier
 from recognizer.papers.deform.template import planes_of, sampled_template, similarity
 from recognizer.papers.direction.classifier import load_direction, load_tree
 from recognizer.papers.direction.features import direction_features
 from recognizer.papers.direction.tree import THRESHOLD, TREE_FEATURES, unit
-from recognizer.engines.network.forward import load_network
 from recognizer.papers.slant import estimate_slant, shear
-from recognizer.engines.square import square_of
 from recognizer.synthesis.shapes import crop
 from recognizer.synthesis.text_writer import TextWriter
 from recognizer.training.corpus import glyph_of

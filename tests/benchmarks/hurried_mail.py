@@ -8,15 +8,15 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+from recognizer.layout.page import directions
 
 from device.demo.mail import write_postcard
 from device.demo.scenes import Placed, Stage, on_paper
 from recognizer import Reader
 from recognizer.alphabet.charset import Charset
 from recognizer.alphabet.classes import CLASSES, KANJI
-from recognizer.ink.components import find_components
 from recognizer.decode.page_text import LIST_MARGIN
-from recognizer.layout.page import directions
+from recognizer.ink.components import find_components
 from recognizer.papers.rank import RankScorer
 from recognizer.synthesis.quick_pen import write_quickly
 from recognizer.training.stroke_models import stroke_models

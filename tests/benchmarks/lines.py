@@ -7,14 +7,14 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from recognizer.synthesis.lines import Style, photograph_line, write_line
+from recognizer.training.line_corpus import LineWriter
 
 from recognizer import Reader
 from recognizer.alphabet.kana import fold_twins
 from recognizer.papers.slant import LEAST_CHARACTERS, estimate_slant
-from recognizer.synthesis.lines import Style, photograph_line, write_line
 from recognizer.synthesis.shapes import on_canvas, warp
 from recognizer.synthesis.wild_pen import WildHand
-from recognizer.training.line_corpus import LineWriter
 from recognizer.training.sources import gather
 from tests.benchmarks.deforming import Levelled
 from tests.benchmarks.hands import check_fonts

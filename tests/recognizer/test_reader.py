@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from recognizer.modes.way_up.poses import GLYPHS, TURNS
 
 import recognizer
 from recognizer import OptionError, Reader
 from recognizer.alphabet.kana import KANA, fold_twins
-from recognizer.modes.way_up.poses import GLYPHS, TURNS
 from tests.support import blotches, crop, photo
 
 

@@ -73,7 +73,9 @@ class WithLessons(Wrapper):
     def score(self, glyph: Levels) -> Scores:
         scores, (*log_odds, likeness) = self._engine.score(glyph), self._network.before_and_after(square_of(glyph))
         before, after = (self._adapted.weighed(np.asarray(each)) for each in log_odds)
-        recalled = min(1.0, max(2 * float((after - before).max()), (likeness - _SAME_HAND[0]) / np.ptp(_SAME_HAND), 0.0))
+        recalled = min(
+            1.0, max(2 * float((after - before).max()), (likeness - _SAME_HAND[0]) / np.ptp(_SAME_HAND), 0.0)
+        )
         probabilities = recalled * after
         probabilities[: len(scores.probabilities)] += (1 - recalled) * scores.probabilities
         return Scores(probabilities, None, "network" if recalled > 0.5 else scores.engine, recalled)

@@ -16,7 +16,10 @@ class Network:
 
     def __init__(self, tables: Tables, design: Design = TEXT_NETWORK) -> None:
         self.shapes, self.shares = table_text(tables["shapes"]), tables["shares"].reshape(-1)
-        dense = Layer(design.flat, design.embedding, 1, linear=True), Layer(design.embedding, len(self.shares), 1, linear=True)
+        dense = (
+            Layer(design.flat, design.embedding, 1, linear=True),
+            Layer(design.embedding, len(self.shares), 1, linear=True),
+        )
         self._layers = stored_layers(tables, (*design.layers, *dense))
         if len(self.shares) != len(self.shapes) + 1:
             raise ValueError("its layers do not fit together")

@@ -52,20 +52,26 @@ class MarksMode(Mode):
         sheet, engine = find_sheet(picture), parts.engine
         components, in_any_ink = self._ink(picture, sheet)
         upright = self._find(components, engine)
-        unread = Analysis(picture, sheet, float(np.median(sheet.grey[::8, ::8])), Layout([]), bool(len(components.writing)))
+        unread = Analysis(
+            picture, sheet, float(np.median(sheet.grey[::8, ::8])), Layout([]), bool(len(components.writing))
+        )
 
         def read(turns: int) -> Trace:
             on_progress()
             turned = components.turned(turns)
             found = self._find(turned, engine) if turns else upright
             plain = len(found.notes) + len(found.tangles) <= len(found.marks) / 3
-            return self._judged(replace(unread, turns=turns), turned, found if plain or not in_any_ink else Findings(), parts)
+            return self._judged(
+                replace(unread, turns=turns), turned, found if plain or not in_any_ink else Findings(), parts
+            )
 
         evidence = np.zeros(2 * TURNS)
         if upright.marks or upright.tangles:
             marked = grown(components.mask(np.setdiff1d(components.writing, upright.notes)), 7)
             bare = cv2.morphologyEx(sheet.grey, cv2.MORPH_CLOSE, square(15))
-            evidence = weigh_by_writing(Page(replace(sheet, grey=np.where(marked, bare, sheet.grey)), parts.networks, on_progress))
+            evidence = weigh_by_writing(
+                Page(replace(sheet, grey=np.where(marked, bare, sheet.grey)), parts.networks, on_progress)
+            )
             if shares_of(evidence + log_priors(self._orientation)).max() < _SETTLED:
                 evidence += weigh_by_marks(upright, self._similarity)
         return Turns(read, parts.judge, self._orientation).best(evidence)

@@ -20,8 +20,6 @@ def without_rulings(levels: Levels) -> Levels:
     return levels
 
 
-
-
 def _without_level_lines(levels: Levels) -> Levels:
     least = max(_LEAST_LENGTH, _LEAST_SPAN * levels.shape[1])
     if np.count_nonzero(levels.max(axis=0)) < 0.8 * least:

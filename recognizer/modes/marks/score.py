@@ -50,7 +50,10 @@ class Tally:
 def read_notes(components: Components, labels: list[int], parts: Parts) -> list[Note]:
     """The largest of the notes, tallest first. Each is read as a row, alone on bare paper."""
     groups, classes = clusters(components, np.array(labels), _ONE_NOTE) if labels else [], parts.engine.classes
-    opinion, notes = SecondOpinion(parts.engine, parts.networks.recogniser.shares, charset_of("digits,点,/", classes)), []
+    opinion, notes = (
+        SecondOpinion(parts.engine, parts.networks.recogniser.shares, charset_of("digits,点,/", classes)),
+        [],
+    )
     for members in sorted(groups, key=lambda some: -components.box(some).height)[:_MOST_NOTES]:
         box, paper = components.box(members), 255 - components.glyph(members) * np.uint8(255 // FULL_INK)
         line = TextLine.straight(0.5j * box.height, box.width + 0.5j * box.height, box.height)

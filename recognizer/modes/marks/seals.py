@@ -14,10 +14,16 @@ def without_seals(levels: Levels, names: Mask) -> Levels:
     """The ink of one colour, less its seals. `names` also has the ink that is too fine to reach any level."""
     for outline in cv2.findContours(grown(levels > 0, 3), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0]:
         hull, (x, y, width, height) = cv2.convexHull(outline), cv2.boundingRect(outline)
-        if min(width, height) < _LEAST_SIDE or max(width, height) > _LONGEST * min(width, height) or not _is_exact(outline):
+        if (
+            min(width, height) < _LEAST_SIDE
+            or max(width, height) > _LONGEST * min(width, height)
+            or not _is_exact(outline)
+        ):
             continue
         inner = np.rint(hull.mean(axis=0) + _INSIDE * (hull - hull.mean(axis=0)) - (x, y)).astype(np.int32)
-        name = names[y : y + height, x : x + width][cv2.fillConvexPoly(np.zeros((height, width), np.uint8), inner, (1,)) != 0]
+        name = names[y : y + height, x : x + width][
+            cv2.fillConvexPoly(np.zeros((height, width), np.uint8), inner, (1,)) != 0
+        ]
         if np.mean(name != 0) > _NAME:
             levels = cv2.fillConvexPoly(levels.copy(), hull, (0,))
     return levels
@@ -27,7 +33,9 @@ def _is_exact(outline: Ints) -> bool:
     hull = cv2.convexHull(outline).astype(np.float32)
     centre, sides, angle = cv2.fitEllipse(outline)
     turns = np.linspace(0, 2 * np.pi, 48, endpoint=False)
-    oval = complex(*centre) + (sides[0] * np.cos(turns) + 1j * sides[1] * np.sin(turns)) / 2 * np.exp(1j * np.radians(angle))
+    oval = complex(*centre) + (sides[0] * np.cos(turns) + 1j * sides[1] * np.sin(turns)) / 2 * np.exp(
+        1j * np.radians(angle)
+    )
     for shape in (np.column_stack([oval.real, oval.imag]).astype(np.float32), cv2.boxPoints(cv2.minAreaRect(hull))):
         shared = cv2.intersectConvexConvex(hull, shape)[0]
         if shared > _EXACT * (cv2.contourArea(hull) + cv2.contourArea(shape) - shared):

@@ -51,7 +51,9 @@ def read_front(sheet: Sheet, parts: Parts, lexicon: Lexicon, on_progress: Progre
         fronts.append(_with_address(front, lexicon))
         if (address := fronts[-1].address) and address.guesses[0].sound and address.guesses[0].place.town:
             return fronts[-1]
-    return max(fronts, key=lambda front: (front.address.guesses[0].gain if front.address else 0, front.code is not None))
+    return max(
+        fronts, key=lambda front: (front.address.guesses[0].gain if front.address else 0, front.code is not None)
+    )
 
 
 def _without(sheet: Sheet, boxes: CodeBoxes) -> Sheet:
@@ -68,13 +70,24 @@ def _struck_places(page: Page, sheet: Sheet, boxes: CodeBoxes) -> list[int]:
 
 def _with_address(front: Front, lexicon: Lexicon) -> Front:
     least = _SENDERS * max((each.line.size for each in front.lattices if each.length > 2.5), default=0)
-    ranked = sorted((found for found in find_addresses(front.lattices, lexicon) if found.size >= least), key=lambda found: -found.size)
-    codes = [] if front.code else [(found, each) for each in front.lattices if (found := free_code(front.page.sheet, each))]
+    ranked = sorted(
+        (found for found in find_addresses(front.lattices, lexicon) if found.size >= least),
+        key=lambda found: -found.size,
+    )
+    codes = (
+        [] if front.code else [(found, each) for each in front.lattices if (found := free_code(front.page.sheet, each))]
+    )
     if ranked:
         rivals = [other for other in ranked[1:] if other.size > _ALIKE * ranked[0].size]
         front = replace(front, address=ranked[0], rival=next(iter(rivals), None))
-        codes = [(found, each) for found, each in codes if min(ranked, key=lambda a: _apart(a.lattice.line, each.line)) is ranked[0]]
-    return replace(front, code=front.code or max((found for found, _ in codes), key=lambda found: found.size, default=None))
+        codes = [
+            (found, each)
+            for found, each in codes
+            if min(ranked, key=lambda a: _apart(a.lattice.line, each.line)) is ranked[0]
+        ]
+    return replace(
+        front, code=front.code or max((found for found, _ in codes), key=lambda found: found.size, default=None)
+    )
 
 
 def _apart(first: TextLine, second: TextLine) -> float:

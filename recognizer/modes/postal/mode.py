@@ -12,7 +12,8 @@ from recognizer.card.polarity import find_dark_on_light
 from recognizer.decode.best_text import best_text
 from recognizer.decode.priors import text_prior
 from recognizer.decode.trie import UNREAD
-from recognizer.errors import DictionaryError
+from recognizer.errors import DictionaryError, Message
+from recognizer.io.tables.words import read_words
 from recognizer.modes.postal.address import STREET_CLASSES, Address, Guess
 from recognizer.modes.postal.check import Destination, destination
 from recognizer.modes.postal.code import Code
@@ -24,7 +25,6 @@ from recognizer.options import Options
 from recognizer.reading import Character, Reading
 from recognizer.recognize.lattice import Cell, Layout, Step
 from recognizer.recognize.page import Progress
-from recognizer.tables.words import read_words
 from recognizer.verdict.analysis import Analysis, Trace
 from recognizer.verdict.faults import DARK_PAPER, disqualifying_fault
 from recognizer.verdict.judge import STRUCK_OUT
@@ -55,9 +55,15 @@ class PostalMode(Mode):
             towns = {entry.town for entry in entries}
             address = entries[0].prefecture + entries[0].city + (towns.pop() if len(towns) == 1 else "")
 
-        layout, heatmaps, lines = Layout([cells] if cells else []), front.page.heatmaps, [each.line for each in front.lattices]
+        layout, heatmaps, lines = (
+            Layout([cells] if cells else []),
+            front.page.heatmaps,
+            [each.line for each in front.lattices],
+        )
         has_ink = bool(lines or front.page.is_texture or front.cancelled.boxes)
-        analysis = Analysis(picture, sheet, heatmaps.brightness, layout, has_ink, False, front.turns, lines, heatmaps, front.cancelled)
+        analysis = Analysis(
+            picture, sheet, heatmaps.brightness, layout, has_ink, False, front.turns, lines, heatmaps, front.cancelled
+        )
         reason = self._objection(front, analysis, found, address, judge.min_confidence)
         struck_size = max((max(box[2:]) for box in front.cancelled.boxes), default=0)
         is_corrected = cells and front.address and front.address.size > _CORRECTION * struck_size
@@ -81,7 +87,9 @@ class PostalMode(Mode):
 
     def _destination(self, front: Front) -> Destination:
         found = destination(front.code, front.address.guesses if front.address else [], self._lexicon.list)
-        if front.rival and (front.code is None or front.code.size < np.inf):  # only the boxes are surely the recipient's
+        if front.rival and (
+            front.code is None or front.code.size < np.inf
+        ):  # only the boxes are surely the recipient's
             return replace(found, confidence=min(found.confidence, 0.5), doubt="two addresses")
         if front.rival:
             other = destination(front.code, front.rival.guesses, self._lexicon.list)
@@ -111,11 +119,10 @@ class PostalMode(Mode):
         for number, word in read_words(path, postal=True):
             code = as_code(word)
             if code and not self._lexicon.list.look_up(code):
-                raise DictionaryError(f"{path}, line {number}: {code} is not in the list of postal codes")
+                problem = Message("code_unlisted", "{code} is not in the list of postal codes", code=code)
+                raise DictionaryError(problem.within(path, number))
             wanted.append(code or word)
         return wanted
-
-
 
 
 def _digits(code: Code) -> list[Character]:

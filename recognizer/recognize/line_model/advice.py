@@ -29,7 +29,9 @@ def advised_steps(
     frames, advised = frames_of(model, on_progress, _shown(strip), classes), []
     for step in steps:
         start, end = (np.add(step.span, (-_SLACK, _SLACK)) * _SIZE / STRIDE).round().astype(int).clip(0)
-        costs, unknown, nothing, overruled = weigh(step.costs, step.unknown, frames[start : max(end, start + 1)], step.length, classes)
+        costs, unknown, nothing, overruled = weigh(
+            step.costs, step.unknown, frames[start : max(end, start + 1)], step.length, classes
+        )
         skip, engine = step.skip + _SKIP_SAY * nothing * (step.skip > 0.7), NAME if overruled else step.engine
         advised.append(replace(step, costs=costs.astype(np.float32), unknown=unknown, skip=skip, engine=engine))
     return advised
@@ -42,5 +44,7 @@ def _shown(strip: Strip) -> Floats:
     """From 0 for paper to 1. A column is laid on its side, as in the model's training."""
     half = round(HEIGHT / _SIZE * FINE_SIZE / 2)
     flat = strip.flat[FINE_HEIGHT // 2 - half : FINE_HEIGHT // 2 + half][:: -1 if strip.line.vertical else 1]
-    ink = strip.paper - cv2.resize(flat, (round(flat.shape[1] * _SIZE / FINE_SIZE), HEIGHT), interpolation=cv2.INTER_AREA).astype(np.float32)
+    ink = strip.paper - cv2.resize(
+        flat, (round(flat.shape[1] * _SIZE / FINE_SIZE), HEIGHT), interpolation=cv2.INTER_AREA
+    ).astype(np.float32)
     return ink.clip(0) / max(float(ink.max()), 1.0)

@@ -35,8 +35,6 @@ class Weighed(NamedTuple):
     overruled: bool
 
 
-
-
 def weigh(costs: Floats, unknown: float, frames: Frames, length: float, classes: str) -> Weighed:
     """An engine's costs of each class and of none, for ink of `length` character sizes that lies under `frames`."""
     (one, evidence), is_kana, groups = frames.saying_one(), _is_kana(classes), first_alike(classes)

@@ -23,7 +23,9 @@ _REPORTED = 250  # steps
 Losses = dict[str, torch.Tensor]
 
 
-def descend(model: nn.Module, losses: Callable[[int, Generator], Losses], steps: int, seed: list[int], checkpoint: Path) -> None:
+def descend(
+    model: nn.Module, losses: Callable[[int, Generator], Losses], steps: int, seed: list[int], checkpoint: Path
+) -> None:
     """Lower the sum of the `losses` of each step's batch, which depends on the seed and the step alone."""
     model.to(DEVICE)
     layers = [part for part in model.modules() if isinstance(part, Convolution) and part.norm]

@@ -22,7 +22,9 @@ class DetectorModel(nn.Module):
     def __init__(self) -> None:
         super().__init__()
         self.down = nn.ModuleList(nn.Sequential(*map(Convolution, level)) for level in design.DOWN)
-        self.narrowing, self.mixing = (nn.ModuleList(map(Convolution, layers)) for layers in zip(*design.UP, strict=True))
+        self.narrowing, self.mixing = (
+            nn.ModuleList(map(Convolution, layers)) for layers in zip(*design.UP, strict=True)
+        )
         self.head = Convolution(design.HEAD)
 
     def forward(self, contrasts: torch.Tensor) -> torch.Tensor:
@@ -38,7 +40,9 @@ class DetectorModel(nn.Module):
 
     def tables(self) -> Tables:
         up = [layer for pair in zip(self.narrowing, self.mixing, strict=True) for layer in pair]
-        return stored([part.folded() for part in (*self.down.modules(), *up, self.head) if isinstance(part, Convolution)])
+        return stored(
+            [part.folded() for part in (*self.down.modules(), *up, self.head) if isinstance(part, Convolution)]
+        )
 
 
 def fit_detector(writer: BlockWriter, steps: int, seed: int, checkpoint: Path) -> bytes:
@@ -48,7 +52,10 @@ def fit_detector(writer: BlockWriter, steps: int, seed: int, checkpoint: Path) -
 
     def losses(_: int, rng: Generator) -> Losses:
         batch = [pages.synthetic_page(writer, _SIDE, rng) for _ in range(_BATCH)]
-        contrasts, truth = (torch.as_tensor(np.array([getattr(page, name) for page in batch]), device=DEVICE) for name in ("contrast", "truth"))
+        contrasts, truth = (
+            torch.as_tensor(np.array([getattr(page, name) for page in batch]), device=DEVICE)
+            for name in ("contrast", "truth")
+        )
         return _losses(model(contrasts)[:, : design.COVERED + 1].float(), truth)
 
     descend(model, losses, steps, [seed, 9], checkpoint)
@@ -74,8 +81,12 @@ def _losses(found: torch.Tensor, truth: torch.Tensor) -> Losses:
     near = near * pages_weights
     return {
         "core": 8 * (mistaken(design.CORE, pages.CORE) * pages_weights).mean(),
-        "size": 1.5 * mean(functional.smooth_l1_loss(found[:, design.SIZE], truth[:, pages.SIZE], reduction="none", beta=0.05), near),
-        "axis": 0.5 * mean(functional.smooth_l1_loss(found[:, design.AXIS], axis, reduction="none", beta=0.1).sum(dim=1), near),
+        "size": 1.5
+        * mean(
+            functional.smooth_l1_loss(found[:, design.SIZE], truth[:, pages.SIZE], reduction="none", beta=0.05), near
+        ),
+        "axis": 0.5
+        * mean(functional.smooth_l1_loss(found[:, design.AXIS], axis, reduction="none", beta=0.1).sum(dim=1), near),
         "kinds": mean(0.5 * mistaken(design.PRINT, pages.PRINT) + mistaken(design.STRUCK, pages.STRUCK), near),
         "covered": 4 * mistaken(design.COVERED, pages.COVERED).mean(),
     }

@@ -41,7 +41,9 @@ def glyph_bank(sources: Sources, shares: Floats, seed: int, path: Path, effort: 
     if not path.exists():
         _log.info("filling the glyph bank")
         rng = np.random.default_rng([seed, 5])
-        hands = [Typeface(font, only) for names, only in LINE_FONTS.items() for font in find_fonts(names, sources.folders)]
+        hands = [
+            Typeface(font, only) for names, only in LINE_FONTS.items() for font in find_fonts(names, sources.folders)
+        ]
         hands += [Typeface(font) for font in sources.training_fonts if all(font != hand.path for hand in hands)]
         faces = hands + [Typeface(font) for font in find_fonts(PRINT_FONTS, sources.folders)]
         glyphs = [*_written(sources, shares, effort, rng), *_unknown(rng), *_sampled(sources.fitting, rng)]
@@ -66,7 +68,9 @@ def _written(sources: Sources, shares: Floats, effort: float, rng: Generator) ->
         if char in SMALL_KANA:
             continue
         simple, own = char not in _ALL_KANJI, models[shape_of(char)]
-        count = max(2, round(effort * np.clip(2200 * share**0.5, 22 + 60 * simple, 360) / (1 + bool(split_mark(char)[1]))))
+        count = max(
+            2, round(effort * np.clip(2200 * share**0.5, 22 + 60 * simple, 360) / (1 + bool(split_mark(char)[1])))
+        )
         for _ in range(count):
             flow = rng.uniform(0, 0.15) if rng.random() < 0.35 else rng.uniform(0.1, 0.45 if simple else 0.95)
             yield char, rng.choice(_QUICK), _quickly(own[rng.integers(len(own))], rng, flow, simple=simple)

@@ -22,7 +22,9 @@ class Convolution(nn.Module):
         if self.norm and layer.residual:
             nn.init.constant_(self.norm.weight, 0.4)
 
-    def forward(self, below: torch.Tensor, padding: tuple[int, int] | None = None, added: torch.Tensor | None = None) -> torch.Tensor:
+    def forward(
+        self, below: torch.Tensor, padding: tuple[int, int] | None = None, added: torch.Tensor | None = None
+    ) -> torch.Tensor:
         layer = self.layer
         weights = self.filters.view(layer.outputs, layer.rows, layer.window, layer.inputs).permute(0, 3, 1, 2)
         found = functional.conv2d(below, weights, self.offsets, layer.stride, padding or layer.padding)
@@ -47,5 +49,8 @@ def stored(layers: list[tuple[torch.Tensor, torch.Tensor]]) -> Tables:
     tables = {}
     for number, (weights, offsets) in enumerate(layers):
         codes, tables[f"steps{number}"] = quantise(weights.detach().cpu().numpy())
-        tables[f"weights{number}"], tables[f"offsets{number}"] = codes.T, offsets.detach().cpu().numpy().astype(np.float32)
+        tables[f"weights{number}"], tables[f"offsets{number}"] = (
+            codes.T,
+            offsets.detach().cpu().numpy().astype(np.float32),
+        )
     return tables

@@ -47,7 +47,9 @@ class RecogniserModel(nn.Module):
         for layer in self.trunk:
             found = layer(found.contiguous(memory_format=torch.channels_last))
         padding = (1, 0) if vertical else (0, 1)
-        found = self.window(self.narrowing(found, padding), padding, (self.column * vertical).to(found.dtype)[:, None, None])
+        found = self.window(
+            self.narrowing(found, padding), padding, (self.column * vertical).to(found.dtype)[:, None, None]
+        )
         found = found.permute(0, 2, 3, 1).reshape(len(strips), 1, -1, design.WINDOW.outputs).permute(0, 3, 1, 2)
         found = self.head(self.along(found))
         return found.permute(0, 2, 3, 1).reshape(len(strips), -1, EVIDENCE + EMBEDDING)
@@ -57,7 +59,11 @@ class RecogniserModel(nn.Module):
 
     @torch.no_grad()
     def tables(self, shares: Floats) -> Tables:
-        layers = [part.folded() for part in (*self.trunk, self.narrowing, self.window, self.along, self.head) if isinstance(part, Convolution)]
+        layers = [
+            part.folded()
+            for part in (*self.trunk, self.narrowing, self.window, self.along, self.head)
+            if isinstance(part, Convolution)
+        ]
         weights = self.class_weights()
         return stored([*layers, (weights - weights.mean(dim=0), self.offsets)]) | {
             "column": self.column.cpu().numpy(),
@@ -87,7 +93,9 @@ def _losses(model: RecogniserModel, strips: list[Strip], rng: Generator, *, vert
 
     frames = model(tensor(np.array([strip.levels for strip in strips])), vertical=vertical)
     owners = np.repeat(np.arange(len(strips)), [len(strip.chars) for strip in strips])
-    chars, boxes, whole, struck = (np.concatenate([getattr(s, name) for s in strips]) for name in ("chars", "boxes", "whole", "struck"))
+    chars, boxes, whole, struck = (
+        np.concatenate([getattr(s, name) for s in strips]) for name in ("chars", "boxes", "whole", "struck")
+    )
     poses, printed = np.array([(strip.pose, strip.printed) for strip in strips])[owners].T
     middles = (np.arange(frames.shape[1]) + 0.5) * FRAME
     away, lengths = abs(middles - (boxes[:, :1] + boxes[:, 2:3]) / 2), boxes[:, 2:3] - boxes[:, :1]
@@ -99,7 +107,9 @@ def _losses(model: RecogniserModel, strips: list[Strip], rng: Generator, *, vert
     rows, places = central.nonzero()
     is_centre[owners[rows], places] = counts[owners[rows], places] = 1
     evidence, total = frames[..., :EVIDENCE].float(), max(int(whole.sum()), 1)
-    centre = functional.binary_cross_entropy_with_logits(evidence[..., design.CENTRE], tensor(is_centre), tensor(counts), reduction="sum")
+    centre = functional.binary_cross_entropy_with_logits(
+        evidence[..., design.CENTRE], tensor(is_centre), tensor(counts), reduction="sum"
+    )
 
     rows, places = (undecided & whole[:, None]).nonzero()
     near = evidence[tensor(owners[rows]), tensor(places)]
@@ -115,5 +125,6 @@ def _losses(model: RecogniserModel, strips: list[Strip], rng: Generator, *, vert
         "centre": 0.7 * centre / total,
         "box": 2 * functional.smooth_l1_loss(near[:, design.BOX], tensor(offsets / BOX_UNIT), beta=0.1),
         "flags": functional.binary_cross_entropy_with_logits(*flags),
-        "pose": 0.4 * functional.cross_entropy(near[:, design.POSE], tensor(poses[(undecided & whole[:, None]).nonzero()[0]])),
+        "pose": 0.4
+        * functional.cross_entropy(near[:, design.POSE], tensor(poses[(undecided & whole[:, None]).nonzero()[0]])),
     }

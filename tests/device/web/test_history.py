@@ -4,6 +4,7 @@ import csv
 import io
 import time
 from contextlib import closing
+from datetime import UTC, datetime
 from urllib.parse import quote
 
 import cv2
@@ -49,8 +50,12 @@ def test_searching_charting_and_downloading(pins, monkeypatch):
         assert (len(hours), sum(hour["read"] for hour in hours)) == (24, 1)
         assert [hour["reasons"] for hour in hours if hour["not_read"]] == [{"blurred": 2, "error": 1}]
         assert len(page.ask("api/hours?since=1970-01-02")[1]["hours"]) == 31 * 24
+        page.bench.journal.add(entry(5, text="うめ", hours_ago=24 * 40))
+        assert [hour["read"] for hour in page.ask("api/hours?all&status=ok")[1]["hours"]] == [1, 1, 1]
         rows = list(csv.DictReader(io.StringIO(page.ask("api/answers.csv")[1].decode("utf-8-sig"))))
-        assert [row["text"] for row in rows] == ["さくら", "'=カメラ", "カメ", "\t100%", ""]
+        assert [row["text"] for row in rows] == ["さくら", "'=カメラ", "カメ", "\t100%", "", "うめ"]
+        written = datetime.fromisoformat(rows[-1]["time"] + rows[-1]["time_zone"].removeprefix("UTC"))
+        assert written == datetime.fromtimestamp(int(page.bench.journal.entries(Filter(id="run-5"))[0].time), UTC)
         assert page.ask("api/answers.csv?status=error")[1].count(b"\n") == 2
         for query in ("since=soon", "text=%ff"):
             assert {page.ask(f"api/{path}?{query}")[0] for path in ("answers", "answers.csv", "hours")} == {400}
@@ -126,3 +131,9 @@ def test_a_trial_counts_ten_cards_and_puts_the_commonest_cause_first():
     assert report["advice"][0] == {"cards": 3, "reason": "glare", "text": "Move the lamp to one side."}
     for advised in ("closer", "word list", "surer than usual"):
         assert any(advised in each["text"] for each in report["advice"])
+
+
+def test_a_darker_pen_is_advised_only_for_a_card_that_is_there(pins):
+    with serving(pins) as page:
+        for grey, advised in ((photo(""), "darker pen"), (np.full((720, 960), 150, np.uint8), "Lay a written card")):
+            assert advised in page.ask("api/read", "POST", cv2.imencode(".png", grey)[1].tobytes())[1]["advice"]

@@ -5,6 +5,8 @@ import pytest
 from recognizer import Reader
 from recognizer.alphabet.classes import KANJI
 from recognizer.dictionaries.tables import pack_arrays
+from recognizer.engines.square import square_of
+from recognizer.explain import draw_stages
 from recognizer.papers.deform.blocks import StrokeTree
 from recognizer.papers.deform.classifier import DEFORMATIONS, USUAL_SAY, DeformingClassifier, weighed
 from recognizer.papers.deform.regions import by_search, by_stretching
@@ -14,8 +16,6 @@ from recognizer.papers.direction.classifier import DIRECTION_FORMAT, DirectionCl
 from recognizer.papers.direction.features import _white_run_centres, direction_features
 from recognizer.papers.direction.tree import TREE_FEATURES, Tree, grow_tree
 from recognizer.papers.slant import estimate_slant, shear
-from recognizer.engines.square import square_of
-from recognizer.explain import draw_stages
 from recognizer.training.corpus import glyph_of
 from recognizer.training.fit_direction import fit_direction
 from recognizer.training.squares import squares_of

@@ -13,10 +13,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import ExifTags, Image, TiffImagePlugin
-
-from recognizer import ImageError
 from recognizer.image import bands
 from recognizer.image import large as large_module
+
+from recognizer import ImageError
 from recognizer.card.picture import WORKING_SIDE, decode
 from recognizer.io.jpeg import plain_grey_jpeg
 from recognizer.io.webp import scaled_webp

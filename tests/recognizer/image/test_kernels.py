@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
+from recognizer.ink.labels import label
 
 from recognizer.ink.components import find_components
-from recognizer.ink.labels import label
 from recognizer.io.png import plain_header, png_strips, small_grey_png
 from recognizer.support.shrink import shrink
 

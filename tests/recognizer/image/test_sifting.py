@@ -5,12 +5,12 @@ from dataclasses import replace
 import cv2
 import numpy as np
 import pytest
+from recognizer.image.sifting.aside import Kind
+from recognizer.image.sifting.handwriting import find_handwriting
 
 from device.demo.scenes import Placed, Stage
 from recognizer import Reader
 from recognizer.explain import draw_stages
-from recognizer.image.sifting.aside import Kind
-from recognizer.image.sifting.handwriting import find_handwriting
 from recognizer.modes.postal.boxes import find_boxes
 from tests import papers
 from tests.papers import BLACK, PENCIL, READ, RED, REFUSE, Paper

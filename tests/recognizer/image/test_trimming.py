@@ -12,8 +12,8 @@ from recognizer.card.outlines import find_outlines
 from recognizer.card.overview import overview
 from recognizer.card.paper import card_within
 from recognizer.card.picture import decode
-from recognizer.ink.separation import separate_ink
 from recognizer.card.sheet import find_sheet
+from recognizer.ink.separation import separate_ink
 from tests.support import photo
 
 

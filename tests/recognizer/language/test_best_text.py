@@ -5,10 +5,10 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from recognizer.layout.lattice import Step
 
 from recognizer.decode.best_text import best_text
 from recognizer.decode.priors import no_prior
-from recognizer.layout.lattice import Step
 
 
 def step(first, stop, odds, specks=0.0, unknown=1e-9):

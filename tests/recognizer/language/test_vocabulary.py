@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from recognizer.layout.cells import Cell
 
 from recognizer import Reader
 from recognizer.alphabet.kana import WORD_KANA
 from recognizer.decode.vocabulary import shipped_vocabulary
-from recognizer.layout.cells import Cell
 
 
 def cells(*choices):

@@ -3,11 +3,11 @@ from dataclasses import replace
 import cv2
 import numpy as np
 import pytest
+from recognizer.image.sifting.leftovers import writing_only
+from recognizer.synthesis.lines import Style, photograph_line, write_line
 
 from recognizer import Reader
 from recognizer.ink.components import find_components
-from recognizer.image.sifting.leftovers import writing_only
-from recognizer.synthesis.lines import Style, photograph_line, write_line
 from recognizer.synthesis.wild_pen import WildHand
 from tests.support import crop, photo
 

@@ -2,7 +2,7 @@ import pytest
 
 from recognizer import DictionaryError
 from recognizer.decode.words import WordList
-from recognizer.tables.words import classes_of, read_words
+from recognizer.io.tables.words import classes_of, read_words
 from tests.sheets import saved
 
 
@@ -85,7 +85,7 @@ def test_the_mode_settles_what_is_meant(tmp_path, mode, text, expected):
 def test_what_is_left_out_is_logged(tmp_path, caplog):
     words(tmp_path, "花の一覧\n番号,単語,色\n1,さくら,白")
     assert "not used: column A (番号), column C (色); read column B (単語)" in caplog.text
-    assert "line 1 (花の一覧) is taken for a title" in caplog.text
+    assert "row 1 (花の一覧) is taken for a title" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_what_is_left_out_is_logged(tmp_path, caplog):
     [
         ("単語\n", "expected a word"),
         ("番号,単語\n1,\n2,", "expected a word"),
-        ("桜\nうめ", "line 1: .*'桜'"),
+        ("桜\nうめ", "row 1: .*'桜'"),
         ("1,桜\n2,梅", "'桜'"),
         ("あ" * 2000, "too long"),
     ],
@@ -101,3 +101,22 @@ def test_what_is_left_out_is_logged(tmp_path, caplog):
 def test_a_bad_list_is_named(tmp_path, text, named):
     with pytest.raises(DictionaryError, match=named):
         WordList(saved(tmp_path, text), classes_of("kana"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["1,000円 2,000円 500円", "500円 1,500円", "りんご ¥1,200 みかん", "1,000 20,000,000", "1,500円 2,500円 800円"],
+)
+def test_a_comma_between_thousands_is_part_of_the_word(tmp_path, text):
+    for line_end in ("\n", ",\r\n"):
+        assert words(tmp_path, text.replace(" ", line_end), "text") == text.split()
+
+
+def test_a_comma_that_may_be_either_is_named(tmp_path, caplog):
+    assert words(tmp_path, "1,101\n2,102", "text") == ["101", "102"]
+    assert "the comma in 1,101 is taken to part two cells" in caplog.text
+
+
+def test_a_word_that_is_struck_through_leaves_its_neighbours(tmp_path):
+    path = saved(tmp_path, "単語1,単語2\nさくら,うめ\nもも", "xlsx", struck=["A2"])
+    assert read_words(path) == [(2, "うめ"), (3, "もも")]

@@ -54,7 +54,7 @@ def test_the_code_and_the_address_are_found(tmp_path, text, form):
     ],
 )
 def test_a_number_that_is_part_of_the_town_stays(tmp_path, typed, kept):
-    code = "5100085" if "四日市" in typed else "1920082"
+    code = "5100085" if "四日市" in typed else "1920082" if "八王子" in typed else "1929999"
     assert entries(tmp_path, f"{code},{typed}") == [(code, kept, "")]
 
 
@@ -68,7 +68,7 @@ def test_the_street_number_is_read_from_the_mail(tmp_path, caplog):
     reading = Reader(mode="postal", addresses=path).read(mail("1920082", "東京都八王子市東町3-5", vertical=False))
     assert (reading.status, reading.address) == ("ok", "東京都八王子市東町3-5")
     assert "not used: column A (氏名)" in caplog.text
-    assert "line 3 is left out" in caplog.text
+    assert "row 3 is left out" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -78,9 +78,18 @@ def test_the_street_number_is_read_from_the_mail(tmp_path, caplog):
         ("郵便番号,自宅住所,会社住所\n1920082,東京都八王子市東町,東京都港区芝", "whole addresses"),
         ("1920082,山田,太郎", "may be the address"),
         ("郵便番号,氏名\n1920082,山田", "住所"),
-        ("1920082,八王子市東町\n192-008,八王子市旭町", "line 2: expected a postal code"),
+        ("1920082,八王子市東町\n192-008,八王子市旭町", "row 2: expected a postal code"),
     ],
 )
 def test_what_is_ambiguous_is_refused(tmp_path, text, named):
     with pytest.raises(DictionaryError, match=named):
         entries(tmp_path, text)
+
+
+def test_a_row_with_another_citys_code_is_left_out_and_named(tmp_path, caplog):
+    typo = "郵便番号,住所\n530-0001,東京都八王子市東町1-2\n"
+    with pytest.raises(DictionaryError, match=r"row 2: .*530-0001 is 大阪府大阪市北区"):
+        list(read_addresses(saved(tmp_path, typo)))
+    kept = read_addresses(saved(tmp_path, typo + "192-0082,八王子市東町\n192-9999,八王子市新町"))
+    assert [entry.code for entry in kept] == ["1920082", "1929999"]
+    assert "row 2: left out" in caplog.text
