@@ -30,21 +30,26 @@ from device.outputs.switchboard import Switchboard
 from device.reading.shared_reader import SharedReader, build_reader
 from device.settings.editor import Editor
 from device.sorting.rules import Rules
+from device.triggers.following.lying import LyingNote, note_path
 from device.triggers.following.trigger import Following
 from device.triggers.following.warm_up import warm_up_following
 from device.triggers.protocol import Trigger
+from device.triggers.reading_thread import ReadingThread
 from device.triggers.requests import EachPicture, OnRequest, Requests
 from recognizer import Reader, Reading
 from recognizer.toolkit.stages import warm_up
 
 _log = logging.getLogger(__name__)
 
+_SET_ASIDE = "the page's settings are set aside"
+
 
 class Bench:
     """A context manager that owns the pins, the port, the journal and all threads, and leaves every pin off.
 
     With `wait`, a camera, port or address that is absent at the start is waited for instead of being an error.
-    `heartbeat` is called whenever a frame has been dealt with. `page` is the page's address, once it is served.
+    `heartbeat` is called while cards are being answered as they should.
+    `page` is the page's address, once it is served.
     `config` is the one given, under any settings that were made on the page.
     """
 
@@ -61,7 +66,8 @@ class Bench:
         self.page: str | None = None
         self._heartbeat = heartbeat
         self._pins, self._own_pins, self._wait = pins, ExitStack(), wait
-        self._board: Switchboard | None = None
+        self._board, self._stopping = Switchboard(self._pins_for, self._on_bytes), False
+        self._readings = ReadingThread(config.trigger.timeout_s, self.stop, heartbeat)
         self._running: Trigger | None = None
         self._between_answers = threading.Lock()
         self._editor = Editor(config, self._prepare)
@@ -69,7 +75,7 @@ class Bench:
             lambda each: (build_reader(each.reader), Rules(each) if each.bins else None)
         )
         self.config = self._editor.config
-        self._shared_reader = SharedReader(reader, self.config.camera, heartbeat)
+        self._shared_reader = SharedReader(reader, self.config.camera, self._readings.progress)
         self._trial = Trial()
         self._requests = Requests(config.trigger.delay_s)
 
@@ -78,7 +84,8 @@ class Bench:
         with ExitStack() as parts:
             path = Path(config.journal.path or journal_path()) if config.journal.enabled else None
             self.journal = parts.enter_context(closing(Journal(path, config.journal)))
-            self.health = Health(config, self.journal)
+            self.health = Health(config, self.journal, self._readings, self._board, lambda: self._editor.problem)
+            parts.callback(self._readings.close)
             if config.mqtt.host:  # before the outputs, so that it closes after their last answer
                 self._open_broker(parts)
             self._open_hardware(parts)
@@ -94,12 +101,14 @@ class Bench:
 
     def run(self, frames: Callable[[], Frames] | None = None) -> Iterator[Answer]:
         """Answer cards from the configured source, or from `frames`. Each answer is on its way when yielded."""
-        real_time = self.config.trigger.kind != "settle"  # a press has to find the video where a viewer would
-        source = frames or (lambda: whole_frames(self.config.camera, real_time=real_time))
+        on_request = self.config.trigger.kind != "settle"  # a press has to find the video where a viewer would
+        source = frames or (lambda: whole_frames(self.config.camera, real_time=on_request))
         captures = capture_until(self.stop, lambda: self._shared_reader.aimed(source()), wait=self._wait)
         with closing(captures), closing(self._trigger()) as trigger:
             self._running, self._shared_reader.followed = trigger, trigger.followed
-            for answer in answers(captures, trigger, self._requests, self._on_capture):
+            for answer in answers(captures, trigger, self._requests, self._on_capture, on_request=on_request):
+                if self._editor.problem:  # the config's lists and rules may be far older than the owner's
+                    answer = replace(answer, reading=replace(answer.reading, status="error", reason=_SET_ASIDE))
                 if answer.ok and not (self.config.web.enabled and self.config.journal.accepted_pictures):
                     answer = replace(answer, picture=None)
                 with self._between_answers:
@@ -107,15 +116,13 @@ class Bench:
                     self._trial.note(answer.reading)
                     self._output_tests.note(answer)
                     self.health.count(answer)
-                    for worker in self.health.workers:
-                        worker.submit(answer)
+                    answer = self._board.send(answer)
                 yield answer
 
     def drain(self) -> int:
         """Wait for the outputs to catch up, and return how many answers they have lost."""
-        for worker in self.health.workers:
-            worker.drain()
-        return sum(worker.lost for worker in self.health.workers)
+        self._board.drain()
+        return sum(self.health.lost().values())
 
     def _bin_for(self, reading: Reading) -> str | None:
         rules = self._rules
@@ -129,11 +136,10 @@ class Bench:
             light = parts.enter_context(closing(StatusLight(claim(LED, config.leds.ready, pins), self.health.light)))
         if pins and config.trigger.kind == "gpio":
             parts.enter_context(closing(Sensor(config.trigger, pins, self._requests.add)))
-        board = parts.enter_context(closing(Switchboard(self._pins_for, self._on_bytes)))
+        board = parts.enter_context(closing(self._board))
         chosen_on_page = config.serial.port != self._editor.file.serial.port  # and so to be mended there
         board.open(config, self.journal, wait_for_port=self._wait or chosen_on_page)
-        self.health.adopt(config, board.link, board.workers)
-        self._board, self._output_tests = board, OutputTests(config, board.workers, light)
+        self._output_tests = OutputTests(config, board, light)
         parts.callback(self._refuse_changes)
 
     def _pins_for(self, config: Config) -> Factory | None:
@@ -151,24 +157,21 @@ class Bench:
         return partial(self._switch, config, reader, rules)
 
     def _switch(self, config: Config, reader: Reader, rules: Rules | None) -> None:
-        if self._board:
-            self._board.settle(config)
+        self._board.settle(config)
         with ExitStack() as afterwards, self._between_answers:
-            if (board := self._board) is None:
+            if self._stopping:
                 raise BusyError("the bench is stopping")
-            try:
-                board.rewire(config, afterwards)
-                self.config, self._rules = config, rules
-                self._shared_reader.adopt(reader, config.camera)
-                if self._running:
-                    self._running.retune(config.reader.min_confidence, timed=_is_timed(config))
-            finally:  # even a failure may have reopened the gates
-                self.health.adopt(self.config, board.link, board.workers)
-                self._output_tests.adopt(self.config, board.workers)
+            self._board.rewire(config, afterwards)
+            self.config = self.health.config = config
+            self._rules = rules
+            self._shared_reader.adopt(reader, config.camera)
+            self._output_tests.adopt(config)
+            if self._running:
+                self._running.retune(config.reader.min_confidence, timed=_is_timed(config))
 
     def _refuse_changes(self) -> None:
         with self._between_answers:
-            self._board = None
+            self._stopping = True
 
     def _open_broker(self, parts: ExitStack) -> None:
         with needing_extra("mqtt"):
@@ -200,10 +203,18 @@ class Bench:
         config, look = self.config, self._shared_reader.look
         by_itself = config.trigger.kind == "settle"
         if is_folder(config.camera.source):
-            return EachPicture(look, None if by_itself else self._requests, self.stop, self._on_capture)
+            return EachPicture(look, None if by_itself else self._requests, self._readings, self.stop, self._on_capture)
         if not by_itself:
-            return OnRequest(look, self._requests)
-        return Following(look, config.trigger.settle_s, config.reader.min_confidence, timed=_is_timed(config))
+            return OnRequest(look, self._requests, self._readings)
+        path = note_path(on_disk=config.journal.enabled)
+        return Following(
+            look,
+            config.trigger.settle_s,
+            config.reader.min_confidence,
+            timed=_is_timed(config),
+            thread=self._readings,
+            note=LyingNote(path) if path else None,
+        )
 
     def _on_bytes(self, data: bytes) -> None:
         trigger = self.config.trigger
@@ -211,12 +222,15 @@ class Bench:
             for _ in range(data.count(trigger.byte if isinstance(trigger.byte, int) else ord(trigger.byte))):
                 self._requests.add()
 
-    def _on_capture(self, failure: CameraError | None = None) -> None:
-        self.health.camera_problem = str(failure) if failure else None
-        if failure is None:
-            if not self.health.ready:
-                _log.info("ready: reading from %s", self.config.camera.source)
-            self.health.ready = True
+    def _on_capture(self, failure: Exception | None = None) -> None:
+        health, bug = self.health, None if isinstance(failure, CameraError) else failure
+        health.camera_problem = str(failure) if failure and not bug else None
+        health.following_problem = f"following the cards fails with {type(bug).__name__}" if bug else None
+        if not (failure or health.ready):
+            _log.info("ready: reading from %s", self.config.camera.source)
+            health.ready = True
+        self._readings.supervise()
+        if health.is_keeping_up:
             self._heartbeat()
 
 

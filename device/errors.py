@@ -1,5 +1,6 @@
 """The appliance's own errors."""
 
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -36,6 +37,11 @@ class JournalError(YomicamError, OSError):
 
 class SerialError(YomicamError, OSError):
     """The serial port cannot be opened or written to."""
+
+
+def describe_bug(error: Exception) -> str:
+    """For the log: its kind and its place but not its message, which may quote a card."""
+    return f"{type(error).__name__}\n{''.join(traceback.format_tb(error.__traceback__)).rstrip()}"
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 
 from device.camera.frame import Frame, Frames
-from device.errors import CameraError
+from device.errors import CameraError, describe_bug
 from device.outputs.protocol import Answer
 from device.triggers.protocol import Sight, Trigger, failure
 from device.triggers.requests import Requests
@@ -17,41 +17,47 @@ from recognizer import Reading
 _log = logging.getLogger(__name__)
 
 _RETRY_SECONDS = 1.0
+_FRAMES_TO_RECOVER = 15
 
 
 def answers(
     captures: Iterable[Frame | CameraError],
     trigger: Trigger,
     requests: Requests,
-    report: Callable[[CameraError | None], None],
+    report: Callable[[Exception | None], None],
+    *,
+    on_request: bool,
 ) -> Iterator[Answer]:
-    """An answer for each card. `report` is told after every capture how it failed, if it did."""
+    """An answer for each card. `report` is told after every capture what is wrong with the camera or the trigger."""
     sequence = itertools.count(1)
 
     def numbered(sights: list[Sight], frame_at: float) -> Iterator[Answer]:
         for reading, frame, age in sights:
-            yield Answer(next(sequence), reading, frame_at - age, picture=None if frame.error else frame.picture)
+            picture = None if frame.error else frame.picture
+            yield Answer(next(sequence), reading, frame_at - age, picture=picture, live=frame.live or on_request)
 
-    frame_at = time.monotonic()
+    frame_at, good_frames = time.monotonic(), 0
+    bug: Exception | None = None
     for capture in captures:
         seen_at = time.monotonic()
         if isinstance(capture, CameraError):
             yield from numbered(trigger.finish(), frame_at)
-            while requests.take():  # left waiting, these would be answered from a later card
-                yield Answer(next(sequence), Reading(status="error", reason=str(capture)), seen_at)
-        else:
-            frame_at = seen_at
-            yield from numbered(_watch(trigger, capture), frame_at)
-        report(capture if isinstance(capture, CameraError) else None)
+            while (asked_at := requests.take()) is not None:  # left waiting, these would be answered from a later card
+                yield Answer(next(sequence), Reading(status="error", reason=str(capture)), asked_at)
+            report(capture)
+            continue
+        frame_at, good_frames = seen_at, good_frames + 1
+        try:
+            sights = trigger.watch(capture)
+        except Exception as error:  # what spoils one frame may spoil them all, and that is one fault and one no-read
+            sights = [] if bug else [failure(error, capture)]
+            if not bug:
+                _log.error("could not follow the cards in a frame: %s", describe_bug(error))
+            bug, good_frames = error.with_traceback(None), 0
+        bug = bug if good_frames < _FRAMES_TO_RECOVER else None
+        yield from numbered(sights, frame_at)
+        report(bug)
     yield from numbered(trigger.finish(), frame_at)
-
-
-def _watch(trigger: Trigger, frame: Frame) -> list[Sight]:
-    try:
-        return trigger.watch(frame)
-    except Exception as error:  # a restart would only meet the same card again
-        _log.exception("could not read a frame")
-        return [failure(error, frame)]
 
 
 def capture_until(

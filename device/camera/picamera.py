@@ -1,7 +1,10 @@
 """A Raspberry Pi camera module, through picamera2."""
 
+import logging
 import time
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import cv2
@@ -10,11 +13,15 @@ import numpy as np
 from device.camera.deadline import Deadline
 from device.camera.exposure import Exposure
 from device.camera.frame import Frame, Frames
+from device.camera.usb import usb_frames
 from device.config.schema import CameraConfig
-from device.config.sources import PICAMERA
+from device.config.sources import PICAMERA, USB_PREFIX
 from device.errors import CameraError, ConfigError
 from recognizer.toolkit.arrays import Grey
 
+_log = logging.getLogger(__name__)
+
+WEBCAMS = Path("/dev/v4l/by-id")
 _START_SECONDS = 15.0
 _FOCUS_MANUAL, _FOCUS_CONTINUOUS, _FOCUS_FULL_RANGE, _FLICKER_MANUAL = 0, 2, 2, 1  # libcamera's enumerations
 
@@ -33,13 +40,34 @@ def import_picamera2() -> tuple[Any, object]:
 
 
 def picamera_frames(config: CameraConfig) -> Frames:
-    """Full-range luma from the whole sensor, with the exposure locked once it has settled."""
+    """From the camera module, or if there is only a webcam, from that."""
     camera_class, full_range = import_picamera2()
+    try:
+        with Deadline(PICAMERA, release=lambda: None) as within:
+            cameras = within(_START_SECONDS, camera_class.global_camera_info)
+    except RuntimeError as error:
+        raise CameraError(f"the camera module failed: {error}. Is another program using it?") from error
+    if not cameras:
+        raise CameraError("no camera module found: check the ribbon cable, with the power off")
+    if "/usb" in cameras[0]["Id"]:  # these come last. libcamera would open one, and give MJPEG in place of luma
+        yield from usb_frames(replace(config, source=_only_webcam()))
+    else:
+        yield from _module_frames(camera_class, full_range, config)
+
+
+def _only_webcam() -> str:
+    nodes = sorted(WEBCAMS.glob("usb-*-video-index0"))
+    if len(nodes) != 1:
+        raise CameraError(f"no camera module found, only USB cameras: set camera.source to usb:{WEBCAMS}/NAME")
+    _log.info("no camera module found, so the webcam %s is used", nodes[0])
+    return f"{USB_PREFIX}{nodes[0]}"
+
+
+def _module_frames(camera_class: Any, full_range: object, config: CameraConfig) -> Frames:
+    """Full-range luma from the whole sensor, with the exposure locked once it has settled."""
     opened: list[Any] = []
 
     def start() -> tuple[int, int]:
-        if not camera_class.global_camera_info():
-            raise CameraError("no camera module found: check the ribbon cable, with the power off")
         opened.append(camera_class())
         return _start(opened[0], config, full_range)
 
@@ -77,6 +105,8 @@ def _start(camera: Any, config: CameraConfig, full_range: object) -> tuple[int, 
             queue=False,  # a queued frame would be older than the trigger
         )
     )
+    if (given := camera.camera_configuration()["main"]["format"]) not in ("YUV420", "NV12"):  # which start with luma
+        raise CameraError(f"the camera module gives {given} in place of YUV420")
     camera.set_controls({name: value for name, value in _controls(config).items() if name in camera.camera_controls})
     camera.start()
     return camera.camera_configuration()["main"]["size"]

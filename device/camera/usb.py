@@ -3,6 +3,7 @@
 import logging
 import sys
 import time
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -15,6 +16,8 @@ from device.config.sources import USB_PREFIX
 from device.errors import CameraError, ConfigError
 
 _FIRST_FRAME_SECONDS = 10.0  # many webcams take 3 s to start
+_BUFFERS = 2  # with one, uvcvideo drops the frame that starts while the last is being decoded
+_STALE_FRAMES = 2
 _PERMISSION_TRIES, _RETRY_SECONDS = 20, 1.0
 # Media Foundation, OpenCV's first choice on Windows, takes many seconds to open some cameras.
 _BACK_ENDS = {"linux": (cv2.CAP_V4L2,), "darwin": (cv2.CAP_AVFOUNDATION,), "win32": (cv2.CAP_DSHOW, cv2.CAP_MSMF)}
@@ -45,19 +48,34 @@ def usb_frames(
             capture.set(*setting)
         # Elsewhere than on Linux, a read fails at once while the camera is waking.
         waking_until = time.monotonic() + _FIRST_FRAME_SECONDS * (system != "linux")
-        queued_at, taken_at, patience = clock(), 0.0, max(camera.timeout_s, _FIRST_FRAME_SECONDS)
+        queued_at = deque([clock()], maxlen=_BUFFERS if system == "linux" else 1)
+        taken_at, patience = 0.0, max(camera.timeout_s, _FIRST_FRAME_SECONDS)
         while True:
-            got, colour = within(patience, capture.read)
+            got, colour, sent_at = within(patience, lambda: _read(capture, queued_at, camera.fps, clock))
             if not got and not taken_at and time.monotonic() < waking_until:
                 time.sleep(_RETRY_SECONDS / 10)
                 continue
             if not got:
                 raise CameraError(f"the camera {camera.source} has stopped sending frames: check its cable")
-            # Video4Linux stamps a buffer by our clock. Failing that, it was not filled before it was queued.
-            now, stamp = clock(), capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
-            sent_at = stamp if queued_at - 1 <= stamp <= now else queued_at
-            queued_at, taken_at, patience = now, max(taken_at + 1e-6, sent_at - 1 / camera.fps), camera.timeout_s
+            taken_at, patience = max(taken_at + 1e-6, sent_at - 1 / camera.fps), camera.timeout_s
             yield from_bgr(colour, taken_at, camera.source, taken_at=taken_at)
+
+
+def _read(capture: Any, queued_at: deque[float], fps: float, clock: Callable[[], float]) -> tuple[bool, Any, float]:
+    """A frame, and when it was sent. One that has grown old in its buffer is passed over for the next, undecoded."""
+    asked_at = clock()
+    for _ in range(_BUFFERS):
+        if not capture.grab():
+            return False, None, asked_at
+        # Video4Linux stamps a buffer by our clock. Failing that, it was not filled before it was queued.
+        now, stamp = clock(), capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
+        is_stamped = queued_at[0] - 1 <= stamp <= now
+        sent_at = stamp if is_stamped else queued_at[0]
+        queued_at.append(now)
+        if not is_stamped or asked_at - stamp < _STALE_FRAMES / fps:
+            break
+    got, colour = capture.retrieve()
+    return got, colour, sent_at
 
 
 def _opened(device: int | str, open_capture: Callable[..., Any], system: str) -> Any:
@@ -80,4 +98,4 @@ def _settings(camera: CameraConfig, system: str) -> list[tuple[int, float]]:
         return [*size]
     if system == "win32":  # DirectShow forgets the format when the size or the rate is set
         return [rate, *size, compressed]
-    return [compressed, *size, rate, (cv2.CAP_PROP_BUFFERSIZE, 1)]  # it is queued again at once, and so grows old too
+    return [compressed, *size, rate, (cv2.CAP_PROP_BUFFERSIZE, _BUFFERS)]

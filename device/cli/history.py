@@ -57,6 +57,7 @@ def history(
     **conditions: Any,
 ) -> None:
     """List or export what a bench has answered, oldest first. It may be running meanwhile."""
+    from device.journal.damage import blank_pictures
     from device.journal.entry import Filter
     from device.outputs.json_lines import json_line
 
@@ -67,6 +68,8 @@ def history(
     with closing(_open(journal, config_name, writing=erase_pictures)) as store:
         if erase_pictures:
             click.echo(f"erased {store.drop_pictures(before=math.inf)} pictures")
+            if store.path and (damaged := blank_pictures(store.path)):
+                click.echo(f"erased those in {damaged} damaged journals too")
             return
         conditions["statuses"] += _NO_READS * ("no-read" in conditions["statuses"])
         conditions["text"] = conditions["text"] and as_typed(conditions["text"])
@@ -124,4 +127,5 @@ def _describe(entry: "Entry") -> str:
     if entry.status != "ok":  # as in `read`, a guess never stands bare
         text = f"NOREAD ({'; '.join(filter(None, [entry.reason, text and f'best guess {text}'])) or 'nothing seen'})"
     line = f"{entry.local_time:%Y-%m-%d %H:%M:%S}  {entry.device}  {entry.sequence:5}  {entry.status:6}"
-    return f"{line}  {entry.confidence:.2f}  {text}" + (f"  → {entry.bin}" if entry.bin else "")
+    went = f"  missed {entry.missed_bin}" if entry.missed_bin else f"  → {entry.bin}" if entry.bin else ""
+    return f"{line}  {entry.confidence:.2f}  {text}{went}"

@@ -12,7 +12,8 @@ from device.cli.options import bench_options
 def run(config_name: str | None, source: str | None, port: str | None, wait: bool, web: bool) -> None:
     """Watch a bench and answer each card on the LEDs, buzzer, serial line and stdout.
 
-    It runs until stopped, or to the end of a video or folder. The exit status is 1 if an output lost answers.
+    It runs until stopped, or to the end of a video or folder. The exit status is 1 if an output lost answers,
+    or when it is stopped, if any were lost in stopping.
     """
     from device.service.lifecycle import serve
 

@@ -15,6 +15,7 @@ def prepare(config_name: str) -> None:
     """Check that a config can run, and compile the kernels it needs, without touching any hardware."""
     from device.camera.picamera import import_picamera2
     from device.config.load import load_config
+    from device.config.network import exposes_password
     from device.config.sources import PICAMERA
     from device.reading.shared_reader import build_reader
     from device.settings.saved import with_saved_settings
@@ -31,6 +32,8 @@ def prepare(config_name: str) -> None:
         with needing_extra("mqtt"):
             from device.mqtt.broker import make_client
         make_client(config.mqtt, "")
+        if exposure := exposes_password(config.mqtt):
+            click.echo(f"yomicam: {exposure}. Until then, answers wait in the journal.", err=True)
     Rules(config)
     warm_up(build_reader(config.reader))
     if (saved := with_saved_settings(config)).reader != config.reader:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from device.config.network import is_loopback
-from device.config.rules import PIN
+from device.config.rules import PIN, PORT
 from device.config.schema import LISTS, VERSION, Config
 from device.config.sources import is_camera
 from device.config.wide import narrowed
@@ -44,6 +44,8 @@ def load_config(name: str | None, *, source: str | None = None, port: str | None
     if source is not None:
         config = replace(config, camera=replace(config.camera, source=source))
     if port is not None:
+        if not PORT.accepts(port):
+            raise ConfigError(f"--serial: expected {PORT.expected}")
         config = replace(config, serial=replace(config.serial, port=port))
     if web:
         config = replace(config, web=replace(config.web, enabled=True))
@@ -142,6 +144,10 @@ def _bin_conflicts(config: Config) -> Iterator[str]:
     names = [each.name for each in config.bins]
     if "" in names or len(set(names)) < len(names):
         yield "bins.name: expected a name of its own for each bin"
+    reject_code = next((each.serial for each in config.bins if each.name == config.sorting.reject), "")
+    for each in config.bins:
+        if each.serial == config.serial.no_read != reject_code:
+            yield f"serial.no_read: {_spell(each.serial)} is the code of bin {each.name}, where no-reads would then go"
     if not names and (config.rules or config.sorting.rules):
         yield "rules: expected some [[bins]] for them to choose from"
     for rule in config.rules:

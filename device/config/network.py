@@ -1,10 +1,10 @@
-"""What the page and the broker link both need of a config."""
+"""What the parts that use the network need of a config."""
 
 import ipaddress
 import socket
 from pathlib import Path
 
-from device.config.schema import Config
+from device.config.schema import Config, MqttConfig
 from device.errors import ConfigError
 from recognizer.toolkit.settings import decode_text
 
@@ -15,6 +15,17 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host.lower() == "localhost"
+
+
+def is_network_port(port: str) -> bool:
+    return port.startswith(("socket://", "rfc2217://"))
+
+
+def exposes_password(mqtt: MqttConfig) -> str | None:
+    """Why the broker is not to be called, if its password would cross a network in clear without the owner's leave."""
+    if not (mqtt.host and mqtt.password_file) or mqtt.tls or mqtt.plain_password or is_loopback(mqtt.host):
+        return None
+    return "the MQTT password would cross the network in clear; set mqtt.tls = true, or mqtt.plain_password = true"
 
 
 def device_name(config: Config) -> str:

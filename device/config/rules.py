@@ -46,6 +46,15 @@ def _is_region(value: Any, least: float = 0.05) -> bool:
     return min(width, height) >= least and max(left + width, top + height) <= 1 + 1e-9
 
 
+def _is_port(value: Any) -> bool:
+    if not TEXT.accepts(value):
+        return False
+    address = re.fullmatch(
+        r"(?a)(?:socket|rfc2217)://(?:[\w.-]+|\[[0-9a-fA-F:.]+\]):([0-9]{1,5})(?:\?[\w=&.]+)?", value
+    )
+    return 0 < int(address[1]) < 65536 if address else "://" not in value
+
+
 TEXT = Rule("text in quotes", lambda value: isinstance(value, str) and "\0" not in value)
 WORD = Rule("printable text in quotes", lambda value: isinstance(value, str) and value.isprintable() and value != "")
 NAME = Rule(
@@ -60,6 +69,7 @@ HOST = Rule(
         and re.fullmatch(r"([\w-]{1,63}\.?)*+|[0-9a-fA-F.]*:[0-9a-fA-F:.]*:[0-9a-fA-F.]*", value, re.ASCII) is not None
     ),
 )
+PORT = Rule('a device, or an address such as "socket://plc:4001" or "rfc2217://server:4001"', _is_port)
 FLAG = Rule("true or false", lambda value: isinstance(value, bool))
 PIN = Rule("a BCM pin number from 2 to 27", whole_number(2, 27).accepts)
 OPTIONAL_PIN = PIN | Rule("false for none", lambda value: value is False)

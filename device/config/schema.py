@@ -11,6 +11,7 @@ from device.config.rules import (
     OPTIONAL_PIN,
     PIN,
     POINTS,
+    PORT,
     REGION,
     TEXT,
     TOPIC,
@@ -68,6 +69,7 @@ class TriggerConfig:
     active_low: bool = setting(True, FLAG)
     debounce_s: float = setting(0.05, number(0, 1))
     byte: str | int = setting("T", BYTE | whole_number(0, 255))
+    timeout_s: float = setting(10, number(1, 50))
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class BuzzerConfig:
 
 @dataclass(frozen=True)
 class SerialConfig:
-    port: str = setting("", TEXT)
+    port: str = setting("", PORT)
     baud: int = setting(9600, whole_number(300, 4_000_000))
     format: str = setting("lines", one_of("lines", "framed"))
     encoding: str = setting("utf-8", one_of("utf-8", "shift_jis"))
@@ -143,6 +145,7 @@ class MqttConfig:
     tls: bool = setting(False, FLAG)
     ca_file: str = setting("", TEXT)
     health_s: float = setting(30, number(1, 3600))
+    plain_password: bool = setting(False, FLAG)
 
 
 @dataclass(frozen=True)

@@ -57,5 +57,9 @@ def taught_path() -> Path:
     return state_folder() / "taught.sqlite"
 
 
+def faults_path() -> Path:
+    return state_folder() / "faults.log"
+
+
 def journal_path() -> Path:
     return state_folder() / "journal.sqlite"

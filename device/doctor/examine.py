@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from device.config.load import load_config
+from device.config.network import exposes_password
 from device.config.region import with_saved_region
 from device.doctor.finding import Finding
 from device.doctor.line_model import check_line_model
@@ -40,6 +41,8 @@ def examine(config_name: str | None, *, source: str | None, port: str | None, mo
         yield Finding("FAIL", "config", str(error), "Correct it; the other checks depend on it.")
         return
     yield Finding("ok", "config", config_name or "the defaults")
+    if exposure := exposes_password(config.mqtt):
+        yield Finding("FAIL", "broker", exposure, "Until then, answers wait in the journal.")
     yield check_permissions(_ROOT, config.serial.port)
     yield check_pins(config)
     yield from check_gates(config, move=move)

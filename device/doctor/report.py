@@ -12,11 +12,12 @@ from dataclasses import fields
 from datetime import datetime
 from importlib import metadata
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from device.config.load import PATHS
-from device.config.network import read_secret
+from device.config.network import is_network_port, read_secret
 from device.config.schema import LISTS, Config
-from device.config.state import state_folder
+from device.config.state import faults_path, state_folder
 from device.doctor.finding import Finding
 from device.errors import ConfigError
 from device.hardware.pins import pi_model
@@ -43,6 +44,7 @@ def make_report(findings: Iterable[Finding], config: Config | None, draw_frame: 
         "Checks": (line for finding in findings for line in finding.without_writing().lines()),
         "Settings that differ from the defaults": _settings(config) if config else ["the config does not load"],
         "A made-up card": _trial(config, draw_frame) if config else ["not measured"],
+        "The service's last faults, which outlast a power cut": _faults(),
         "The service's last log lines, without its answers": _log(),
     }
     text = f"yomicam report, version {VERSION}\n"
@@ -109,6 +111,13 @@ def _trial(config: Config, draw_frame: Callable[[Config], Grey]) -> Iterator[str
         yield f"peak memory: {int(line.split()[1]) >> 10} MiB"
 
 
+def _faults() -> list[str]:
+    try:
+        return faults_path().read_text("utf-8", "replace").splitlines()
+    except OSError:
+        return ["none that this user may read"]
+
+
 def _log() -> list[str]:
     command = ["journalctl", "--unit=yomicam", "--unit=yomicam-install", "--no-hostname", "--all", "--lines=5000"]
     try:
@@ -126,6 +135,8 @@ def _fields_of(path: str, *names: str) -> Iterator[str]:
 
 def _secrets(config: Config) -> Iterator[str]:
     yield from (config.mqtt.host, config.mqtt.user)
+    if is_network_port(config.serial.port):
+        yield urlsplit(config.serial.port).netloc.rpartition(":")[0]
     for path in (config.web.token_file, config.mqtt.password_file):
         with suppress(ConfigError):
             yield read_secret("", path).strip()

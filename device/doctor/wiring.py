@@ -10,6 +10,7 @@ from pathlib import Path
 from gpiozero import InputDevice, OutputDevice
 
 from device.config.load import HEADER_UARTS
+from device.config.network import is_network_port
 from device.config.schema import Config, SerialConfig
 from device.doctor.finding import Finding
 from device.errors import PinError, SerialError
@@ -58,7 +59,7 @@ def check_gates(config: Config, *, move: bool) -> Iterator[Finding]:
         at_once = replace(config, bins=(replace(gate, delay_s=0),), sorting=replace(config.sorting, servo_delay_s=0))
         try:
             with closing(open_pins()) as pins, closing(Gates(Timetable(at_once, pins))) as output:
-                output.emit(Answer(0, Reading(status="ok"), time.monotonic(), gate.name))
+                output.book(Answer(0, Reading(status="ok"), time.monotonic(), gate.name))
         except PinError as error:
             yield Finding("FAIL", "gates", str(error), STOP_SERVICE)
             return
@@ -85,6 +86,8 @@ def check_serial(config: SerialConfig, root: Path) -> Finding:
         on_header = "Add the board's fragment from firmware_config/ to config.txt, and reboot."
         on_usb = "Plug it in, and take its name from /dev/serial/by-id/."
         absent = on_header if config.port in HEADER_UARTS else on_usb
+        if is_network_port(config.port):
+            return Finding("FAIL", "serial", str(error), f"Check its address and its cable. {STOP_SERVICE}")
         return Finding("FAIL", "serial", str(error), STOP_SERVICE if Path(config.port).exists() else absent)
     if config.port.startswith(("/dev/ttyUSB", "/dev/ttyACM")):
         return Finding(

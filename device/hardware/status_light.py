@@ -15,6 +15,8 @@ class Fault(IntEnum):
     CONFIG = 4
     DICTIONARY = 5
     STORAGE = 6
+    READER = 7
+    GATE = 8
 
 
 _BLINK, _BETWEEN_BLINKS, _BETWEEN_CODES = 0.2, 0.3, 1.5  # seconds

@@ -2,18 +2,17 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 
 from device.config.schema import Config
 from device.errors import BusyError
 from device.hardware.status_light import StatusLight
 from device.outputs.buzzer import Beeper
-from device.outputs.gates import Gates
 from device.outputs.leds import AnswerLeds
 from device.outputs.protocol import Answer
 from device.outputs.serial_line import SerialOutput
-from device.outputs.worker import Worker
+from device.outputs.switchboard import Switchboard
 from recognizer import Reading
 
 _READ, _NO_READ = Reading(status="ok"), Reading(status="unsure")
@@ -22,12 +21,11 @@ _READ, _NO_READ = Reading(status="ok"), Reading(status="unsure")
 class OutputTests:
     """`actions` has one entry for each part that the bench has: "led:read", "buzzer", "bin:NAME"."""
 
-    def __init__(self, config: Config, workers: Iterable[Worker], light: StatusLight | None) -> None:
-        self._light, self._last_card = light, -math.inf
-        self.adopt(config, workers)
+    def __init__(self, config: Config, board: Switchboard, light: StatusLight | None) -> None:
+        self._board, self._light, self._last_card = board, light, -math.inf
+        self.adopt(config)
 
-    def adopt(self, config: Config, workers: Iterable[Worker]) -> None:
-        self._workers = {type(worker.output): worker for worker in workers}
+    def adopt(self, config: Config) -> None:
         delays = [each.delay_s + each.pulse_s for each in config.bins]
         self._journey = max([*delays, config.sorting.servo_delay_s + config.sorting.servo_move_s])
         actions: dict[str, Callable[[], None]] = {"led:ready": self._light.flutter} if self._light else {}
@@ -37,7 +35,7 @@ class OutputTests:
             ("buzzer", config.buzzer.pin, Beeper, _READ),
         ):
             if pin:
-                actions[name] = partial(self._send, output, reading)
+                actions[name] = partial(self._send, output.name, reading)
         for each in config.bins:
             actions[f"bin:{each.name}"] = partial(self._try_bin, each.name, bool(each.serial))
         self.actions = actions
@@ -48,9 +46,11 @@ class OutputTests:
     def _try_bin(self, name: str, has_code: bool) -> None:
         if time.monotonic() < self._last_card + self._journey:
             raise BusyError("a card is on its way to its bin; try again when it has arrived")
-        for output in (Gates, SerialOutput) if has_code else (Gates,):
-            self._send(output, _READ, name)
+        if gates := self._board.gates:
+            gates.book(Answer(0, _READ, time.monotonic(), name))
+        if has_code:
+            self._send(SerialOutput.name, _READ, name)
 
-    def _send(self, output: type, reading: Reading, bin_name: str | None = None) -> None:
-        if worker := self._workers.get(output):
+    def _send(self, output: str, reading: Reading, bin_name: str | None = None) -> None:
+        if worker := self._board.workers.get(output):
             worker.submit(Answer(0, reading, time.monotonic(), bin_name))

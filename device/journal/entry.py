@@ -28,6 +28,11 @@ class Entry:
     has_picture: bool = False
 
     @property
+    def missed_bin(self) -> str | None:
+        """The bin whose gate the card missed. Where it went instead is not known, so it has no `bin`."""
+        return self.details.get("missed_bin")
+
+    @property
     def local_time(self) -> datetime:
         return datetime.fromtimestamp(self.time).astimezone()
 

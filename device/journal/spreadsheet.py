@@ -9,7 +9,7 @@ from device.journal.entry import Entry
 
 _COLUMNS = (
     *("time", "device", "sequence", "status", "text", "confidence", "reason", "bin"),
-    *("postal_code", "address", "score", "written_total", "taught", "source", "id"),
+    *("postal_code", "address", "score", "written_total", "taught", "source", "id", "missed_bin"),
 )
 
 

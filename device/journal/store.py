@@ -49,7 +49,7 @@ _DROP_ACCEPTED = """
         ORDER BY number DESC LIMIT -1 OFFSET ?
     )
 """
-_ROWS_AT_ONCE = 100
+_ROWS_AT_ONCE, _MOST_BAD_ROWS = 100, 20_000
 
 
 class DamagedJournalError(JournalError):
@@ -85,6 +85,7 @@ class Store:
         """Keep entries with their pictures, and return how many unsent ones the caps have pushed out.
 
         Of the pictures of accepted answers, only the last `most_accepted` stay.
+        An entry that comes again, with a `missed_bin`, corrects the first.
         """
         with self._errors(), self._database as database:
             tidy = not answers  # as at the start, when the cap may have been lowered
@@ -95,6 +96,8 @@ class Store:
                 added = database.execute(f"INSERT OR IGNORE INTO answers ({_FIELDS}) VALUES ({_marks(row)})", row)
                 if jpeg and added.rowcount:
                     database.execute("INSERT INTO pictures VALUES (?, ?, ?)", [added.lastrowid, entry.time, jpeg])
+                if entry.missed_bin and not added.rowcount:
+                    self._note_miss(entry.id, values["details"], unsent=entry.unsent)
             if tidy:
                 database.execute(_DROP_ACCEPTED, [most_accepted])
             lost = self._drop_through(self._value("SELECT ifnull(max(number), 0) FROM answers") - most_rows)
@@ -120,6 +123,23 @@ class Store:
         found = list(self._select(query, [*values, after, most]))
         return found, self._value("SELECT number FROM answers WHERE id = ?", found[-1].id) if found else after
 
+    def salvage(self) -> Iterator[Entry]:
+        """Oldest first, all that a damaged file still gives. Each is looked up alone, to get past a bad page."""
+        number, failures = 0, 0
+        with suppress(JournalError):
+            number = (self._value("SELECT min(number) FROM answers") or 1) - 1
+        while failures < _MOST_BAD_ROWS:
+            try:
+                found = self._value("SELECT number FROM answers WHERE number > ? ORDER BY number LIMIT 1", number)
+                if found is None:
+                    return
+                number = max(found - 1, number)
+                yield from list(self._select(f"SELECT {_FIELDS}, 0 FROM answers WHERE number = ?", [number + 1]))
+                failures = 0
+            except JournalError:
+                failures += 1
+            number += 1
+
     def count_by_hour(self, wanted: Filter) -> list[tuple[int, str, str | None, int]]:
         """The Unix time of an hour, a status, a reason, and how many there were. `last` is not heeded."""
         where, values = _where(wanted)
@@ -139,12 +159,24 @@ class Store:
         self._value("PRAGMA wal_checkpoint(TRUNCATE)")  # the log of changes holds copies
         return count
 
+    def redate_pictures(self, since: float, later_by: float, earlier_ones_by: float) -> None:
+        """Move the times of those taken since a time, and of the others."""
+        query = "UPDATE pictures SET time = time + CASE WHEN time >= ? THEN ? ELSE ? END"
+        self._change(query, since, later_by, earlier_ones_by)
+
+    def date_no_picture_after(self, now: float, leeway: float) -> None:
+        if self._value("SELECT 1 FROM pictures WHERE time > ?", now + leeway):
+            self._change("UPDATE pictures SET time = ? WHERE time > ?", now, now)
+
     def clear(self) -> None:
         self._change("DELETE FROM answers")
 
     def unsent(self, most: int) -> list[Entry]:
         query = f"{_ENTRIES} WHERE unsent AND number > ? ORDER BY number LIMIT ?"
         return list(self._select(query, [self._sent_through, most]))
+
+    def count(self) -> int:
+        return self._value("SELECT count(*) FROM answers")
 
     def count_unsent(self) -> int:
         return self._value("SELECT count(*) FROM answers WHERE unsent AND number > ?", self._sent_through)
@@ -154,6 +186,10 @@ class Store:
         if number := self._value("SELECT number FROM answers WHERE id = ?", entry_id):
             self._sent_through = number
             self._change("UPDATE answers SET unsent = 0 WHERE unsent AND number <= ?", number)
+
+    def owe_again(self, entry_id: str) -> None:
+        with self._errors(), self._database:
+            self._owe(entry_id)
 
     def note_lesson(self, entry_id: str, lesson: int | None, taught: str | None) -> None:
         self._change("UPDATE answers SET lesson = ?, taught = ? WHERE id = ?", lesson, taught, entry_id)
@@ -167,6 +203,18 @@ class Store:
             raise JournalError(f"{self.path} has format version {version}, and this release reads version {VERSION}")
         for setting in (*_SETTINGS, "foreign_keys = ON"):
             self._value(f"PRAGMA {setting}")
+
+    def _note_miss(self, entry_id: str, details: object, *, unsent: bool) -> None:
+        self._database.execute(
+            "UPDATE answers SET bin = NULL, details = ? WHERE id = ?", [_storable(details), entry_id]
+        )
+        if unsent:
+            self._owe(entry_id)
+
+    def _owe(self, entry_id: str) -> None:
+        if number := self._value("SELECT number FROM answers WHERE id = ?", entry_id):
+            self._database.execute("UPDATE answers SET unsent = 1 WHERE number = ?", [number])
+            self._sent_through = min(self._sent_through, number - 1)
 
     def _drop_through(self, number: int) -> int:
         query = "SELECT count(*) FROM answers WHERE unsent AND number > ? AND number <= ?"
@@ -182,7 +230,10 @@ class Store:
         with self._errors():
             for *row, has_picture in self._database.execute(query, values):
                 stored = dict(zip(_FIELDS.split(", "), row, strict=True))
-                stored |= {"details": json.loads(stored["details"]), "unsent": bool(stored["unsent"])}
+                try:
+                    stored |= {"details": dict(json.loads(stored["details"])), "unsent": bool(stored["unsent"])}
+                except (ValueError, TypeError):
+                    raise DamagedJournalError(f"cannot use the journal {self.path}: a row is damaged") from None
                 yield Entry(**stored, has_picture=bool(has_picture))
 
     def _value(self, query: str, *values: object) -> Any:
@@ -203,6 +254,8 @@ class Store:
         except (sqlite3.Error, OSError, ValueError) as error:
             damaged = getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
             cause = getattr(error, "strerror", None) or error
+            if str(error).startswith("Could not decode"):  # and it goes on to quote the card
+                damaged, cause = True, "a row is damaged"
             kind = DamagedJournalError if damaged else JournalError
             raise kind(f"cannot use the journal {self.path}: {cause}") from error
 

@@ -1,5 +1,6 @@
 """Publish the journal's answers, and the bench's health, over MQTT."""
 
+import itertools
 import logging
 import ssl
 import sys
@@ -9,11 +10,12 @@ from collections.abc import Callable
 from typing import Any
 
 from paho.mqtt.client import Client
-from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 
-from device.config.network import device_name, read_secret
+from device.config.network import device_name, exposes_password, read_secret
 from device.config.schema import Config, MqttConfig
 from device.errors import ConfigError
+from device.journal.entry import Entry
 from device.journal.journal import Journal
 from device.outputs.json_lines import json_line
 
@@ -25,9 +27,9 @@ _GATHERING_SECONDS = 0.2  # cards that come quicker than this share a batch, and
 _PATIENCE_SECONDS = 3.0  # on closing; what is left waits in the journal for the next run
 
 
-def make_client(config: MqttConfig, device: str) -> Client:
+def make_client(config: MqttConfig, device: str, protocol: MQTTProtocolVersion = MQTTProtocolVersion.MQTTv5) -> Client:
     """A client that has not yet connected. Raises ConfigError."""
-    client = Client(CallbackAPIVersion.VERSION2, client_id=f"yomicam-{device}")
+    client = Client(CallbackAPIVersion.VERSION2, client_id=f"yomicam-{device}", protocol=protocol)
     if config.user:
         password = read_secret("mqtt.password_file", config.password_file) if config.password_file else None
         client.username_pw_set(config.user, password)
@@ -44,30 +46,35 @@ def make_client(config: MqttConfig, device: str) -> Client:
 
 
 class BrokerLink:
-    """An answer counts as sent once the broker has acknowledged it, so none is lost, and a few may come twice."""
+    """An answer counts as sent once the broker has accepted it, so none is lost, and a few may come twice."""
 
     def __init__(self, config: Config, journal: Journal, health: Callable[[], dict[str, Any]]) -> None:
         self._config, self._journal, self._health = config.mqtt, journal, health
         self._device = device_name(config)
         self._port = config.mqtt.port or (8883 if config.mqtt.tls else 1883)
         self.connected = False
-        self.problem: str | None = None
+        self._outage: str | None = None
+        self._refusal: str | None = None
+        self._batch, self._retry_at, self._needs_old_protocol = _BATCH, 0.0, False
         self._changed = threading.Condition()
         self._woken = self._greeted = False
-        self._acknowledged: set[int] = set()
+        self._acknowledged: dict[int, Any] = {}  # each message's reason code
         self._stop_at = self._health_due = float("inf")
         self._last_states: object = None
-        self._client = client = make_client(config.mqtt, self._device)
-        client.will_set(self._topic("health"), self._farewell("lost"), qos=1, retain=True)
-        client.reconnect_delay_set(1, _LONGEST_RETRY_SECONDS)
-        client.on_connect, client.on_disconnect = self._on_connect, self._on_disconnect
-        client.on_connect_fail, client.on_publish = self._on_connect_fail, self._on_publish
+        self._client = self._new_client(MQTTProtocolVersion.MQTTv5)  # in which a broker says what it refuses
         self._thread = threading.Thread(target=self._work, name="broker", daemon=True)
 
+    @property
+    def problem(self) -> str | None:
+        return self._outage or self._refusal
+
     def start(self) -> None:
+        if exposure := exposes_password(self._config):
+            self._outage = exposure
+            _log.error("%s; answers wait in the journal", exposure)
+            return
         self._journal.on_entry = self._wake
-        self._client.connect_async(self._config.host, self._port, _KEEP_ALIVE_SECONDS)
-        self._client.loop_start()
+        self._connect()
         self._thread.start()
 
     def close(self) -> None:
@@ -85,25 +92,64 @@ class BrokerLink:
             fate = "wait in the journal for the next run" if self._journal.path else "are lost"
             _log.warning("%d answers have not reached the broker, and %s", waiting, fate)
 
+    def _new_client(self, protocol: MQTTProtocolVersion) -> Client:
+        client = make_client(self._config, self._device, protocol)
+        client.will_set(self._topic("health"), self._farewell("lost"), qos=1, retain=True)
+        client.reconnect_delay_set(1, _LONGEST_RETRY_SECONDS)
+        client.on_connect, client.on_disconnect = self._on_connect, self._on_disconnect
+        client.on_connect_fail, client.on_publish = self._on_connect_fail, self._on_publish
+        return client
+
+    def _connect(self) -> None:
+        self._client.connect_async(self._config.host, self._port, _KEEP_ALIVE_SECONDS)
+        self._client.loop_start()
+
+    def _fall_back(self) -> None:
+        _log.warning("the broker lacks MQTT 5, so an answer that its access list discards will count as sent")
+        self._client.disconnect()
+        self._client.loop_stop()
+        self._client, self._needs_old_protocol = self._new_client(MQTTProtocolVersion.MQTTv311), False
+        self._connect()
+
     def _work(self) -> None:
         while time.monotonic() < self._stop_at:
             self._acknowledged.clear()
             closing = self._stop_at < float("inf")
+            if self._needs_old_protocol:
+                self._fall_back()
             self._send_health()
-            if self.connected and (entries := self._journal.unsent(_BATCH)):
-                messages = [(self._topic("answer", e.device), json_line(e.to_dict()).rstrip()) for e in entries]
-                if self._wait_for({self._client.publish(*message, qos=1).mid for message in messages}):
-                    self._journal.mark_sent(entries)
-                if len(entries) < _BATCH and not closing:
+            may_send = self.connected and time.monotonic() >= self._retry_at
+            if may_send and (entries := self._journal.unsent(1 if self._refusal else self._batch)):
+                self._send(entries)
+                if len(entries) < self._batch and not closing:
                     time.sleep(_GATHERING_SECONDS)
             elif closing and (self.connected or self.problem):
                 return
             else:
                 self._rest()
 
+    def _send(self, entries: list[Entry]) -> None:
+        """What the broker refuses stays in the journal, with all that is newer, and is offered again later."""
+        messages = [(self._topic("answer", e.device), json_line(e.to_dict()).rstrip()) for e in entries]
+        numbers = [self._client.publish(*message, qos=1).mid for message in messages]
+        if not self._wait_for(set(numbers)):
+            return
+        reasons = [self._acknowledged[number] for number in numbers]
+        accepted = len(list(itertools.takewhile(lambda reason: not reason.is_failure, reasons)))
+        self._journal.mark_sent(entries[:accepted])
+        refusal = None
+        if accepted < len(entries):
+            refusal = (
+                f"the broker {self._config.host}:{self._port} refuses {messages[accepted][0]}: {reasons[accepted]}"
+            )
+            self._retry_at = time.monotonic() + _LONGEST_RETRY_SECONDS
+            if not self._refusal:
+                _log.error("%s; answers wait in the journal", refusal)
+        self._refusal = refusal
+
     def _wait_for(self, numbers: set[int]) -> bool:
         """However long the broker is away: paho sends them again, in order, when it is back."""
-        while not numbers <= self._acknowledged:
+        while not numbers <= self._acknowledged.keys():
             if time.monotonic() > self._stop_at:
                 return False
             self._rest()
@@ -136,17 +182,22 @@ class BrokerLink:
 
     def _fail(self, problem: str) -> None:
         problem = f"the broker {self._config.host}:{self._port} {problem}"
-        if problem != self.problem:
+        if problem != self._outage:
             _log.error("%s; answers wait in the journal", problem)
-        self.connected, self.problem = False, problem
+        self.connected, self._outage = False, problem
         self._wake()
 
-    def _on_connect(self, _client: Client, _data: object, _flags: object, reason: Any, _properties: object) -> None:
+    def _on_connect(self, client: Client, _data: object, _flags: object, reason: Any, properties: object) -> None:
+        if reason == "Unsupported protocol version" and client.protocol == MQTTProtocolVersion.MQTTv5:
+            self._needs_old_protocol = True
+            self._wake()
+            return
         if reason.is_failure:
             self._fail(f"refused the connection: {reason}")
             return
         _log.info("connected to the broker %s:%d", self._config.host, self._port)
-        self.connected, self.problem, self._greeted = True, None, False
+        self._batch = min(_BATCH, getattr(properties, "ReceiveMaximum", _BATCH))
+        self.connected, self._outage, self._greeted = True, None, False
         self._wake()
 
     def _on_connect_fail(self, *_: object) -> None:
@@ -156,10 +207,10 @@ class BrokerLink:
         )
 
     def _on_disconnect(self, *_: object) -> None:
-        if self._stop_at == float("inf") and (self.connected or not self.problem):
+        if self._stop_at == float("inf") and not self._needs_old_protocol and (self.connected or not self._outage):
             self._fail("has closed the connection" + ("" if self.connected else "; is mqtt.tls right for that port?"))
         self.connected = False
 
-    def _on_publish(self, _client: Client, _data: object, number: int, *_: object) -> None:
-        self._acknowledged.add(number)
+    def _on_publish(self, _client: Client, _data: object, number: int, reason: Any, *_: object) -> None:
+        self._acknowledged[number] = reason
         self._wake()

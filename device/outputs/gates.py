@@ -1,6 +1,5 @@
 """The bins' servo, solenoids and LEDs, worked on time by a thread of their own."""
 
-import logging
 import threading
 import time
 from collections.abc import Callable
@@ -9,16 +8,13 @@ from device.config.schema import Config
 from device.outputs.protocol import Answer
 from device.outputs.timetable import Timetable
 
-_log = logging.getLogger(__name__)
-
-_LONGEST_RUN_OUT = 10.0  # seconds; systemd allows 15 for stopping
+_LONGEST_RUN_OUT = 10.0  # seconds; systemd allows 30 for stopping
 
 
 class Gates:
     """On closing, the cards that are still on their way are seen to their bins."""
 
     name = "gates"
-    backlog = 1000
 
     def __init__(self, timetable: Timetable, clock: Callable[[], float] = time.monotonic) -> None:
         self._timetable, self._clock = timetable, clock
@@ -27,10 +23,14 @@ class Gates:
         self._thread = threading.Thread(target=self._work, name="gate timer", daemon=True)
         self._thread.start()
 
-    def emit(self, answer: Answer) -> None:
+    def book(self, answer: Answer) -> bool:
+        """Whether the card can still reach its bin. This waits for no gate."""
         with self._changed:
-            self._timetable.add(answer, self._clock())
+            now = self._clock()
+            in_time = self._timetable.add(answer, now)
+            self._timetable.run(now)
             self._changed.notify()
+            return in_time
 
     @property
     def is_busy(self) -> bool:
@@ -51,11 +51,7 @@ class Gates:
     def _work(self) -> None:
         with self._changed:
             while True:
-                try:
-                    due = self._timetable.run(self._clock())
-                except Exception as error:  # the next action may be the one that switches a solenoid off
-                    _log.error("%s: %s", self.name, error)
-                    continue
+                due = self._timetable.run(self._clock())
                 if self._stop_at < float("inf") and (due is None or due > self._stop_at):
                     return
                 self._changed.wait(None if due is None else due - self._clock())

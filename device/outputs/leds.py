@@ -11,7 +11,7 @@ from device.outputs.protocol import Answer
 class AnswerLeds:
     """Lights one of the two for `hold_s`, or until the next answer."""
 
-    name = "LEDs"
+    name = "leds"
     backlog = 1
 
     def __init__(self, config: LedConfig, pins: Factory) -> None:

@@ -1,6 +1,6 @@
 """What every output offers."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Protocol
 
 from recognizer import Reading
@@ -14,7 +14,8 @@ class Answer:
     """The reading for one card. `sequence` counts the cards of a run from 1.
 
     `seen_at` is when its frame arrived, by time.monotonic. `bin` is None on a bench that does not sort.
-    `picture` is there if the journal is to keep it.
+    `picture` is there if the journal is to keep it. A card that missed its gate has a `missed_bin` and no `bin`.
+    One that is not `live` comes from a file that is played at its own pace, and so can miss nothing.
     """
 
     sequence: int
@@ -22,14 +23,23 @@ class Answer:
     seen_at: float = 0.0
     bin: str | None = None
     picture: "Picture | None" = field(default=None, compare=False)
+    missed_bin: str | None = None
+    live: bool = True
 
     @property
     def ok(self) -> bool:
         return self.reading.status == "ok"
 
+    @property
+    def is_a_test(self) -> bool:
+        return self.sequence == 0
+
+    def missing_its_bin(self) -> "Answer":
+        return replace(self, bin=None, missed_bin=self.bin)
+
 
 class Output(Protocol):
-    """Shows or sends answers. It has a thread of its own, so it may be slow and may raise."""
+    """Shows or sends answers. It has a thread of its own, so it may be slow. It raises if it loses one."""
 
     name: str
     backlog: int  # how many answers may wait for it; beyond that the oldest are dropped

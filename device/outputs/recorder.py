@@ -41,7 +41,7 @@ class Recorder:
             bin=answer.bin,
             unsent=bool(self.config.mqtt.host),
             **{name: fields.pop(name) for name in ("status", "text", "confidence", "reason")},
-            details=fields,
+            details=fields | ({"missed_bin": answer.missed_bin} if answer.missed_bin else {}),
         )
         keep = answer.picture if self.config.journal.pictures else None
         self._journal.add(entry, with_boxes(self._jpeg(keep), keep, characters) if keep else None)

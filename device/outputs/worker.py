@@ -1,35 +1,40 @@
 """Keep a slow or broken output from holding up the loop."""
 
-import logging
 import threading
+import time
 from collections import deque
 from dataclasses import replace
 
+from device.outputs.outcomes import Outcomes
 from device.outputs.protocol import Answer, Output
 
-_log = logging.getLogger(__name__)
-
-_PATIENCE_SECONDS = 3.0  # for one answer, when waiting for a backlog to clear
+_PATIENCE_SECONDS = 5.0  # for one answer, after which the output is stuck
 _MOST_PICTURES = 8  # a megabyte or more each, in a queue that may be stuck
+_STUCK, _TOO_SLOW = "it has stopped taking answers", "it is too slow, so the oldest answers are dropped"
 
 
 class Worker:
     """Feeds one output from a bounded queue, on its own thread."""
 
-    def __init__(self, output: Output) -> None:
-        self.output = output
-        self.failing = False
-        self.lost = 0
+    def __init__(self, output: Output, outcomes: Outcomes) -> None:
+        self.output, self._outcomes = output, outcomes
         self._waiting: deque[Answer] = deque(maxlen=output.backlog)
-        self._busy = self._closing = False
+        self._busy = self._closing = self._given_up = False
+        self._began_at = 0.0
         self._changed = threading.Condition()
         threading.Thread(target=self._work, name=output.name, daemon=True).start()
+
+    @property
+    def problem(self) -> str | None:
+        return (
+            _STUCK if self._busy and time.monotonic() - self._began_at > _PATIENCE_SECONDS else self._outcomes.problem
+        )
 
     def submit(self, answer: Answer) -> None:
         """Never blocks."""
         with self._changed:
             if len(self._waiting) == self.output.backlog > 1:  # a signal is meant to show only the latest
-                self._fail("too slow: dropping the oldest answers", 1)
+                self._outcomes.lose(_TOO_SLOW)
             if answer.picture and len(self._waiting) >= _MOST_PICTURES:
                 answer = replace(answer, picture=None)
             self._waiting.append(answer)
@@ -40,8 +45,7 @@ class Worker:
         with self._changed:
             while self._waiting or self._busy:
                 if not self._changed.wait(_PATIENCE_SECONDS):
-                    self._fail("stuck", len(self._waiting) + 1)
-                    self._waiting.clear()
+                    self._drop_all(_STUCK)
                     return
 
     def close(self) -> None:
@@ -58,23 +62,21 @@ class Worker:
             except Exception as error:
                 with self._changed:
                     # By the time it recovers, what is queued would be taken for the answers to later cards.
-                    self._fail(str(error), len(self._waiting) + 1)
-                    self._waiting.clear()
+                    self._drop_all(str(error) or type(error).__name__)
             else:
-                if self.failing and len(self._waiting) < self.output.backlog / 2:
-                    self.failing = False
-                    _log.info("%s works again; %d answers have been lost in all", self.output.name, self.lost)
+                with self._changed:
+                    if len(self._waiting) < self.output.backlog / 2:
+                        self._outcomes.deliver()
 
     def _next(self) -> Answer | None:
         with self._changed:
             self._busy = False
             self._changed.notify_all()
             self._changed.wait_for(lambda: self._waiting or self._closing)
-            self._busy = not self._closing
+            self._began_at, self._given_up, self._busy = time.monotonic(), False, not self._closing
             return None if self._closing else self._waiting.popleft()
 
-    def _fail(self, why: str, lost: int) -> None:
-        if not self.failing:
-            _log.error("%s: %s", self.output.name, why)
-        self.failing = True
-        self.lost += lost
+    def _drop_all(self, why: str) -> None:
+        self._outcomes.lose(why, len(self._waiting) + (not self._given_up))
+        self._given_up = True  # on the answer in hand, which is counted once
+        self._waiting.clear()

@@ -40,8 +40,8 @@ class Glimpse:
 class SharedReader:
     """The loop calls `aimed` and `look`. They only leave references behind, for onlookers to work on."""
 
-    def __init__(self, reader: Reader, camera: CameraConfig, heartbeat: Callable[[], None]) -> None:
-        self.reader, self.camera, self._heartbeat = reader, camera, heartbeat
+    def __init__(self, reader: Reader, camera: CameraConfig, on_progress: Callable[[], None]) -> None:
+        self.reader, self.camera, self._on_progress = reader, camera, on_progress
         self.region = with_saved_region(camera).region
         self.whole_frame: Frame | None = None
         self.glimpse: Glimpse | None = None
@@ -63,8 +63,8 @@ class SharedReader:
 
     def look(self, frame: Frame) -> tuple[Reading, Analysis]:
         self._no_card.clear()
-        try:  # on a small Pi, a full page outlasts the watchdog
-            reading, analysis = self.reader._trace(frame.picture, self._heartbeat)
+        try:
+            reading, analysis = self.reader._trace(frame.picture, self._on_progress)
         finally:
             self._no_card.set()
         self.glimpse = _glimpse(frame, reading, analysis)

@@ -3,7 +3,7 @@
 import logging
 import signal
 import threading
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext, suppress
 
 from gpiozero import LED
 
@@ -13,6 +13,7 @@ from device.config.sources import PICAMERA
 from device.errors import ConfigError, PinError
 from device.hardware.pins import claim, open_pins
 from device.hardware.status_light import Fault, StatusLight
+from device.service.fault_log import keeping_faults
 from device.service.memory import share_one_heap
 from device.service.systemd import Watchdog, notify
 from recognizer import DictionaryError, OptionError
@@ -24,13 +25,21 @@ _BLINK_SECONDS = 20.0
 
 
 def serve(config_name: str | None, *, source: str | None, port: str | None, wait: bool, web: bool = False) -> int:
-    """Run a bench to its end, and return how many answers were lost if it ended by itself.
+    """Run a bench to its end, and return how many answers it lost: all, or if it was told to stop, those in stopping.
 
-    With `wait` nobody may be watching, so a fault that needs a person is blinked for a while before it is raised.
+    With `wait` nobody may be watching, so faults are kept on the disk, and one that needs a person is blinked for a
+    while before it is raised.
     """
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGINT)):  # Windows's Ctrl-Break
         signal.signal(number, lambda *_: stop.set())
+    with keeping_faults() if wait else nullcontext():
+        return _serve(config_name, source, port, stop, wait=wait, web=web)
+
+
+def _serve(
+    config_name: str | None, source: str | None, port: str | None, stop: threading.Event, *, wait: bool, web: bool
+) -> int:
     ready_pin = None
     try:
         config = load_config(config_name, source=source, port=port, web=web)
@@ -43,13 +52,12 @@ def serve(config_name: str | None, *, source: str | None, port: str | None, wait
             for _ in bench.run():
                 pass
             notify("STOPPING=1")
-            stopped = stop.is_set()
-            lost = 0 if stopped else bench.drain()
-        return 0 if stopped else lost + bench.journal.unwritten + bench.journal.undelivered
+            lost_before = sum(bench.health.lost().values()) if stop.is_set() else 0
+        return sum(bench.health.lost().values()) - lost_before + bench.journal.lost_on_closing
     except (ConfigError, OptionError, DictionaryError) as error:
         if wait:
             fault = Fault.DICTIONARY if isinstance(error, DictionaryError) else Fault.CONFIG
-            _log.error("%s (blink code %d)", error, fault)
+            _log.warning("%s (blink code %d)", error, fault)
             _blink(ready_pin_in(config_name) if ready_pin is None else ready_pin, fault, stop)
         raise
 

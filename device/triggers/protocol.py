@@ -52,5 +52,10 @@ class Trigger(Protocol):
         return None
 
 
+def no_read(reason: str, frame: Frame) -> Sight:
+    """For a fault of the bench."""
+    return Sight(Reading(status="error", reason=reason, source=frame.source), frame)
+
+
 def failure(error: Exception, frame: Frame) -> Sight:
-    return Sight(Reading(status="error", reason=f"internal error: {error}", source=frame.source), frame)
+    return no_read(f"internal error: {type(error).__name__}: {error}".removesuffix(": "), frame)

@@ -1,18 +1,15 @@
 """Triggers that answer when told to: by a button, a sensor, a byte, or the next file."""
 
-import logging
 import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from typing import NamedTuple
 
 from device.camera.frame import Frame
-from device.triggers.protocol import Look, Sight, Trigger, failure
-from recognizer import Reading
-
-_log = logging.getLogger(__name__)
+from device.triggers.protocol import Look, Sight, Trigger, no_read
+from device.triggers.reading_thread import ReadingThread
 
 _MOST_WAITING = 1000
 _MOST_FRAMES = 6  # that wait to be read, at up to 5 MB each
@@ -31,12 +28,9 @@ class Requests:
     def add(self, made_at: float | None = None) -> None:
         self._due.append((self._clock() if made_at is None else made_at) + self._delay)
 
-    def take(self) -> bool:
-        """Whether a request is due. If so, it is now the caller's to answer."""
-        if not self._due or self._due[0] > self._clock():
-            return False
-        self._due.popleft()
-        return True
+    def take(self) -> float | None:
+        """When the oldest request fell due, if it has. It is now the caller's to answer."""
+        return self._due.popleft() if self._due and self._due[0] <= self._clock() else None
 
     def take_all(self, by: float) -> list[float]:
         """The times of all that were due by then. They are now the caller's to answer."""
@@ -62,19 +56,22 @@ class OnRequest(Trigger):
     thread, so that a request which comes meanwhile still gets its own.
     """
 
-    def __init__(self, look: Look, requests: Requests, clock: Callable[[], float] = time.monotonic) -> None:
-        self._look, self._requests, self._clock = look, requests, clock
-        self._reading = ThreadPoolExecutor(1, "reading")
+    def __init__(
+        self, look: Look, requests: Requests, readings: ReadingThread, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        self._look, self._requests, self._readings, self._clock = look, requests, readings, clock
         self._owed: deque[_Owed] = deque()
         self._latest = clock()
 
     def watch(self, frame: Frame) -> list[Sight]:
-        if frame.taken_at is None:
-            return [Sight(self._look(frame)[0], frame)] if self._requests.take() else []
         self._latest = self._clock()
+        if frame.taken_at is None:
+            if (asked_at := self._requests.take()) is not None:
+                self._owed.append(_Owed(_start(self._readings, self._look, frame), asked_at))
+            return self.finish()
         if due := self._requests.take_all(by=frame.taken_at):
-            if len({each.sight for each in self._owed if not each.sight.done()}) < _MOST_FRAMES:
-                sight = self._reading.submit(self._read, frame)
+            if self._readings.backlog < _MOST_FRAMES:
+                sight = _start(self._readings, self._look, frame)
             else:
                 sight = _no_read("cards come faster than they can be read", frame)
             # A frame that comes late, and after another request, may show that one's card.
@@ -88,18 +85,8 @@ class OnRequest(Trigger):
         return self._release()
 
     def finish(self) -> list[Sight]:
-        wait([each.sight for each in self._owed])
+        self._readings.wait()
         return self._release()
-
-    def close(self) -> None:
-        self._reading.shutdown(cancel_futures=True)
-
-    def _read(self, frame: Frame) -> Sight:
-        try:
-            return Sight(self._look(frame)[0], frame)
-        except Exception as error:
-            _log.exception("could not read a frame")
-            return failure(error, frame)
 
     def _release(self) -> list[Sight]:
         sights = []
@@ -109,9 +96,13 @@ class OnRequest(Trigger):
         return sights
 
 
+def _start(readings: ReadingThread, look: Look, frame: Frame) -> Future[Sight]:
+    return readings.submit(lambda: Sight(look(frame)[0], frame), frame)
+
+
 def _no_read(reason: str, frame: Frame) -> Future[Sight]:
     settled = Future[Sight]()
-    settled.set_result(Sight(Reading(status="error", reason=reason, source=frame.source), frame))
+    settled.set_result(no_read(reason, frame))
     return settled
 
 
@@ -119,15 +110,22 @@ class EachPicture(Trigger):
     """One answer a picture. Given `requests`, each picture waits for one, calling `waiting` meanwhile."""
 
     def __init__(
-        self, look: Look, requests: Requests | None, stop: threading.Event, waiting: Callable[[], None]
+        self,
+        look: Look,
+        requests: Requests | None,
+        readings: ReadingThread,
+        stop: threading.Event,
+        waiting: Callable[[], None],
     ) -> None:
-        self._look, self._requests, self._stop, self._waiting = look, requests, stop, waiting
+        self._look, self._requests, self._readings, self._stop, self._waiting = look, requests, readings, stop, waiting
 
     def watch(self, frame: Frame) -> list[Sight]:
-        while self._requests and not self._requests.take():
+        asked_at: float | None
+        asked_at = shown_at = time.monotonic()
+        while self._requests and (asked_at := self._requests.take()) is None:
             self._waiting()
             if self._stop.wait(_POLL_SECONDS):
                 return []
-        if frame.error:
-            return [Sight(Reading(status="error", reason=frame.error, source=frame.source), frame)]
-        return [Sight(self._look(frame)[0], frame)]
+        sight = _no_read(frame.error, frame) if frame.error else _start(self._readings, self._look, frame)
+        self._readings.wait()
+        return [sight.result()._replace(age=shown_at - (asked_at or shown_at))]

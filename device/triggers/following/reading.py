@@ -1,17 +1,14 @@
-"""Read a card from its best views: at once from a file, and on another thread from a source that will not wait."""
+"""Read a card from its best views. A file waits for that, and a live source goes on."""
 
-import logging
-import threading
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import replace
 
 from device.triggers.following.likeness import compare, ink_gained_and_lost
 from device.triggers.following.sighting import Sighting
-from device.triggers.protocol import Look, Sight, failure
+from device.triggers.protocol import Look, Sight
+from device.triggers.reading_thread import ReadingThread
 from recognizer import Reading
 from recognizer.toolkit.cards import View, card_around, card_within, fuse
-
-_log = logging.getLogger(__name__)
 
 _MOST_WAITING = 8  # each holds frames, so beyond this it is the camera that waits
 _MARGINAL, _SHORT = 0.08, 12  # a confidence this near the floor is read again, unless more characters make that slow
@@ -21,38 +18,21 @@ _AS_SHARP = 0.7  # of the best view
 
 
 class Readings:
-    def __init__(self, look: Look, min_confidence: float) -> None:
-        self._look, self.min_confidence = look, min_confidence
-        self._worker = ThreadPoolExecutor(1, "card reader")
-        self._room = threading.Semaphore(_MOST_WAITING)
+    def __init__(self, look: Look, min_confidence: float, thread: ReadingThread) -> None:
+        self._look, self.min_confidence, self._thread = look, min_confidence, thread
 
     def start(self, views: list[Sighting]) -> Future[Sight]:
-        self._room.acquire()
-        if views[0].frame.live:
-            return self._worker.submit(self._read, views)
-        done = Future[Sight]()
-        done.set_result(self._read(views))
-        return done
-
-    def wait(self) -> None:
-        self._worker.submit(lambda: None).result()
-
-    def close(self) -> None:
-        self._worker.shutdown(cancel_futures=True)
+        sight = self._thread.submit(lambda: self._read(views), views[0].frame)
+        self._thread.wait(_MOST_WAITING if views[0].frame.live else 0)
+        return sight
 
     def _read(self, views: list[Sighting]) -> Sight:
-        try:
-            views = _without_the_odd_one(views)
-            views = [each for each in views if each is views[0] or _is_as_good(each, views[0])]
-            sight = self._read_one(views[0], views)
-            if sight.reading.reason in (None, "unclear") and self._is_marginal(sight.reading) and len(views) > 2:
-                return _majority([sight, *(self._read_one(each, views) for each in views[1:3])], self.min_confidence)
-            return sight
-        except Exception as error:  # a restart would only meet the same card again
-            _log.exception("could not read a card")
-            return failure(error, views[0].frame)
-        finally:
-            self._room.release()
+        views = _without_the_odd_one(views)
+        views = [each for each in views if each is views[0] or _is_as_good(each, views[0])]
+        sight = self._read_one(views[0], views)
+        if sight.reading.reason in (None, "unclear") and self._is_marginal(sight.reading) and len(views) > 2:
+            return _majority([sight, *(self._read_one(each, views) for each in views[1:3])], self.min_confidence)
+        return sight
 
     def _read_one(self, best: Sighting, views: list[Sighting]) -> Sight:
         grey = fuse(_view(best), [_view(each) for each in views if each is not best], best.writing_window)

@@ -12,22 +12,39 @@ from device.triggers.following.identity import (
     is_taken_over_from,
     superseded,
 )
+from device.triggers.following.lying import Lying, LyingNote
 from device.triggers.following.reading import Readings
 from device.triggers.following.sighting import Sighting
 from device.triggers.following.tracker import Tracker
 from device.triggers.following.visit import Attempt, Visit
 from device.triggers.protocol import Followed, Look, Sight, Trigger
+from device.triggers.reading_thread import ReadingThread
 
 _LOOKS = 3  # of one card, that are remembered
 _LONGEST_HOLD = 10.0  # seconds
+_WAKING_SECONDS = 3.0  # a camera's first frames may be too dark to show what is lying there
 
 
 class Following(Trigger):
-    """With `timed`, the answer for a card on a belt waits until it has been seen to cross the frame's middle."""
+    """With `timed`, the answer for a card on a belt waits until it has been seen to cross the frame's middle.
 
-    def __init__(self, look: Look, settle_seconds: float, min_confidence: float, *, timed: bool = False) -> None:
+    With `note`, a card that lies in front of a live camera through a restart is not answered again.
+    """
+
+    def __init__(
+        self,
+        look: Look,
+        settle_seconds: float,
+        min_confidence: float,
+        *,
+        timed: bool = False,
+        thread: ReadingThread | None = None,
+        note: LyingNote | None = None,
+    ) -> None:
+        self._thread, self._note = thread or ReadingThread(), note
+        self._awake_at = math.inf
         self._settle_seconds, self._min_confidence, self._timed = settle_seconds, min_confidence, timed
-        self._readings, self._tracker = Readings(look, min_confidence), Tracker(settle_seconds)
+        self._readings, self._tracker = Readings(look, min_confidence, self._thread), Tracker(settle_seconds)
         self._open: list[Visit] = []
         self._due: list[tuple[Visit, Sight]] = []
         self._answered: deque[Visit] = deque(maxlen=2)
@@ -39,12 +56,16 @@ class Following(Trigger):
         if last and (frame.grey.shape != last.grey.shape or frame.time < last.time):  # another source
             owed, self._tracker = self.finish(), Tracker(self._settle_seconds)
         self._last = frame
+        if frame.live:
+            self._awake_at = min(self._awake_at, frame.time + _WAKING_SECONDS)
         self._tracker.watch(frame)
         tracks = self._tracker.tracks
         self._open += [track.visit for track in tracks if not track.visit.over and track.visit not in self._open]
         shown = [track for track in tracks if track.in_sight and track.last.face.is_written]
         foremost = max(shown, key=lambda track: (not track.visit.resident, track.last.face.amount), default=None)
         self._foremost = (foremost.last, foremost.visit) if foremost else None
+        if self._note and frame.live:  # before this frame's answers, which are not yet given
+            self._note.update(self._lying(self._note, frame.time))
         return owed + self._advance(frame.time)
 
     def finish(self) -> list[Sight]:
@@ -52,13 +73,17 @@ class Following(Trigger):
         for visit in [*self._open, *(visit for visit, _ in self._due)]:
             visit.left = True
         while self._last and (self._open or self._due):
-            self._readings.wait()
+            self._thread.wait()
             owed += self._advance(self._last.time)
         self._foremost = None  # the tracks stay, so that a card that rests through a camera's failure is not repeated
         return owed
 
     def close(self) -> None:
-        self._readings.close()
+        self._thread.close()
+        if self._note:
+            if self._last and self._last.live:
+                self._note.update(self._lying(self._note, self._last.time))
+            self._note.close()
 
     def retune(self, min_confidence: float, *, timed: bool) -> None:
         self._min_confidence = self._readings.min_confidence = min_confidence
@@ -105,10 +130,30 @@ class Following(Trigger):
         elif is_a_card(visit, attempt) and not self._is_answered_elsewhere(visit, attempt):
             visit.answer = attempt
             self._answered.append(visit)
-            if lost := superseded(visit, attempt, rival.answer if rival else None):
-                self._due.append((visit, lost.sight))
-            self._due.append((visit, attempt.sight))
+            if not self._lay_there_before(visit, attempt):
+                lost = superseded(visit, attempt, rival.answer if rival else None)
+                self._due += [(visit, each.sight) for each in (lost, attempt) if each]
             self._tracker.backdrop.forget(visit.first.corners, from_the_start=visit.resident)
+
+    def _lying(self, note: LyingNote, now: float) -> list[Lying]:
+        visits = [track.visit.rival or track.visit for track in self._tracker.tracks]
+        cards = [
+            Lying.of(visit.rested, visit.answer.reading)
+            for visit in visits
+            if visit.rested and visit.answer and visit.answer.reading.status != "error"
+        ]
+        if now > self._awake_at and not any(visit.first.time < self._awake_at for visit in self._open):
+            note.earlier = []
+        return note.earlier + cards
+
+    def _lay_there_before(self, visit: Visit, attempt: Attempt) -> bool:
+        if self._note and visit.first.frame.live and visit.first.time < self._awake_at:
+            reading = attempt.reading
+            for each in self._note.earlier:
+                if all(each.is_same(Lying.of(view, reading)) for view in (visit.first, attempt.view)):
+                    self._note.earlier = [other for other in self._note.earlier if other is not each]
+                    return True
+        return False
 
     def _is_answered_elsewhere(self, visit: Visit, attempt: Attempt) -> bool:
         others = {*self._answered, *(track.visit for track in self._tracker.tracks)} - {visit}
