@@ -55,15 +55,15 @@ keep_token() {
 
 check_system() {
   if ! on_boot config.txt || ! on_boot cmdline.txt; then
-    die "$image is not a Raspberry Pi OS image: its first partition has no config.txt and cmdline.txt"
+    refuse_image "$image is not a Raspberry Pi OS image: its first partition has no config.txt and cmdline.txt."
   fi
   # A 32-bit image carries kernel8.img too, so it is told by its other kernels.
   if on_boot kernel.img || on_boot kernel7.img || on_boot kernel7l.img || ! on_boot kernel8.img; then
-    die "this is a 32-bit image, on which numba does not run. Download Raspberry Pi OS Lite (64-bit) instead."
+    refuse_image "this is a 32-bit image, on which numba does not run. Download Raspberry Pi OS Lite (64-bit) instead."
   fi
   if ! on_boot user-data || ! on_boot meta-data; then
-    die "this image has no cloud-init, so it would ignore these settings. Use a Trixie image from November 2025 on;" \
-      "or write this one with Raspberry Pi Imager and run deploy/install.sh on the Pi."
+    refuse_image "this image has no cloud-init, so it would ignore these settings: it is too old, or too new." \
+      "You can write it with Raspberry Pi Imager and run deploy/install.sh on the Pi."
   fi
 }
 
@@ -136,8 +136,7 @@ profile_config() {
     model='/^line_model = /d; s|^\[reader\]|&\nline_model = "line_model"|'
   fi
   sed "s|^port = \"\"|port = \"$port\"|; /^\[web\]/,/^$/d; $model" "$checkout/firmware_config/${profile:-kana}.toml"
-  printf '\n[web]                   # see docs/web.md\nenabled = %s\nhost = "0.0.0.0"\ntoken_file = "web-token"\nsettings = true\n' \
-    "$([[ -n $web ]] && echo true || echo false)"
+  printf '\n[web]                   # see docs/web.md\nenabled = false\nhost = "0.0.0.0"\ntoken_file = "web-token"\nsettings = true\n'
 }
 
 build_wheel() {
@@ -163,13 +162,16 @@ copy_folder() {
 }
 
 fill_boot_partition() {
-  local files=$stage/files
+  local files=$stage/files page
   # One fixed date makes every run give the same bytes.
   export SOURCE_DATE_EPOCH=1767225600 TZ=UTC
   mkdir -p "$files/yomicam"
   [[ -n $config ]] || profile_config >"$stage/profile.toml"
-  PYTHONPATH=$checkout python3 -B -m device.config "${config:-$stage/profile.toml}" "$board" "$files/yomicam/config.toml" ||
+  page=$(PYTHONPATH=$checkout python3 -B -m device.config "${config:-$stage/profile.toml}" "$board" \
+    "$files/yomicam/config.toml" ${web:+web}) ||
     die "${config:-the profile} cannot be used (this check needs Python 3.11 or later)"
+  page_link=http://$hostname.local:${page%% *}/
+  [[ ${page#* } != web-token ]] || page_link+="#token=$token"
   printf '%s\n' "$token" >"$files/yomicam/web-token"
   user_data >"$files/user-data"
   network_config >"$files/network-config"

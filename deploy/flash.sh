@@ -9,7 +9,7 @@ usage() {
   cat <<'END'
 usage: flash.sh --board BOARD [OPTION]... IMAGE TARGET
 
-IMAGE   64-bit Raspberry Pi OS Lite, Trixie from November 2025 on, as .img or .img.xz
+IMAGE   64-bit Raspberry Pi OS Lite with cloud-init, as .img or .img.xz; docs/install.md links one
 TARGET  a whole card such as /dev/sdX, or an image file to create
 
 --board BOARD              zero2w, pi3, pi4 or pi5
@@ -24,7 +24,7 @@ TARGET  a whole card such as /dev/sdX, or an image file to create
 --profile NAME             a profile in firmware_config/; default: kana
 --config FILE              your own config instead, with the files that it names
 --line-model FOLDER        from `yomicam fetch-line-model`, for the profile to ask about doubted lines
---web                      serve the profile's page to the network, behind this device's token
+--web                      serve the page to the network, behind this device's token
 --wheel FILE               a ready wheel, instead of building this checkout
 --dry-run                  check and prepare everything, and write nothing
 --yes                      erase TARGET without asking
@@ -33,9 +33,11 @@ END
 
 here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 checkout=${here%/*}
+known_image=https://downloads.raspberrypi.com/raspios_lite_arm64/images/raspios_lite_arm64-2026-06-19/2026-06-18-raspios-trixie-arm64-lite.img.xz
 
 say() { printf 'flash.sh: %s\n' "$*" >&2; }
 die() { say "$@"; exit 2; }
+refuse_image() { die "$@" "An image that suits is $known_image"; }
 
 # shellcheck source=deploy/flash-boot.sh
 source "$here/flash-boot.sh"
@@ -43,7 +45,7 @@ source "$here/flash-boot.sh"
 source "$here/flash-target.sh"
 
 board='' sha256='' hostname=yomicam user=pi ssh_key='' wifi='' wifi_password_file='' country=''
-profile='' config='' wheel='' web='' dry_run='' yes='' timezone='' line_model=''
+profile='' config='' wheel='' web='' dry_run='' yes='' timezone='' line_model='' page_link=''
 
 parse_options() {
   local paths=() name
@@ -78,10 +80,13 @@ own_timezone() {
 
 # A name that the Pi does not know would leave it on London's time, without a word.
 check_timezone() {
-  local zone=${timezone:-$(own_timezone)}
-  [[ $zone =~ ^[A-Za-z][A-Za-z0-9/_+-]*$ && $(head -c 4 "/usr/share/zoneinfo/$zone" 2>/dev/null) == TZif ]] ||
+  local zone=${timezone:-$(own_timezone)} zones=/usr/share/zoneinfo
+  [[ $zone =~ ^[A-Za-z][A-Za-z0-9/_+-]*$ && $(head -c 4 "$zones/$zone" 2>/dev/null) == TZif ]] ||
     die "--timezone: expected a name such as Asia/Tokyo, not '$zone'"
-  timezone=$zone
+  # The image lacks old names such as Japan. They are links; or on some systems copies, which tzdata.zi lists.
+  zone=$(realpath --relative-to="$zones" "$zones/$zone")
+  timezone=$(awk -v name="$zone" '$1 == "L" && $3 == name { print $2 }' "$zones/tzdata.zi" 2>/dev/null) || true
+  timezone=${timezone:-$zone}
 }
 
 check_options() {
@@ -100,7 +105,6 @@ check_options() {
     die "--country: expected two letters, such as JP; Wi-Fi stays off without one"
   [[ -z $wifi_password_file || -n $wifi ]] || die "--wifi-password-file goes with --wifi"
   [[ -z $profile || -z $config ]] || die "give --profile or --config, not both"
-  [[ -z $web || -z $config ]] || die "--web goes with a profile; in your own config, see [web] in kana.toml"
   [[ -z $line_model || -z $config ]] || die "--line-model goes with a profile; in your own config, set reader.line_model"
   [[ -z $line_model || (-f $line_model && $line_model == *.onnx) || -f $line_model/inference.onnx ]] ||
     die "--line-model: expected an .onnx file, or a folder from \`yomicam fetch-line-model\`"
@@ -129,7 +133,7 @@ stage_head() {
   head -c 1M < <(stream_image 2>/dev/null) >"$head"
   truncate -s "$image_bytes" "$head"
   partitions=$(sfdisk --dump "$head" 2>/dev/null | sed -n 's/.*start= *\([0-9]*\), size= *\([0-9]*\).*/\1 \2/p') || true
-  [[ $partitions == *$'\n'* ]] || die "$image is not a Raspberry Pi OS image; a .zip has to be unpacked first"
+  [[ $partitions == *$'\n'* ]] || refuse_image "$image is not a Raspberry Pi OS image; a .zip has to be unpacked first."
   read -r start sectors <<<"${partitions##*$'\n'}"
   (((start + sectors) * 512 <= image_bytes)) || die "$image is cut short; download it again"
   read -r start sectors <<<"$partitions"
@@ -161,4 +165,4 @@ confirm
 write_target
 keep_token
 say "done. The first boot needs a network, and installs yomicam; the ready LED lights when it has finished."
-[[ -z $web ]] || say "the page will be at http://$hostname.local:8080/#token=$token"
+[[ -z $web ]] || say "the page will be at $page_link"

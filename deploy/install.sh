@@ -102,6 +102,14 @@ create_user() {
   chown -R yomicam: "$state"
 }
 
+# They come from the release that is being installed, which may be newer than this script.
+tested_versions() {
+  local name=firmware_config/constraints.txt
+  if [[ -d $wheel ]]; then cat "$wheel/$name"; return; fi
+  "$python" -c 'import sys, zipfile; file = zipfile.Path(*sys.argv[1:]); print(file.read_text() if file.exists() else "")' \
+    "$wheel" "$name"
+}
+
 # Each release gets an environment of its own, so the running one is not touched until the new one has proved itself.
 build_release() {
   local numpy extras=mqtt,web
@@ -112,6 +120,7 @@ build_release() {
   # Another numpy would hide the one that picamera2's compiled modules were built for.
   echo "numpy==$numpy" >"$release/constraints.txt"
   [[ $numpy != 1.* ]] || echo 'opencv-python-headless<4.12' >>"$release/constraints.txt"
+  tested_versions >>"$release/constraints.txt"
   # /tmp is in RAM on Trixie, and a Zero 2 W has too little for these wheels.
   TMPDIR=$scratch retry "$release/bin/pip" install --quiet --no-cache-dir --prefer-binary \
     --constraint "$release/constraints.txt" "${wheel}[$extras]" || die "pip could not install $wheel"

@@ -1,6 +1,8 @@
 """For deploy/flash.sh: check a config for a board and copy it with its files, with nothing but the standard library.
 
-python3 -m device.config FILE BOARD COPY
+python3 -m device.config FILE BOARD COPY [web]
+
+With `web`, the copy's page is switched on, and its port and token file are printed.
 """
 
 import sys
@@ -8,14 +10,21 @@ from pathlib import Path
 
 from device.config.bundle import pack
 from device.config.load import load_config
+from device.config.network import exposes_password
 from device.errors import ConfigError
 
 if __name__ == "__main__":
-    name, board, copy = sys.argv[1:]
+    name, board, copy, *web = sys.argv[1:]
     try:
-        if board == "pi5" and load_config(name).serial.port == "/dev/serial0":
+        config = load_config(name)
+        if board == "pi5" and config.serial.port == "/dev/serial0":
             sys.exit("serial.port: on a Pi 5, /dev/serial0 is the debug connector; expected /dev/ttyAMA0")
-        for note in pack(Path(name), Path(copy)):
+        if exposure := exposes_password(config.mqtt):
+            sys.exit(exposure)
+        for note in pack(Path(name), Path(copy), page=bool(web)):
             print(f"note: {note}", file=sys.stderr)
+        if web:
+            page = load_config(copy).web
+            print(page.port, Path(page.token_file).name)
     except (ConfigError, OSError) as error:
         sys.exit(str(error))

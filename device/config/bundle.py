@@ -12,17 +12,17 @@ from contextlib import suppress
 from pathlib import Path
 
 from device.config.load import PATHS, load_config
+from device.config.page import DEVICES_TOKEN, with_page
 from device.config.wide import narrowed
 from device.errors import ConfigError
 from recognizer.toolkit.settings import decode_text, replacing
 
 _SECRETS = ("token_file", "password_file")
-_INSTALLERS_TOKEN = "web-token"
 _HIDDEN_FROM_THE_SERVICE = ("/home", "/root", "/tmp", "/var/tmp", "/run/user")
 _STRING = r'''"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'[^'\n]*\''''
 
 
-def pack(source: Path, target: Path) -> list[str]:
+def pack(source: Path, target: Path, *, page: bool = False) -> list[str]:
     """For a card. The files go in files/ beside `target`. Returns notes of what has to be on the device already."""
     moved, notes = {}, []
     for section, key, named in _named_in(source):
@@ -33,9 +33,11 @@ def pack(source: Path, target: Path) -> list[str]:
             moved[section, key] = f"files/{_copy(file, target.parent / 'files', key)}"
         elif named.is_absolute():
             notes.append(f"{section}.{key}: {named} is not on this computer, so it has to be put on the device")
-        elif key != "taught" and str(named) != _INSTALLERS_TOKEN:
+        elif key != "taught" and str(named) != DEVICES_TOKEN:
             raise ConfigError(f"{section}.{key}: there is no {file} to copy")
     _write(source, target, moved)
+    if page:
+        target.write_bytes(with_page(_text(target)).encode())
     return notes
 
 

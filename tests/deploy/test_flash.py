@@ -4,11 +4,13 @@ import lzma
 import shutil
 import tomllib
 import zipfile
+from pathlib import Path
 
 import pytest
 import yaml
 
 from tests.deploy.sd_image import CMDLINE, KEY, PATH, ROOT_FILES, ROOT_START, TRIXIE, boot_files, flash, make_image
+from tests.support import ROOT
 
 
 @pytest.fixture(autouse=True)
@@ -57,6 +59,7 @@ def test_a_compressed_image_becomes_a_complete_card_and_a_second_run_changes_not
     assert {"yomicam/install.sh", "yomicam/yomicam.service", "yomicam/yomicam-install.service"} < set(files)
     (wheel,) = (data for name, data in files.items() if name.endswith(".whl"))
     assert "recognizer/dictionaries/kana-structural.ymd" in zipfile.ZipFile(io.BytesIO(wheel)).namelist()
+    assert "firmware_config/constraints.txt" in zipfile.ZipFile(io.BytesIO(wheel)).namelist()
 
     assert flash(*arguments).returncode == 0
     assert hashlib.sha256((tmp_path / "card.img").read_bytes()).digest() == hashlib.sha256(first).digest()
@@ -71,6 +74,30 @@ def test_the_time_zone_is_this_computers_unless_given(tmp_path, monkeypatch):
     monkeypatch.setenv("TZ", ":/usr/share/zoneinfo/Asia/Tokyo")
     cards = [provisioned(tmp_path), provisioned(tmp_path, "--timezone", "Etc/GMT+3", target="other.img")]
     assert [yaml.safe_load(files["user-data"])["timezone"] for files in cards] == ["Asia/Tokyo", "Etc/GMT+3"]
+
+
+def test_an_old_name_of_a_time_zone_is_resolved(tmp_path):
+    if not Path("/usr/share/zoneinfo/Japan").exists():
+        pytest.skip("needs Debian's tzdata-legacy")
+    assert yaml.safe_load(provisioned(tmp_path, "--timezone", "Japan")["user-data"])["timezone"] == "Asia/Tokyo"
+
+
+@pytest.mark.parametrize(
+    ("own", "kept"),
+    [
+        ("", {}),
+        ("web.port = 81\n", {"port": 81}),
+        ('[web]  # ours\nenabled = false\nhost = "127.0.0.1"\n\nsettings = false\n', {"settings": False}),
+    ],
+)
+def test_the_page_can_be_switched_on_in_ones_own_config(tmp_path, own, kept):
+    (tmp_path / "bench.toml").write_text(f'{own}[reader]\nmode = "text"  # 文字', "utf-8")
+    done = quick("--web", "--config", "bench.toml")
+    files = boot_files(tmp_path / "card.img", tmp_path / "boot")
+    text = files["yomicam/config.toml"].decode()
+    web = {"enabled": True, "host": "0.0.0.0", "token_file": "web-token", "settings": True} | kept
+    assert (tomllib.loads(text), "# 文字" in text) == ({"reader": {"mode": "text"}, "web": web}, True)
+    assert f":{kept.get('port', 8080)}/#token={files['yomicam/web-token'].decode()}" in done.stderr
 
 
 def test_a_config_brings_the_files_that_it_names(tmp_path):
@@ -164,6 +191,10 @@ def test_wifi_arrives_intact_and_its_secret_reaches_no_output_or_command_line(tm
 def test_an_unsuitable_image_is_recognised(tmp_path, files, advice):
     done = quick(image=make_image(tmp_path / "other.img", files))
     assert (done.returncode, advice in done.stderr, (tmp_path / "card.img").exists()) == (2, True, False)
+    assert (
+        done.stderr.split()[-1]
+        in (ROOT / "docs/install.md").read_text("utf-8").replace("(", " ").replace(")", " ").split()
+    )
 
 
 @pytest.mark.parametrize(

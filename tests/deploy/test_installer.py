@@ -61,6 +61,7 @@ class Pi:
         with zipfile.ZipFile(path, "w") as wheel:
             wheel.writestr("tiny.py", PROGRAM.format(version=version, broken=broken))
             wheel.writestr("firmware_config/kana.toml", "# the profile")
+            wheel.writestr("firmware_config/constraints.txt", f"numba==0.{version}")
             wheel.writestr(f"{info}/METADATA", f"Metadata-Version: 2.1\nName: yomicam\nVersion: {version}\n")
             wheel.writestr(f"{info}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n")
             wheel.writestr(f"{info}/entry_points.txt", "[console_scripts]\nyomicam = tiny:main\n")
@@ -122,6 +123,7 @@ def test_a_first_boot_with_a_late_network_and_a_wrong_clock(pi, archive):
     assert done.returncode == 0, done.stderr
     assert (pi.version(), pi.config.read_text()) == ("1", "# the profile")
     assert (pi.root / "opt/yomicam/current/constraints.txt").read_text().startswith(f"numpy=={numpy.__version__}\n")
+    assert "\nnumba==0.1\n" in (pi.root / "opt/yomicam/current/constraints.txt").read_text()
     assert "include-system-site-packages = true" in (pi.root / "opt/yomicam/current/pyvenv.cfg").read_text()
     token = pi.config.with_name("web-token")
     assert (len(token.read_text()), token.stat().st_mode & 0o777) == (33, 0o640)

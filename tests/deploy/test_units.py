@@ -38,3 +38,7 @@ def test_hardening_leaves_what_the_camera_pins_page_and_numba_need():
     assert not {"PrivateDevices", "MemoryDenyWriteExecute", "ProcSubset", "IPAddressDeny"} & {
         setting[0] for setting in settings
     }
+
+
+def test_the_answers_stay_out_of_the_systems_log_and_the_faults_go_to_it():
+    assert {"StandardOutput=null", "StandardError=journal"} < set(UNIT.read_text().splitlines())

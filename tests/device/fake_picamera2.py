@@ -18,6 +18,8 @@ MODULE_2 = [
     ((3280, 2464), (3280, 2464)),
 ]
 MODULE_3 = [((1536, 864), (3072, 1728)), ((2304, 1296), (4608, 2592)), ((4608, 2592), (4608, 2592))]
+MODULE_ID = "/base/axi/pcie@120000/rp1/i2c@88000/imx708@1a"
+WEBCAM_ID = "/base/axi/pcie@120000/rp1/usb@200000-1:1.0-046d:0825"
 CORRECT_LIGHT = 25_000  # microseconds times gain
 CONTROL_DELAY = 8  # frames: the four buffers, and four more
 LINE = 13.3  # microseconds; an exposure is a whole number of them
@@ -28,6 +30,7 @@ class FakeCamera:
 
     def __init__(self, monkeypatch, scene, modes=MODULE_3):
         self.scene, self.present, self.busy, self.stalled = scene, True, False, False
+        self.webcam = False
         self.auto_light, self.controls, self.calls, self.held = CORRECT_LIGHT, {}, [], 0
         self.shortest, self.in_flight = 26, deque([{}] * CONTROL_DELAY)
         self.sensor_modes = [{"size": size, "bit_depth": 10, "crop_limits": (0, 0, *view)} for size, view in modes]
@@ -50,13 +53,17 @@ class FakeCamera:
         return self
 
     def global_camera_info(self):
-        return [{"Num": 0}] if self.present else []
+        """A webcam is listed too, after any module."""
+        names = [MODULE_ID] * self.present + [WEBCAM_ID] * self.webcam
+        return [{"Id": name, "Num": number} for number, name in enumerate(names)]
 
     def create_preview_configuration(self, **configuration):
         return configuration
 
     def configure(self, configuration):
         self.configuration = configuration
+        if not self.present:  # libcamera adjusts what a webcam cannot give, and picamera2 only logs that
+            configuration["main"]["format"] = "MJPEG"
 
     def camera_configuration(self):
         return self.configuration

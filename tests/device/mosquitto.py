@@ -3,6 +3,7 @@
 import getpass
 import json
 import shutil
+import signal
 import socket
 import subprocess
 
@@ -27,6 +28,9 @@ class Mosquitto:
         self._process = subprocess.Popen([program, "-c", self._file])
         eventually(self._is_listening)
         return self
+
+    def reload(self):
+        self._process.send_signal(signal.SIGHUP)
 
     def stop(self):
         self._process.terminate()

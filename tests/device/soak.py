@@ -37,7 +37,7 @@ def trial(number):
     """The number chooses the scene, the bench and the paper. Some cards are blank, and some like the last."""
     scene, rng = SCENES[number % len(SCENES)], np.random.default_rng(number)
     texts = [] if scene == "bare-hand" else rng.choice(WORDS, CARDS_A_FILM, replace=False).tolist()
-    bench, fittings = BENCHES[number // len(SCENES)], np.random.default_rng(number // len(SCENES))
+    bench, fittings = BENCHES[number // len(SCENES) % len(BENCHES)], np.random.default_rng(number // len(SCENES))
     if scene in ("put-down", "held"):
         texts[1:3] = texts[0], "" if bench in DARK else texts[2]
     elif "belt" in scene and bench not in DARK:
@@ -60,7 +60,7 @@ def running_order(cards):
 
 
 def soak(cards, wire, pins):
-    """Check that each card on a dark bench gets one answer, in order, and that nothing grows after the first fifth.
+    """Check that each card gets one answer, in order, and that nothing grows after the first fifth.
 
     Returns the counts, and the resident MiB then and at the end.
     """
@@ -71,8 +71,7 @@ def soak(cards, wire, pins):
         attribute(heard, each)
         counts = count(each, heard)
         totals.update(counts)
-        if each.backdrop in DARK:
-            faults.update({f"{each.name}: {key}": counts[key] for key in ("lost", "doubled", "swapped")})
+        faults.update({f"{each.name}: {key}": counts[key] for key in ("lost", "doubled", "swapped")})
         heard.clear()
 
     def check_outputs():
@@ -106,7 +105,6 @@ def soak(cards, wire, pins):
             unsent.append(f"\x02{answer.sequence % 10_000:04},{text}\x03".encode())
     assert (dict(+faults), heard) == ({}, []), (dict(+faults), dict(totals))
     assert totals["right"] >= 0.8 * totals["cards"], dict(totals)  # some are blank
-    assert totals["lost"] + totals["doubled"] + totals["swapped"] <= 0.04 * totals["cards"], dict(totals)
     assert totals["wrong"] <= 0.01 * totals["cards"], dict(totals)  # at 25 pixels, ビ may look like ピ
     (memory, files, threads), (_, last_files, last_threads) = marks[MARKS // 5 - 1], marks[-1]
     last_memory = min(marks[-2:])[0]  # a card that is still in view holds its frames

@@ -44,9 +44,9 @@ def test_a_request_waits_for_its_delay():
     now = [0.0]
     requests = Requests(0.5, lambda: now[0])
     requests.add()
-    assert not requests.take()
+    assert requests.take() is None
     now[0] = 0.5
-    assert [requests.take(), requests.take()] == [True, False]
+    assert [requests.take(), requests.take()] == [0.5, None]
 
 
 def test_the_ready_led_is_lit_while_running_and_every_pin_is_left_off(pins):

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 import pytest
 
+from device.camera import picamera
 from device.camera.picamera import picamera_frames
 from device.camera.table import open_frames
 from device.camera.usb import usb_frames
@@ -116,12 +117,40 @@ def test_a_broken_import_is_not_reported_as_a_missing_camera(tmp_path, monkeypat
 
 class Webcam:
     def __init__(self, read):
-        self.read, self.settings, self.released = read, {}, threading.Event()
+        self._read, self.settings, self.released = read, {}, threading.Event()
         self.set, self.release = self.settings.__setitem__, self.released.set
         self.get = lambda _: 0.0
 
+    def grab(self):
+        self._frame = self._read()
+        return self._frame[0]
+
+    def retrieve(self):
+        return self._frame
+
     def isOpened(self):
         return True
+
+
+def test_with_only_a_webcam_the_default_source_uses_it_or_says_what_to_set(module, monkeypatch, tmp_path):
+    grey, opened = photo("あ"), []
+    webcam = Webcam(lambda: (True, cv2.cvtColor(grey, cv2.COLOR_GRAY2BGR)))
+    monkeypatch.setattr(picamera, "WEBCAMS", tmp_path)
+    monkeypatch.setattr(
+        picamera,
+        "usb_frames",
+        lambda config: opened.append(config.source) or usb_frames(CameraConfig("usb:0"), lambda *_: webcam),
+    )
+    for name in ("usb-C270-video-index0", "usb-C270-video-index1"):  # the second is its metadata
+        (tmp_path / name).touch()
+    module.webcam = True
+    assert first_frame().source == "picamera"
+    module.present = False
+    assert np.array_equal(first_frame().grey, grey)
+    assert opened == [f"usb:{tmp_path}/usb-C270-video-index0"]
+    (tmp_path / "usb-C920-video-index0").touch()
+    with pytest.raises(CameraError, match=r"only USB cameras: set camera\.source"):
+        first_frame()
 
 
 def test_a_usb_camera_gives_grey_frames_until_it_is_unplugged():

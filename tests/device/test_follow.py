@@ -13,17 +13,20 @@ from click.testing import CliRunner
 
 from device import bench as bench_module
 from device.bench import Bench
+from device.camera.frame import Frame
 from device.cli.run import run
 from device.config.schema import BinConfig, JournalConfig, RuleConfig
 from device.demo.films import HEADINGS, Optics, Stock, make_film
 from device.demo.playback import frame_of, save_video
-from device.demo.scenes import scribble_on, write_card
+from device.demo.scenes import Stage, scribble_on, write_card
 from device.outputs.protocol import Answer
 from device.outputs.timetable import Timetable
 from device.outputs.worker import Worker
 from device.reading.shared_reader import SharedReader
+from tests.device import soak
 from tests.device.running import QUIET
 from tests.device.scoring import WORDS, Handwriting, Heard, Trial, attribute, count, count_stills, page
+from tests.support import photo
 
 CONFIG = replace(QUIET, journal=JournalConfig(enabled=False))
 ONE, TWO, FOUR = ["さくら"], ["さくら", "カメラ"], ["さくら", "カメラ", "すみれ", "ホテル"]
@@ -313,3 +316,48 @@ def test_run_on_held_cards_of_real_handwriting(run_on, shared, reader, rng):
 def test_each_card_of_a_small_poor_film_is_answered(watch, scene, seed, texts):
     heard = said(watch(make_film(scene, [page(text) for text in texts], seed, size=(480, 360), fps=10)))
     assert len(heard) == len(texts) and set(heard) <= {*texts, NO_READ}
+
+
+@pytest.mark.parametrize(
+    "number",
+    [
+        pytest.param(11, id="wood grain beside an answered card"),
+        pytest.param(30, id="ruled cards side by side on a white desk"),
+        pytest.param(49, id="a thumb's shadow comes and goes on a blank card"),
+        pytest.param(60, id="two tracks on one pile"),
+        pytest.param(83, id="one card leaves a belt as another enters"),
+    ],
+)
+def test_films_in_which_a_card_is_easily_lost_or_doubled(watch, number):
+    trial = soak.trial(number)
+    heard = [Heard(answer.reading, frame) for answer, frame in watch(trial.film)]
+    attribute(heard, trial)
+    counts = count(trial, heard)
+    assert (counts["lost"], counts["doubled"]) == (0, 0)
+
+
+def test_a_card_that_is_read_on_its_way_to_the_frames_edge_is_answered_once(watch):
+    assert len(watch(film_of("held", ["さくら", "あおぞら"], 2, outside=0.4))) == 2
+
+
+@pytest.mark.parametrize("journal", [True, False])
+def test_a_card_that_lies_there_through_a_restart_is_answered_once(pins, tmp_path, state, monkeypatch, journal):
+    def run(*cards):
+        """Each lies in turn in front of a live camera, which waits for the reader so that its speed plays no part."""
+
+        def frames():
+            for number, grey in enumerate(grey for grey in cards for _ in range(50)):
+                yield Frame(grey, number / 10, "test", live=True)
+                bench._readings.wait()
+
+        with Bench(replace(QUIET, journal=JournalConfig(enabled=journal)), pins=pins) as bench:
+            return [answer.reading.text for answer in bench.run(frames)]
+
+    monkeypatch.setenv("RUNTIME_DIRECTORY", str(tmp_path))
+    sakura, camera, bare = photo("さくら"), photo("カメラ"), Stage(np.random.default_rng(1)).shoot()
+    assert [run(sakura), run(sakura), run(), run(sakura)] == [["さくら"], [], [], []]
+    assert "さくら" not in ((state if journal else tmp_path) / "lying.json").read_text("utf-8")
+    assert journal or not any(state.iterdir())
+    assert run(camera) == ["カメラ"]  # swapped while it was off
+    assert run(camera, bare, camera, bare) == ["カメラ"]
+    assert run(camera) == ["カメラ"]

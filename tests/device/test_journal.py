@@ -57,7 +57,7 @@ def test_the_caps_take_the_oldest_pictures_first_and_then_the_oldest_rows(path, 
         for number in range(1, 51):
             journal.add(entry(number, unsent=True), rng.bytes(100_000))
         kept = journal.entries(ALL)
-        assert (sequences(kept), journal.pushed_out) == (list(range(21, 51)), 20)
+        assert (sequences(kept), journal.never_sent) == (list(range(21, 51)), 20)
         assert sequences(each for each in kept if each.has_picture) == list(range(42, 51))
     assert path.stat().st_size <= 1e6
     with closing(Journal(path, JournalConfig(max_mb=1))) as journal:
@@ -69,7 +69,7 @@ def test_the_caps_take_the_oldest_pictures_first_and_then_the_oldest_rows(path, 
 
 def test_pictures_expire_or_are_turned_off_and_leave_no_trace(path):
     now, secret = [time.time()], b"a stranger's address"
-    with closing(Journal(path, JournalConfig(picture_days=7), lambda: now[0])) as journal:
+    with closing(Journal(path, JournalConfig(picture_days=7), lambda: now[0], lambda: now[0])) as journal:
         journal.add(entry(1, time=now[0] - 6 * DAY), secret * 500)
         journal.add(entry(2), b"later")
         journal.tidy()
@@ -164,6 +164,99 @@ def test_a_damaged_journal_is_set_aside_and_a_later_one_left_alone(path):
         journal.add(entry(2))
         assert "format version 2" in journal.problem
     assert path.read_bytes() == before
+
+
+class Clocks:
+    """A Pi's: the time of day, which may be set, and its uptime."""
+
+    def __init__(self, path):
+        self.path, self.wall, self.steady = path, 1.8e9, 0.0
+
+    def boot(self, clock_moves_by=0):
+        self.wall, self.steady = self.wall + clock_moves_by, 0.0
+        return closing(Journal(self.path, JournalConfig(picture_days=7), lambda: self.wall, lambda: self.steady))
+
+    def after(self, journal, seconds=0, step=0):
+        """The numbers of the answers that still have their pictures."""
+        self.wall, self.steady = self.wall + seconds + step, self.steady + seconds
+        journal.tidy()
+        return sequences(journal.entries(Filter(with_picture=True)))
+
+
+def test_pictures_keep_their_ages_through_a_boot_ten_days_behind(path):
+    pi = Clocks(path)
+    with pi.boot() as journal:
+        journal.add(entry(1, time=pi.wall), b"picture")
+        assert pi.after(journal, 3 * DAY) == [1]
+    with pi.boot(-10 * DAY) as journal:
+        journal.add(entry(2, time=pi.wall), b"picture")
+        assert pi.after(journal, 60, step=10 * DAY) == [1, 2]
+        assert [pi.after(journal, days * DAY) for days in (3.9, 0.2, 2.8, 0.2)] == [[1, 2], [2], [2], []]
+
+
+def test_time_with_the_power_off_counts_once_a_server_tells_of_it(path):
+    pi = Clocks(path)
+    with pi.boot() as journal:
+        journal.add(entry(1, time=pi.wall), b"picture")
+        pi.after(journal, 60)
+    with pi.boot() as journal:
+        journal.add(entry(2, time=pi.wall), b"picture")
+        assert pi.after(journal, 60, step=10 * DAY) == [2]
+
+
+def test_pictures_go_though_they_are_dated_in_the_future_and_every_boot_starts_at_the_same_time(path):
+    pi, kept = Clocks(path), []
+    with pi.boot() as journal:
+        journal.add(entry(1, time=pi.wall + 1000 * DAY), b"picture")
+        pi.after(journal, 2 * DAY)
+    for _ in range(4):
+        with pi.boot(-2 * DAY) as journal:
+            kept.append(pi.after(journal, 2 * DAY))
+    assert kept == [[1], [1], [1], []]
+
+
+def spoil(path, wanted):
+    """Overwrite the first page of the file that holds these bytes."""
+    with path.open("r+b") as file:
+        file.seek(path.read_bytes().index(wanted) // 4096 * 4096)
+        file.write(b"worn out" * 512)
+
+
+@pytest.mark.parametrize(("where", "least", "most"), [(b"SQLite format", 15, 15), ("第7番".encode(), 1, 4)])
+def test_what_a_damaged_journal_owed_the_broker_is_saved_or_counted_and_its_pictures_go(path, where, least, most):
+    secret = b"a stranger's address"
+    with closing(Journal(path, JournalConfig())) as journal:
+        for number in range(1, 21):
+            journal.add(
+                entry(number, f"第{number}番" + "あ" * 400, unsent=number > 5), b"\xff\xd8\xff\xe0" + secret * 500
+            )
+    spoil(path, where)
+    with closing(Journal(path, JournalConfig())) as journal:
+        journal.unsent(20)
+        journal.tidy()
+        owed = sequences(journal.unsent(20))
+        assert least <= journal.never_sent == 15 - len(owed) <= most
+        assert (owed == sorted(owed), journal.problem, not owed or owed[-1] == 20) == (True, None, True)
+    assert not any(secret in file.read_bytes() for file in path.parent.iterdir())
+    assert any("第20番".encode() in file.read_bytes() for file in path.parent.glob("*.damaged-*"))
+
+
+def test_erasing_pictures_reaches_the_damaged_journals_of_earlier_releases(path, yomicam):
+    with closing(Journal(path, JournalConfig())) as journal:
+        journal.add(entry(1), b"\xff\xd8\xff\xe0" + b"secret" * 5000)
+        for ending in ("", "-wal"):
+            shutil.copy(f"{path}{ending}", f"{path}.damaged-20260101-000000{ending}")
+    assert "1 damaged" in yomicam("history", "--erase-pictures").stdout
+    assert not any(b"secret" in file.read_bytes() for file in path.parent.iterdir())
+
+
+def test_a_miss_that_is_noted_while_the_answer_is_on_its_way_to_the_broker_is_sent_too(path):
+    with closing(Journal(path, JournalConfig())) as journal:
+        journal.add(entry(1, bin="east", unsent=True))
+        on_its_way = journal.unsent(9)
+        journal.add(entry(1, details={"missed_bin": "east"}, unsent=True))
+        journal.mark_sent(on_its_way)
+        assert [(each.bin, each.missed_bin) for each in journal.unsent(9)] == [(None, "east")]
 
 
 def test_an_idle_bench_erases_pictures_too(path, monkeypatch):

@@ -1,7 +1,10 @@
+import select
+import socket
 import ssl
 import subprocess
 import sys
-from contextlib import ExitStack, closing, nullcontext
+import threading
+from contextlib import ExitStack, closing, nullcontext, suppress
 from dataclasses import replace
 
 import cv2
@@ -143,6 +146,58 @@ def test_a_ca_from_mosquittos_recipe_under_python_3_13s_checks(tmp_path, monkeyp
     ):
         assert client.connect("localhost", broker.port) == 0
         client.disconnect()
+
+
+def test_an_answer_that_the_access_list_refuses_waits_until_it_is_allowed(tmp_path, pins, monkeypatch):
+    monkeypatch.setattr("device.mqtt.broker._LONGEST_RETRY_SECONDS", 1)
+    (rules := tmp_path / "acl").write_text("topic read yomicam/#\ntopic write yomicam/+/health\n")
+    with Mosquitto(tmp_path, f"allow_anonymous true\nacl_file {rules}") as broker, Consumer(broker) as consumer:
+        sections = {"mqtt": MqttConfig("127.0.0.1", broker.port), "journal": JournalConfig(device="bench-1")}
+        with serving(pins, QUIET, **sections) as running:
+            report = running.bench.health.report
+            eventually(lambda: report()["parts"]["broker"]["problem"])
+            assert "refuses yomicam/bench-1/answer: Not authorized" in report()["parts"]["broker"]["problem"]
+            assert (report()["unsent"], report()["healthy"]) == (1, False)
+            rules.write_text("topic yomicam/#\n")
+            broker.reload()
+            eventually(lambda: report()["healthy"] and consumer.answers("bench-1"))
+            assert report()["unsent"] == 0
+
+
+def test_a_broker_without_mqtt_5_is_spoken_to_in_3_1_1(tmp_path, pins):
+    def older_broker():
+        """It refuses the newer version as MQTT 3.1.1 says that it must, and otherwise is Mosquitto."""
+        with suppress(OSError):
+            while True:
+                with front.accept()[0] as client, socket.create_connection(("127.0.0.1", broker.port)) as back:
+                    data, other = client.recv(4096), {client: back, back: client}
+                    if b"MQTT\x05" in data:
+                        client.sendall(b"\x20\x02\x00\x01")
+                        continue
+                    end = client
+                    while data:
+                        other[end].sendall(data)
+                        data = (end := select.select(list(other), [], [])[0][0]).recv(4096)
+                    return
+
+    with Mosquitto(tmp_path) as broker, Consumer(broker) as consumer, socket.create_server(("127.0.0.1", 0)) as front:
+        threading.Thread(target=older_broker, daemon=True).start()
+        mqtt = MqttConfig("127.0.0.1", front.getsockname()[1])
+        with serving(pins, QUIET, mqtt=mqtt, journal=JournalConfig(device="bench-1")) as running:
+            eventually(lambda: consumer.answers("bench-1") and running.bench.health.report()["healthy"])
+
+
+@pytest.mark.parametrize("allowed", [False, True])
+def test_a_password_crosses_a_network_in_clear_only_if_the_config_asks(tmp_path, pins, allowed):
+    (tmp_path / "password").write_text("secret")
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        host = "127.1"  # this computer, in a spelling that the bench cannot tell from another's
+        mqtt = MqttConfig(host, listener.getsockname()[1], user="a", password_file=str(tmp_path / "password"))
+        with serving(pins, QUIET, mqtt=replace(mqtt, plain_password=allowed)) as running:
+            report = running.bench.health.report()
+            assert report["unsent"] == 1
+            assert ("in clear" in (report["parts"]["broker"]["problem"] or "")) != allowed
+            assert bool(select.select([listener], [], [], 60 * allowed)[0]) == allowed
 
 
 def test_a_missing_secret_or_extra_is_named(tmp_path, pins, monkeypatch):

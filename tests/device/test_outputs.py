@@ -10,13 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from device.config.schema import BuzzerConfig, LedConfig, SerialConfig
-from device.errors import SerialError
-from device.hardware.serial_link import SerialLink
 from device.outputs.buzzer import Beeper
 from device.outputs.json_lines import JsonLines
 from device.outputs.leds import AnswerLeds
+from device.outputs.outcomes import Outcomes
 from device.outputs.protocol import Answer
-from device.outputs.serial_line import SerialOutput, encode_answer
+from device.outputs.serial_line import encode_answer
 from device.outputs.worker import Worker
 from recognizer import Reading
 from tests.support import eventually
@@ -38,15 +37,32 @@ def answer(text="さくら", status="ok", sequence=1):
     ],
 )
 def test_serial_messages(config, sent, expected):
-    assert encode_answer(sent, SerialConfig(**config)) == expected
+    assert encode_answer(sent, SerialConfig(**config), {}) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "went", "sent"),
+    [
+        ("2", {"bin": "reject"}, "NOREAD"),
+        ("2\n", {"bin": "west"}, "NOREAD"),
+        ("22", {"bin": "reject"}, "22"),
+        ("3", {"bin": "east"}, "2"),
+        ("3", {"missed_bin": "east"}, "NOREAD"),
+    ],
+)
+def test_no_card_sends_another_bins_code(text, went, sent):
+    assert (
+        encode_answer(Answer(1, Reading(status="ok", text=text), **went), SerialConfig(), {"east": "2"})
+        == f"{sent}\n".encode()
+    )
 
 
 @given(st.text(), st.integers(1, 10**6))
 def test_no_text_can_end_or_forge_a_message(text, sequence):
-    frame = encode_answer(answer(text, sequence=sequence), SerialConfig(format="framed"))
+    frame = encode_answer(answer(text, sequence=sequence), SerialConfig(format="framed"), {})
     assert (frame[:-1].count(2), frame.index(3)) == (1, len(frame) - 2)
     assert reduce(operator.xor, frame[1:]) == 0
-    assert len(encode_answer(answer(text), SerialConfig()).decode().splitlines()) == 1
+    assert len(encode_answer(answer(text), SerialConfig(), {}).decode().splitlines()) == 1
 
 
 def test_one_led_at_a_time_and_off_after_the_hold(pins):
@@ -99,52 +115,21 @@ class Gate:
 
 def test_a_hung_output_never_blocks_the_sender_and_keeps_the_newest():
     gate = Gate()
-    with closing(Worker(gate)) as worker:
+    with closing(Worker(gate, outcomes := Outcomes("gate"))) as worker:
         worker.submit(answer(sequence=1))
         gate.entered.wait()
         for sequence in range(2, 11):
             worker.submit(answer(sequence=sequence))
         gate.opened.set()
-    assert (gate.passed, worker.lost) == ([1, 8, 9, 10], 6)
+    assert (gate.passed, outcomes.lost) == ([1, 8, 9, 10], 6)
 
 
-@pytest.fixture
-def line(wire):
-    config = SerialConfig(port=str(wire.port))
-    with closing(SerialLink(config, lambda _: None)) as link:
-        link.open()
-        with closing(Worker(SerialOutput(config, link))) as worker:
-            yield link, worker
-
-
-def test_a_port_in_use_is_left_to_its_owner(wire, line):
-    with pytest.raises(SerialError, match="another program"):
-        SerialLink(SerialConfig(port=str(wire.port)), lambda _: None).open()
-
-
-def test_a_replugged_port_works_again_and_gets_no_stale_answer(wire, line, caplog):
-    link, worker = line
-    wire.unplug()
-    eventually(lambda: not link.working)
-    worker.submit(answer("あ"))
-    worker.drain()
-    wire.plug()
-    eventually(lambda: link.working)
-    worker.submit(answer("い"))
-    assert wire.receive(b"\n") == "い\n".encode()
-    assert worker.lost == 1
-    assert "unplugged" in caplog.text
-
-
-def test_a_port_never_read_is_reported_and_a_torn_line_cannot_pass_for_a_read(wire, line):
-    link, worker = line
-    for _ in range(300):
-        worker.submit(answer("あ" * 333))
-    worker.drain()
-    assert worker.lost > 0
-    assert not link.working
-    before = wire.receive()
-    worker.submit(answer("い"))
-    lines = (before + wire.receive("い\n".encode())).splitlines()
-    assert {line for line in lines if not line.endswith(b"\x18")} == {("あ" * 333).encode(), "い".encode()}
-    assert link.working
+def test_an_output_that_is_stuck_says_so_and_its_answers_are_counted_once(monkeypatch):
+    monkeypatch.setattr("device.outputs.worker._PATIENCE_SECONDS", 0.01)
+    with closing(Worker(gate := Gate(), outcomes := Outcomes("gate"))) as worker:
+        for sequence in (1, 2):
+            worker.submit(answer(sequence=sequence))
+        gate.entered.wait()
+        eventually(lambda: worker.problem)
+        worker.drain()
+    assert outcomes.lost == 2

@@ -13,11 +13,13 @@ from click.testing import CliRunner
 from device import bench as bench_module
 from device.cli import cli
 from device.config.load import ready_pin_in
+from device.doctor.report import make_report
 from device.errors import ConfigError
 from device.hardware import pins as pins_module
 from device.hardware import status_light
 from device.hardware.status_light import Fault, pattern
 from device.health import storage
+from device.reading.shared_reader import SharedReader
 from device.service import lifecycle, systemd
 from recognizer import DictionaryError
 from tests.device.fake_picamera2 import FakeCamera
@@ -93,7 +95,7 @@ def serve(tmp_path, pins, monkeypatch):
             signal.signal(signal.SIGTERM, lambda *_: None)
             thread.start()
             try:
-                lifecycle.serve(str(tmp_path / "bench.toml"), source=None, port=None, wait=True)
+                return lifecycle.serve(str(tmp_path / "bench.toml"), source=None, port=None, wait=True)
             finally:
                 thread.join()
                 if failures:
@@ -194,6 +196,29 @@ def test_a_broken_config_never_blinks_a_pin_that_it_does_not_name(tmp_path, text
 @pytest.mark.parametrize("fault", Fault)
 def test_a_code_is_its_number_of_blinks(fault):
     assert sum(lit for lit, _ in pattern(True, fault)) == fault
+
+
+def test_stopping_with_answers_that_the_disk_never_took_is_a_failure(serve, camera, pins, state):
+    (state / "journal.sqlite").mkdir()
+    read_led = pins.pin(27)
+    assert serve(lambda: eventually(lambda: any(change.state for change in read_led.states))) == 1
+
+
+def test_the_last_faults_outlast_the_service_and_quote_no_card(serve, camera, pins, state, monkeypatch, caplog):
+    def fail(*_):
+        raise KeyError(address)
+
+    address, no_read_led = "東京都千代田区", pins.pin(22)
+    monkeypatch.setattr(SharedReader, "look", fail)
+    quiet = SMALL_AND_QUIET + "[journal]\nenabled = false"
+    assert serve(lambda: eventually(lambda: any(change.state for change in no_read_led.states)), quiet) == 0
+    for _ in range(2):
+        with pytest.raises(ConfigError):
+            serve(lambda: eventually(lambda: "blink code" in caplog.text), "[leds]\nready = false\nraed = 6")
+    report = make_report([], None, None)
+    assert ("could not read a card: KeyError" in report, report.count("leds.raed: unknown key")) == (True, 1)
+    assert address not in report + caplog.text
+    assert [file.name for file in state.iterdir()] == ["faults.log"]
 
 
 def test_pins_off_clears_what_a_killed_process_left_on(pins, monkeypatch):

@@ -146,3 +146,10 @@ def test_cards_on_a_white_bench(rng, sakura, answers_to):
     card = Placed(sakura)
     scenes = rest(white), rest(white, card), rest(white, card, light=0.6), rest(white), rest(white, card)
     assert answers_to(*scenes) == ["さくら", "さくら"]
+
+
+@pytest.mark.parametrize("x", [0.3, 0.5, -0.4])
+def test_a_card_over_the_edge_that_is_swapped_in_soon_after_another_gets_its_no_read(stage, sakura, answers_to, x):
+    cut = Placed(write_card("あおぞら", np.random.default_rng(1)), x=x)
+    scenes = rest(stage), rest(stage, Placed(sakura), frames=10), rest(stage, cut, frames=40)
+    assert answers_to(*scenes) == ["さくら", "unsure"]

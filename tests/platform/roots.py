@@ -9,8 +9,8 @@ from pathlib import Path
 from tests.support import ROOT, require
 
 KEPT = Path(os.environ.get("YOMICAM_PLATFORM_DIR", "/var/tmp/yomicam-platform"))
-TRIXIE_STACK = ["numpy==2.2.4", "opencv-python-headless>=5,<6"]
-BOOKWORM_STACK = ["numpy==1.24.2", "opencv-python-headless<4.12"]
+TRIXIE_STACK = ["numpy==2.2.4", "opencv-python-headless==5.1.0.95"]
+BOOKWORM_STACK = ["numpy==1.24.2", "opencv-python-headless==4.11.0.86"]
 _TRIXIE_PACKAGES = (
     "systemd,systemd-sysv,dbus,udev,ca-certificates,cloud-init,python3-netplan,python3-venv,python3-pip,"
     "python3-libcamera,libcamera-ipa,python3-numpy,python3-pil,python3-prctl,python3-jsonschema,"

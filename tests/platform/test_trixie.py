@@ -69,8 +69,7 @@ class Booted:
         return self.sh(f"systemctl show --value --property={name} yomicam")
 
     def texts(self):
-        lines = self.sh("journalctl --unit=yomicam --output=cat --all").splitlines()
-        return [json.loads(line)["text"] for line in lines if line.startswith("{")]
+        return [json.loads(line)["text"] for line in self.sh("yomicam history --json || true").splitlines()]
 
 
 @pytest.fixture(scope="module")
@@ -150,13 +149,16 @@ def test_the_first_boot_installs_a_service_that_reads_a_card(installed):
 def test_the_first_boot_fits_a_zero_2_w_and_sorts_by_the_configs_files(installed):
     print(f"first boot: {installed.first_boot.proportional:.0f} MiB")
     assert installed.first_boot.proportional < ZERO_2_W
-    assert '"bin": "flowers"' in installed.sh("journalctl --unit=yomicam --output=cat --all")
+    assert '"bin": "flowers"' in installed.sh("yomicam history --json")
+    assert "さくら" not in installed.sh("journalctl --unit=yomicam --output=cat --all")
 
 
 def test_a_hang_is_ended_by_the_watchdog(installed):
-    before = len(installed.texts())
+    before, starts = installed.texts(), "journalctl --unit=yomicam --output=cat | grep -c 'ready: reading'"
     installed.sh(f"kill -STOP {installed.show('MainPID')}")
-    eventually(lambda: time.sleep(1) or len(installed.texts()) > before, 200)
+    eventually(lambda: time.sleep(1) or installed.sh(starts) == "2", 200)
+    time.sleep(10)
+    assert installed.texts() == before  # the card has lain there all along
     assert "watchdog" in installed.sh("journalctl --unit=yomicam --output=cat").lower()
     assert installed.show("NRestarts") == "1"
 

@@ -24,6 +24,7 @@ from recognizer.toolkit.cards import (
 _UNWRITTEN = Face(np.zeros((1, 1), np.float32), np.eye(3), Box(0, 0, 0, 0), 0, 0.0)
 _ABOVE_GRAIN = 6.0  # times the darkness of the ground's own texture
 _MARGIN = 14  # pixels of the overview around writing that has no outline
+_FAINT, _THIN = 0.3, 4  # a share of the darkest stroke, and pixels
 _BARE_GROUND = 0.5  # the share of the paper around it
 _LEAST_CONTRAST = 22  # grey levels: the grain of a dark mat is as strong as pencil only in percent
 _LEVEL_GROUND, _LEAST_DARKNESS, _LEAST_SIDE = 0.9, 12.0, 8  # a share, percent, and pixels
@@ -48,6 +49,7 @@ def loose_writing(frame: Frame, view: Overview, old_ink: Mask) -> Sighting | Non
     fresh[(old_ink | off_paper).view(bool)] = 0
     if cv2.countNonZero(fresh) < 2 * _LEAST_SIDE:
         return None
+    _erase_faint_lines(fresh, view.strokes)
     x, y, width, height = face_of(view, view.corners, 1 - cv2.dilate(fresh, square(3))).box
     if max(width, height) < _LEAST_SIDE or view.level[y : y + height, x : x + width].mean() < _LEVEL_GROUND:
         return None
@@ -64,6 +66,15 @@ def loose_writing(frame: Frame, view: Overview, old_ink: Mask) -> Sighting | Non
         if face.is_written and stands_out and on_paper and contrast > _LEAST_CONTRAST
         else None
     )
+
+
+def _erase_faint_lines(ink: Mask, strokes: Floats) -> None:
+    """Scraps of rulings and of the shadows of the paper's edges, which are thin and far fainter than the pen."""
+    faint = _FAINT * strokes[ink.view(bool)].max()
+    for scrap in cv2.findContours(ink, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        x, y, width, height = cv2.boundingRect(scrap)
+        if strokes[y : y + height, x : x + width].max() < faint and min(cv2.minAreaRect(scrap)[1]) < _THIN:
+            cv2.drawContours(ink, [scrap], -1, (0,), cv2.FILLED)
 
 
 def _turned_like(outline: Outline, expected: Sequence[Floats]) -> Outline:

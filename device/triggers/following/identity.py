@@ -11,7 +11,7 @@ from recognizer import Reading
 
 SAME_PLACE = 0.008  # of the frame
 _SHIFTED = 0.02  # likewise
-_ARRIVAL_SECONDS, _SLIP_SECONDS = 1.0, 0.15
+_ARRIVAL_SECONDS, _SLIP_SECONDS, _PASSING_SECONDS = 1.0, 0.15, 0.35
 _OTHER_LIGHT = 25.0  # percent
 _OTHER_WRITING = 0.1  # the share of the ink that is new
 _WRITING_LIKE, _LEGIBLE = 0.3, 0.6  # the characters' mean confidence, and one's own
@@ -47,31 +47,49 @@ def is_a_glimpse_of(attempt: Attempt, other: Visit) -> bool:
     whole = other.shown or other.last
     if not whole.is_whole or not other.first.time - _ARRIVAL_SECONDS < view.time < other.last.time + _ARRIVAL_SECONDS:
         return False
-    read_alike = any(each.reading.text == attempt.reading.text != "" for each in other.attempts)
-    return read_alike or compare(view, whole).alike
+    texts, legible = [each.reading.text for each in other.attempts if each.reading.text], _legible(attempt.reading)
+    if any(text == attempt.reading.text or (len(text) > 1 and text in attempt.reading.text) for text in texts):
+        return True
+    # Ink that is cut off looks like much other ink, so what can be read of it counts for more.
+    return not (texts and _is_other_text(legible, "".join(texts))) and compare(view, whole).alike
 
 
 def superseded(visit: Visit, attempt: Attempt, earlier: Attempt | None) -> Attempt | None:
     """A card that was still being tried when the next was laid on it. `earlier` is the answer before both."""
     if visit.travel is not None or not attempt.view.is_plainly_a_card:
         return None
-    known = set(attempt.reading.text + (earlier.reading.text if earlier else ""))
+    known = attempt.reading.text + (earlier.reading.text if earlier else "")
     for each in visit.attempts:
         if not each.view.is_plainly_a_card or each.reading.reason == "covered":
             continue
-        legible = {character.char for character in each.reading.characters if character.confidence > _LEGIBLE}
-        is_other = len(legible) > 1 and len(legible & known) < len(legible) / 2
+        is_other = _is_other_text(_legible(each.reading), known)
         if is_other and all(ink_gained_and_lost(each.view, attempt.view, compare(each.view, attempt.view).shift)):
             return each
     return None
 
 
 def is_taken_over_from(visit: Visit, attempt: Attempt, other: Visit) -> bool:
-    """Whether a held card was answered already, and then slipped from its track to one that began beside it."""
-    if other.answer is None or other.rested or other.answer.reading.text != attempt.reading.text:
+    """Whether a card was answered already, and then slipped from its track to one that began beside it."""
+    if other.answer is None or other.answer.reading.text != attempt.reading.text:
+        return False
+    in_view_together = other.first.time <= attempt.view.time <= other.last.time
+    if in_view_together and other.last.face.is_written and attempt.view.contains(other.last.face.centre):
+        return True  # two tracks on one writing
+    if other.rested:
         return False
     at_once = visit.first.time - _SLIP_SECONDS < other.last.time < attempt.view.time
     return at_once and _distance(other.last, attempt.view) < _SHIFTED
+
+
+def was_read_in_passing(visit: Visit, attempt: Attempt, other: Visit) -> bool:
+    """Whether a card was answered from a frame or two on its way here, by a track that then lost it."""
+    if other.answer is None or other.handed_on or other.last.time - other.first.time > _PASSING_SECONDS:
+        return False
+    if not (other.last.time < attempt.view.time and abs(visit.first.time - other.last.time) < _PASSING_SECONDS):
+        return False
+    text, earlier = attempt.reading.text, other.answer.reading.text
+    is_part = attempt.reading.status != "ok" and text and not _is_other_text(set(text), earlier)
+    return bool(earlier) and (text == earlier or bool(is_part and set(text) & set(earlier)))
 
 
 def is_another(visit: Visit, attempt: Attempt, rival: Visit, earlier: Attempt) -> bool:
@@ -81,6 +99,8 @@ def is_another(visit: Visit, attempt: Attempt, rival: Visit, earlier: Attempt) -
     gained, lost = ink_gained_and_lost(old_view, view, match.shift)
     if now.status == before.status == "ok" and now.text != before.text:
         return bool(gained or view.is_in_the_clear) or now.text not in before.text
+    if before.status == "ok" and now.reason == "cut off" and gained and _is_other_text(_legible(now), before.text):
+        return True
     was_other = before.reason == "unclear" or not earlier.view.is_plainly_a_card
     if now.status == "ok" and was_other and not set(now.text) & set(before.text) and gained:
         return True
@@ -90,8 +110,9 @@ def is_another(visit: Visit, attempt: Attempt, rival: Visit, earlier: Attempt) -
         return True
     if abs(view.brightness - old_view.brightness) > _OTHER_LIGHT and _distance(old_view, view) < SAME_PLACE:
         return False
-    if not (now.text or before.text) and _distance(old_view, view) < _SHIFTED:
-        return False  # faint rulings come and go
+    held_on = not (visit.interrupted or rival.rested) and _distance(rival.last, visit.first) < _SHIFTED
+    if not (now.text or before.text) and (held_on or _distance(old_view, view) < _SHIFTED):
+        return False  # faint rulings and a thumb's shadow come and go
     if now.text == before.text != "" and compare(earlier.view, view).alike:
         return False  # the view in between may have been a poor one
     if not view.face.is_written:
@@ -104,6 +125,14 @@ def _was_put_there(visit: Visit, old: Sighting, new: Sighting) -> bool:
     """Like writing in a new place. A card that was picked up and moved was first seen nearer its old place."""
     moved = float(np.hypot(*compare(old, new).step))
     return moved > SAME_PLACE and (visit.interrupted or _distance(old, visit.first) > moved - SAME_PLACE)
+
+
+def _legible(reading: Reading) -> set[str]:
+    return {character.char for character in reading.characters if character.confidence > _LEGIBLE}
+
+
+def _is_other_text(legible: set[str], known: str) -> bool:
+    return len(legible) > 1 and len(legible & set(known)) < len(legible) / 2
 
 
 def _distance(one: Sighting, other: Sighting) -> float:

@@ -11,16 +11,18 @@ from device.triggers.following.finding import loose_writing, outlined
 from device.triggers.following.sighting import Sighting
 from device.triggers.following.track import Track
 from device.triggers.motion import is_same_scene, thumbnail
-from recognizer.toolkit.arrays import Floats, square
+from recognizer.toolkit.arrays import Floats, Mask, square
 from recognizer.toolkit.cards import Overview, filled, overview, shared_area
 
 _MOST_TRACKS = 10
 _REACH, _REACH_A_SECOND, _FARTHEST = 0.1, 2.0, 0.5  # of the frame: how far from where it is expected a card may be
+_UPSTREAM = 0.2  # of the frame
 _MOVING = 0.03  # frames a second
 _FORGOTTEN_SECONDS = 0.7  # for a card that was moving when it was last seen
 _REST_SECONDS = 0.25
 _IDLE_SECONDS = 0.09  # while no answer is owed, every other frame is enough if they come this fast
 _SCRAP = 120  # pixels of ink, which the creases of a hand may make
+_TWO_CARDS = 1.5  # times the area of one's writing
 _MORE_IN_VIEW = 1.3  # times the writing: a card that is coming into the frame
 _UNLIT, _DIMMED = 28, 0.75  # a grey value, and a share of the darkest part of the lit scene
 
@@ -100,7 +102,10 @@ class Tracker:
             for each in written:
                 old_ink |= cv2.dilate(filled(each.corners, old_ink.shape), square(9))
             others = tuple(each.corners for each in written)
-            loose = [replace(new, others=others)] if (new := loose_writing(frame, view, old_ink)) else []
+            new = loose_writing(frame, view, old_ink)
+            if new and (beside := self._beside_an_answered_card(new, waiting, old_ink)):
+                new, others = beside, (*others, *beside.others)
+            loose = [replace(new, others=others)] if new else []
             self._match_by_writing(waiting, loose)
             found += [
                 each
@@ -113,6 +118,22 @@ class Tracker:
         for sighting in found:
             if not self._is_followed(sighting, waiting) and (sighting.face.is_written or sighting.is_plainly_a_card):
                 self.tracks.append(Track(sighting, self._settle_seconds, resident=first))
+
+    def _beside_an_answered_card(self, loose: Sighting, waiting: list[Track], old_ink: Mask) -> Sighting | None:
+        """With no outlines, a card that has arrived beside another would be taken for more writing on that one."""
+        for track in waiting:
+            old = track.last
+            if track.has_outline or not (track.in_sight and track.visit.answer and track.visit.rested):
+                continue
+            if cv2.contourArea(loose.corners) < _TWO_CARDS * cv2.contourArea(old.corners):
+                continue
+            seen = track.look_where_expected(loose.frame, loose.view)
+            rest = seen and loose_writing(loose.frame, loose.view, old_ink | filled(old.corners, old_ink.shape))
+            if seen and rest and not shared_area(rest.corners, old.corners):
+                track.follow(seen[0], seen[1].step, guessed=True)
+                waiting.remove(track)
+                return replace(rest, others=(old.corners,))
+        return None
 
     def _is_news(self, sighting: Sighting, waiting: list[Track]) -> bool:
         """What is neither written on nor plainly a card matters only as the rest of one that is followed."""
@@ -217,6 +238,9 @@ def _straying(track: Track, sighting: Sighting) -> float:
     """The distance from where the card is expected, or from where it was, as a share of what is possible."""
     step, elapsed = (sighting.middle - track.last.middle) / sighting.span, sighting.time - track.last.time
     distance = float(np.hypot(*(step - track.expected_step(sighting.time))))
+    travel = track.visit.travel if track.visit.over else None
+    if travel is not None and step @ travel < -_UPSTREAM * np.hypot(*travel):
+        return np.inf  # an answered card that leaves at one edge is not the one that enters at the other
     if not track.in_sight and elapsed > _FORGOTTEN_SECONDS:
         return distance / (_REACH / 2)
     if track.path.is_on_a_belt():

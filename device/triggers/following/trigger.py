@@ -11,6 +11,7 @@ from device.triggers.following.identity import (
     is_nothing,
     is_taken_over_from,
     superseded,
+    was_read_in_passing,
 )
 from device.triggers.following.lying import Lying, LyingNote
 from device.triggers.following.reading import Readings
@@ -127,6 +128,8 @@ class Following(Trigger):
         ):
             visit.answer, visit.looks = rival.answer, [rival.answer.view, *rival.looks[1 - _LOOKS :]]
             visit.rested = visit.rested if attempt.reading.text == rival.answer.reading.text else rival.rested
+        elif passing := next((each for each in self._answered if was_read_in_passing(visit, attempt, each)), None):
+            visit.answer, passing.handed_on = attempt, True
         elif is_a_card(visit, attempt) and not self._is_answered_elsewhere(visit, attempt):
             visit.answer = attempt
             self._answered.append(visit)

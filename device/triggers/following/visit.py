@@ -50,6 +50,7 @@ class Visit:
     answer: Attempt | None = None
     showed_a_card: bool = False  # in any frame, though perhaps not in those that were read
     over: bool = False
+    handed_on: bool = False  # whether another visit has been taken for the rest of this one
     left: bool = False
     travel: Floats | None = None
     crossing: float | None = None  # when its middle passes the frame's
