@@ -103,7 +103,7 @@ def test_a_bad_bench_is_named(tmp_path, text, named):
 
 def changes(timetable, pins, numbers, cards, live=True):
     """When each pin changed, for cards given as (seen at, read at, bin)."""
-    log, last, now = [], dict.fromkeys(numbers, 0), 0
+    log, last, now = [], dict.fromkeys(numbers, 0), 0.0
     waiting = [
         (read_at, Answer(n, Reading(status="ok"), seen_at, name, live=live))
         for n, (seen_at, read_at, name) in enumerate(cards, 1)
