@@ -137,15 +137,10 @@ class BrokerLink:
         reasons = [self._acknowledged[number] for number in numbers]
         accepted = len(list(itertools.takewhile(lambda reason: not reason.is_failure, reasons)))
         self._journal.mark_sent(entries[:accepted])
-        refusal = None
         if accepted < len(entries):
-            refusal = (
-                f"the broker {self._config.host}:{self._port} refuses {messages[accepted][0]}: {reasons[accepted]}"
-            )
             self._retry_at = time.monotonic() + _LONGEST_RETRY_SECONDS
-            if not self._refusal:
-                _log.error("%s; answers wait in the journal", refusal)
-        self._refusal = refusal
+        else:
+            self._refusal = None
 
     def _wait_for(self, numbers: set[int]) -> bool:
         """However long the broker is away: paho sends them again, in order, when it is back."""
@@ -207,10 +202,14 @@ class BrokerLink:
         )
 
     def _on_disconnect(self, *_: object) -> None:
-        if self._stop_at == float("inf") and not self._needs_old_protocol and (self.connected or not self._outage):
+        expected = self._needs_old_protocol or self._refusal  # Mosquitto 2.0.11 hangs up after each refusal
+        if self._stop_at == float("inf") and not expected and (self.connected or not self._outage):
             self._fail("has closed the connection" + ("" if self.connected else "; is mqtt.tls right for that port?"))
         self.connected = False
 
     def _on_publish(self, _client: Client, _data: object, number: int, reason: Any, *_: object) -> None:
+        if reason.is_failure and not self._refusal:
+            self._refusal = f"the broker {self._config.host}:{self._port} refuses {self._topic('answer')}: {reason}"
+            _log.error("%s; answers wait in the journal", self._refusal)
         self._acknowledged[number] = reason
         self._wake()

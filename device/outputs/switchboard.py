@@ -53,8 +53,9 @@ class Switchboard:
             self._settled(answer, None)
         elif not self.gates.book(answer):
             answer = answer.missing_its_bin()
-        for worker in self.workers.values():
-            worker.submit(answer)
+        for name, worker in self.workers.items():
+            if not (answer.missed_bin and name == Recorder.name):  # it hears of each miss from the gates
+                worker.submit(answer)
         return answer
 
     def drain(self) -> None:

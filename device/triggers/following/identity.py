@@ -104,6 +104,8 @@ def is_another(visit: Visit, attempt: Attempt, rival: Visit, earlier: Attempt) -
     was_other = before.reason == "unclear" or not earlier.view.is_plainly_a_card
     if now.status == "ok" and was_other and not set(now.text) & set(before.text) and gained:
         return True
+    if _are_plainly_two(earlier, attempt):  # where the old one last rested, the new one may have been in view too
+        return True
     if None not in (now.written_total, before.written_total) and now.written_total != before.written_total:
         return True  # two sheets may well have the same marks
     if rival.rested and match.alike and now.reason != "covered" and _was_put_there(visit, rival.rested, view):
@@ -119,6 +121,17 @@ def is_another(visit: Visit, attempt: Attempt, rival: Visit, earlier: Attempt) -
         return bool(lost) and view.is_in_the_clear
     is_other_ink = gained > _OTHER_WRITING * view.face.amount and (lost > 0 or not old_view.face.is_written)
     return is_other_ink and (not match.alike or SequenceMatcher(None, now.text, before.text).ratio() < 0.7)
+
+
+def _are_plainly_two(earlier: Attempt, later: Attempt) -> bool:
+    """Whether good views of both show other ink, and no character in common."""
+    for view, (reading, *_) in (earlier, later):
+        if not (view.is_whole and view.is_plainly_a_card and reading.text and reading.reason in (None, "unclear")):
+            return False
+    match = compare(earlier.view, later.view)
+    if match.alike or set(earlier.reading.text) & set(later.reading.text):
+        return False
+    return min(ink_gained_and_lost(earlier.view, later.view, match.shift)) > _OTHER_WRITING * later.view.face.amount
 
 
 def _was_put_there(visit: Visit, old: Sighting, new: Sighting) -> bool:
