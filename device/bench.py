@@ -34,9 +34,9 @@ from device.triggers.following.lying import LyingNote, note_path
 from device.triggers.following.trigger import Following
 from device.triggers.following.warm_up import warm_up_following
 from device.triggers.protocol import Trigger
-from device.triggers.reading_thread import ReadingThread
+from device.triggers.reading_thread import ReadingThread, keeps_failing
 from device.triggers.requests import EachPicture, OnRequest, Requests
-from recognizer import Reader, Reading
+from recognizer import Message, Reader, Reading
 from recognizer.toolkit.stages import warm_up
 
 _log = logging.getLogger(__name__)
@@ -160,7 +160,7 @@ class Bench:
         self._board.settle(config)
         with ExitStack() as afterwards, self._between_answers:
             if self._stopping:
-                raise BusyError("the bench is stopping")
+                raise BusyError(Message("stopping", "the bench is stopping"))
             self._board.rewire(config, afterwards)
             self.config = self.health.config = config
             self._rules = rules
@@ -225,7 +225,7 @@ class Bench:
     def _on_capture(self, failure: Exception | None = None) -> None:
         health, bug = self.health, None if isinstance(failure, CameraError) else failure
         health.camera_problem = str(failure) if failure and not bug else None
-        health.following_problem = f"following the cards fails with {type(bug).__name__}" if bug else None
+        health.following_problem = keeps_failing(bug) if bug else None
         if not (failure or health.ready):
             _log.info("ready: reading from %s", self.config.camera.source)
             health.ready = True

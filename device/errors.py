@@ -4,7 +4,7 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from recognizer import YomicamError
+from recognizer import Message, YomicamError
 
 
 class ConfigError(YomicamError, ValueError):
@@ -13,6 +13,10 @@ class ConfigError(YomicamError, ValueError):
 
 class BusyError(YomicamError):
     """The bench cannot do that just now."""
+
+
+class StaleError(YomicamError):
+    """A change was made on settings that have changed since."""
 
 
 class LockedError(YomicamError):
@@ -42,6 +46,11 @@ class SerialError(YomicamError, OSError):
 def describe_bug(error: Exception) -> str:
     """For the log: its kind and its place but not its message, which may quote a card."""
     return f"{type(error).__name__}\n{''.join(traceback.format_tb(error.__traceback__)).rstrip()}"
+
+
+def in_list(key: str, number: int, problem: Message) -> Message:
+    """What is said of one of the config's bins or rules."""
+    return Message("in_list", "{setting}, number {number}: {problem}", setting=key, number=number, problem=problem)
 
 
 @contextmanager

@@ -17,6 +17,7 @@ from device.camera.usb import usb_frames
 from device.config.schema import CameraConfig
 from device.config.sources import PICAMERA, USB_PREFIX
 from device.errors import CameraError, ConfigError
+from recognizer import Message
 from recognizer.toolkit.arrays import Grey
 
 _log = logging.getLogger(__name__)
@@ -46,9 +47,11 @@ def picamera_frames(config: CameraConfig) -> Frames:
         with Deadline(PICAMERA, release=lambda: None) as within:
             cameras = within(_START_SECONDS, camera_class.global_camera_info)
     except RuntimeError as error:
-        raise CameraError(f"the camera module failed: {error}. Is another program using it?") from error
+        raise _failure(error) from error
     if not cameras:
-        raise CameraError("no camera module found: check the ribbon cable, with the power off")
+        raise CameraError(
+            Message("no_camera_module", "no camera module found: check the ribbon cable, with the power off")
+        )
     if "/usb" in cameras[0]["Id"]:  # these come last. libcamera would open one, and give MJPEG in place of luma
         yield from usb_frames(replace(config, source=_only_webcam()))
     else:
@@ -58,7 +61,8 @@ def picamera_frames(config: CameraConfig) -> Frames:
 def _only_webcam() -> str:
     nodes = sorted(WEBCAMS.glob("usb-*-video-index0"))
     if len(nodes) != 1:
-        raise CameraError(f"no camera module found, only USB cameras: set camera.source to usb:{WEBCAMS}/NAME")
+        template = "no camera module found, only USB cameras: set camera.source to usb:{folder}/NAME"
+        raise CameraError(Message("which_webcam", template, folder=WEBCAMS))
     _log.info("no camera module found, so the webcam %s is used", nodes[0])
     return f"{USB_PREFIX}{nodes[0]}"
 
@@ -85,8 +89,14 @@ def _module_frames(camera_class: Any, full_range: object, config: CameraConfig) 
     except CameraError:
         raise
     except (RuntimeError, IndexError, OSError) as error:
-        cause = error.__cause__ or error  # picamera2 keeps the real reason there
-        raise CameraError(f"the camera module failed: {cause}. Is another program using it?") from error
+        raise _failure(error) from error
+
+
+def _failure(error: Exception) -> CameraError:
+    cause = error.__cause__ or error  # picamera2 keeps the real reason there
+    return CameraError(
+        Message("camera_failed", "the camera module failed: {cause}. Is another program using it?", cause=cause)
+    )
 
 
 def _start(camera: Any, config: CameraConfig, full_range: object) -> tuple[int, int]:
@@ -106,7 +116,7 @@ def _start(camera: Any, config: CameraConfig, full_range: object) -> tuple[int, 
         )
     )
     if (given := camera.camera_configuration()["main"]["format"]) not in ("YUV420", "NV12"):  # which start with luma
-        raise CameraError(f"the camera module gives {given} in place of YUV420")
+        raise CameraError(Message("camera_format", "the camera module gives {format} in place of YUV420", format=given))
     camera.set_controls({name: value for name, value in _controls(config).items() if name in camera.camera_controls})
     camera.start()
     return camera.camera_configuration()["main"]["size"]

@@ -14,6 +14,7 @@ from device.camera.frame import Frames, from_bgr
 from device.config.schema import CameraConfig
 from device.config.sources import USB_PREFIX
 from device.errors import CameraError, ConfigError
+from recognizer import Message
 
 _FIRST_FRAME_SECONDS = 10.0  # many webcams take 3 s to start
 _BUFFERS = 2  # with one, uvcvideo drops the frame that starts while the last is being decoded
@@ -43,7 +44,14 @@ def usb_frames(
     with Deadline(camera.source, release=capture.release) as within:
         if not capture.isOpened():
             access = _ACCESS.get(system, "are you in the video group")
-            raise CameraError(f"cannot open the camera {camera.source}: is it plugged in, free, and {access}?")
+            raise CameraError(
+                Message(
+                    "camera_absent",
+                    "cannot open the camera {camera}: is it plugged in, free, and {access}?",
+                    camera=camera.source,
+                    access=access,
+                )
+            )
         for setting in _settings(camera, system):
             capture.set(*setting)
         # Elsewhere than on Linux, a read fails at once while the camera is waking.
@@ -56,7 +64,8 @@ def usb_frames(
                 time.sleep(_RETRY_SECONDS / 10)
                 continue
             if not got:
-                raise CameraError(f"the camera {camera.source} has stopped sending frames: check its cable")
+                template = "the camera {camera} has stopped sending frames: check its cable"
+                raise CameraError(Message("camera_stopped", template, camera=camera.source))
             taken_at, patience = max(taken_at + 1e-6, sent_at - 1 / camera.fps), camera.timeout_s
             yield from_bgr(colour, taken_at, camera.source, taken_at=taken_at)
 

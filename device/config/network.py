@@ -6,6 +6,7 @@ from pathlib import Path
 
 from device.config.schema import Config, MqttConfig
 from device.errors import ConfigError
+from recognizer import Message
 from recognizer.toolkit.settings import decode_text
 
 
@@ -25,7 +26,8 @@ def exposes_password(mqtt: MqttConfig) -> str | None:
     """Why the broker is not to be called, if its password would cross a network in clear without the owner's leave."""
     if not (mqtt.host and mqtt.password_file) or mqtt.tls or mqtt.plain_password or is_loopback(mqtt.host):
         return None
-    return "the MQTT password would cross the network in clear; set mqtt.tls = true, or mqtt.plain_password = true"
+    text = "the MQTT password would cross the network in clear; set mqtt.tls = true, or mqtt.plain_password = true"
+    return Message("plain_password", text)
 
 
 def device_name(config: Config) -> str:

@@ -61,5 +61,9 @@ def faults_path() -> Path:
     return state_folder() / "faults.log"
 
 
+def uploads_folder() -> Path:
+    return state_folder() / "tables"
+
+
 def journal_path() -> Path:
     return state_folder() / "journal.sqlite"

@@ -8,6 +8,7 @@ from contextlib import suppress
 from device.config.schema import SerialConfig
 from device.errors import SerialError
 from device.hardware.serial_port import PORT_ERRORS, Port, StallError, open_port
+from recognizer import Message
 
 _log = logging.getLogger(__name__)
 
@@ -27,7 +28,7 @@ class SerialLink:
     @property
     def problem(self) -> str | None:
         """None if the port is open, and took the last thing written to it."""
-        return f"{self._config.port} is unplugged or blocked" if self._port is None or self._stalled else None
+        return self._down() if self._port is None or self._stalled else None
 
     def open(self, *, wait: bool = False) -> None:
         """Open the port. If it is not there, raise SerialError, or with `wait` keep trying in the background."""
@@ -43,7 +44,7 @@ class SerialLink:
         """Return once the bytes have left. Raises StallError, or SerialError if the port is down."""
         port = self._port
         if port is None:
-            raise SerialError(f"the serial port {self._config.port} is unplugged")
+            raise SerialError(self._down())
         try:
             port.send(data)
             self._stalled = False
@@ -51,7 +52,7 @@ class SerialLink:
             self._stalled = True
             raise
         except PORT_ERRORS as error:
-            raise SerialError(f"cannot write to the serial port {self._config.port}: {error}") from error
+            raise SerialError(self._down()) from error
 
     def adopt(self, config: SerialConfig) -> None:
         """Another speed or name for the same port, which stays open and so misses no trigger. Raises SerialError."""
@@ -59,13 +60,19 @@ class SerialLink:
             try:
                 port.line.baudrate = config.baud
             except PORT_ERRORS as error:
-                raise SerialError(f"cannot set the serial port {config.port} to {config.baud} baud: {error}") from error
+                template = "cannot set the serial port {port} to {baud} baud: {cause}"
+                raise SerialError(
+                    Message("baud_refused", template, port=config.port, baud=config.baud, cause=error)
+                ) from error
         self._config = config
 
     def close(self) -> None:
         self._closing.set()
         if self._listener.is_alive():
             self._listener.join(_CLOSING_SECONDS)
+
+    def _down(self) -> Message:
+        return Message("port_down", "{port} is unplugged or blocked", port=self._config.port)
 
     def _connect(self) -> None:
         config = self._config
@@ -75,7 +82,9 @@ class SerialLink:
             cause = getattr(error.__context__, "strerror", None) or error
             if isinstance(error.__context__, BlockingIOError):
                 cause = "another program, such as the yomicam service, is using it"
-            raise SerialError(f"cannot open the serial port {config.port}: {cause}") from error
+            raise SerialError(
+                Message("port_shut", "cannot open the serial port {port}: {cause}", port=config.port, cause=cause)
+            ) from error
 
     def _disconnect(self) -> None:
         port, self._port = self._port, None

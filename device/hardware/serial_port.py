@@ -13,6 +13,7 @@ import serial
 
 from device.config.network import is_network_port
 from device.config.schema import SerialConfig
+from recognizer import Message
 
 # pyserial raises TypeError and AttributeError on a port that is closed under it.
 PORT_ERRORS: tuple[type[Exception], ...] = (OSError, ValueError, TypeError, AttributeError)
@@ -33,7 +34,7 @@ class StallError(TimeoutError):
     """The peer takes nothing. If `torn`, it may have had a part of the message."""
 
     def __init__(self, port: str, *, torn: bool) -> None:
-        super().__init__(f"nothing is reading the serial port {port}")
+        super().__init__(Message("port_stalled", "nothing is reading the serial port {port}", port=port))
         self.torn = torn
 
 

@@ -13,12 +13,13 @@ from device.journal.journal import Journal
 from device.outputs.protocol import Answer
 from device.outputs.switchboard import Switchboard
 from device.triggers.reading_thread import ReadingThread
+from recognizer import Message
 
 if TYPE_CHECKING:
     from device.mqtt.broker import BrokerLink
 
 STATUSES = ("ok", "unsure", "empty", "error")
-_REJECTING = "every card is rejected until the settings that were made on the page are mended or dropped"
+_REJECTING = "every card is rejected until the settings that were made on the page are mended or dropped: {cause}"
 
 
 class Health:
@@ -97,7 +98,7 @@ class Health:
         return {
             "camera": _part(True, self.camera_problem, started=self.ready),
             "reader": _part(True, self.following_problem or self._readings.problem),
-            "settings": _part(True, set_aside and f"{_REJECTING}: {set_aside}"),
+            "settings": _part(True, set_aside and Message("set_aside", _REJECTING, cause=set_aside)),
             "gates": _part(board.gates, board.outcomes["gates"].problem),
             "serial": _part(link, (link.problem if link else None) or serial),
             "broker": _part(broker, broker.problem, started=broker.connected) if broker else _part(False, None),

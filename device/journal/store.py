@@ -11,6 +11,7 @@ from typing import Any
 
 from device.errors import JournalError
 from device.journal.entry import Entry, Filter
+from recognizer import Message
 
 VERSION = 1
 _APPLICATION = 0x594D444A  # "YMDJ"
@@ -49,6 +50,7 @@ _DROP_ACCEPTED = """
         ORDER BY number DESC LIMIT -1 OFFSET ?
     )
 """
+_BAD_ROW = Message("bad_row", "a row is damaged")
 _ROWS_AT_ONCE, _MOST_BAD_ROWS = 100, 20_000
 
 
@@ -233,7 +235,7 @@ class Store:
                 try:
                     stored |= {"details": dict(json.loads(stored["details"])), "unsent": bool(stored["unsent"])}
                 except (ValueError, TypeError):
-                    raise DamagedJournalError(f"cannot use the journal {self.path}: a row is damaged") from None
+                    raise DamagedJournalError(self._cannot_use(_BAD_ROW)) from None
                 yield Entry(**stored, has_picture=bool(has_picture))
 
     def _value(self, query: str, *values: object) -> Any:
@@ -253,11 +255,14 @@ class Store:
             raise
         except (sqlite3.Error, OSError, ValueError) as error:
             damaged = getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
-            cause = getattr(error, "strerror", None) or error
+            cause = Message.of(error)
             if str(error).startswith("Could not decode"):  # and it goes on to quote the card
-                damaged, cause = True, "a row is damaged"
+                damaged, cause = True, _BAD_ROW
             kind = DamagedJournalError if damaged else JournalError
-            raise kind(f"cannot use the journal {self.path}: {cause}") from error
+            raise kind(self._cannot_use(cause)) from error
+
+    def _cannot_use(self, cause: Message) -> Message:
+        return Message("journal_down", "cannot use the journal {path}: {cause}", path=self.path, cause=cause)
 
 
 def _frozen_uri(path: Path) -> str:

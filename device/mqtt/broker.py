@@ -18,6 +18,7 @@ from device.errors import ConfigError
 from device.journal.entry import Entry
 from device.journal.journal import Journal
 from device.outputs.json_lines import json_line
+from recognizer import Message
 
 _log = logging.getLogger(__name__)
 
@@ -176,7 +177,9 @@ class BrokerLink:
             self._changed.notify_all()
 
     def _fail(self, problem: str) -> None:
-        problem = f"the broker {self._config.host}:{self._port} {problem}"
+        problem = Message(
+            "broker_down", "the broker {host}:{port} {cause}", host=self._config.host, port=self._port, cause=problem
+        )
         if problem != self._outage:
             _log.error("%s; answers wait in the journal", problem)
         self.connected, self._outage = False, problem
@@ -209,7 +212,14 @@ class BrokerLink:
 
     def _on_publish(self, _client: Client, _data: object, number: int, reason: Any, *_: object) -> None:
         if reason.is_failure and not self._refusal:
-            self._refusal = f"the broker {self._config.host}:{self._port} refuses {self._topic('answer')}: {reason}"
+            self._refusal = Message(
+                "broker_refuses",
+                "the broker {host}:{port} refuses {topic}: {cause}",
+                host=self._config.host,
+                port=self._port,
+                topic=self._topic("answer"),
+                cause=reason,
+            )
             _log.error("%s; answers wait in the journal", self._refusal)
         self._acknowledged[number] = reason
         self._wake()

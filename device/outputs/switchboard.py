@@ -20,6 +20,7 @@ from device.outputs.serial_line import SerialOutput
 from device.outputs.table import open_outputs
 from device.outputs.timetable import Timetable
 from device.outputs.worker import Worker
+from recognizer import Message
 
 _PATIENCE_SECONDS, _POLL_SECONDS = 3.0, 0.02
 _CARDS_TO_TRUST_THE_GATES = 10  # or a bench that misses every other card would look well half of the time
@@ -85,7 +86,9 @@ class Switchboard:
             if serial := self.workers.get(SerialOutput.name):
                 serial.drain()
             if self._is_in_the_way(config):
-                raise BusyError("a card is on its way to its bin; try again when it has arrived")
+                raise BusyError(
+                    Message("card_on_way", "a card is on its way to its bin; try again when it has arrived")
+                )
             link = self.link
             with ExitStack() as on_failure:
                 if link and realpath(config.serial.port) == realpath(old.serial.port):
@@ -120,7 +123,10 @@ class Switchboard:
             self.outcomes[Gates.name].deliver()
             return
         self.missed = self.missed + Counter([answer.bin])
-        self.outcomes[Gates.name].lose(f"card {answer.sequence} missed bin {answer.bin}: {why_missed}")
+        template = "card {card} missed bin {bin}: {cause}"
+        self.outcomes[Gates.name].lose(
+            Message("missed_gate", template, card=answer.sequence, bin=answer.bin, cause=why_missed)
+        )
         if recorder := self.workers.get(Recorder.name):  # which may have the card down as sorted
             recorder.submit(answer.missing_its_bin())
 

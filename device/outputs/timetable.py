@@ -17,6 +17,7 @@ from device.config.schema import BinConfig, Config
 from device.hardware.pins import claim
 from device.outputs.protocol import Answer
 from device.outputs.servo import Servo
+from recognizer import Message
 
 _log = logging.getLogger(__name__)
 
@@ -24,10 +25,10 @@ Settled = Callable[[Answer, str | None], None]  # a card, and why it missed its 
 _Action = Callable[[float], object]  # given the time
 
 _REMEMBERED_MOVES = 256  # of the past, to tell where the servo stood when a late card went by
-_READ_TOO_LATE = "it was read too late; raise the delay, or sorting.late_s"
-_SERVO_BUSY = "the servo was busy with another card; space the cards by sorting.servo_move_s"
-_MOVED_TOO_LATE = "the bench was too busy to move the gate in time"
-_STOPPED = "the bench stopped before it arrived"
+_READ_TOO_LATE = Message("read_too_late", "it was read too late; raise the delay, or sorting.late_s")
+_SERVO_BUSY = Message("servo_busy", "the servo was busy with another card; space the cards by sorting.servo_move_s")
+_MOVED_TOO_LATE = Message("moved_too_late", "the bench was too busy to move the gate in time")
+_STOPPED = Message("stopped_first", "the bench stopped before it arrived")
 
 
 class _Move(NamedTuple):
@@ -156,7 +157,7 @@ class Timetable:
         try:
             action(now)
         except Exception as error:
-            self._settle(card, f"its pin failed: {error}")
+            self._settle(card, Message("pin_failed", "its pin failed: {cause}", cause=error))
             return
         card.gates_left -= 1
         if not card.gates_left:

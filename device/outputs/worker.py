@@ -7,10 +7,12 @@ from dataclasses import replace
 
 from device.outputs.outcomes import Outcomes
 from device.outputs.protocol import Answer, Output
+from recognizer import Message
 
 _PATIENCE_SECONDS = 5.0  # for one answer, after which the output is stuck
 _MOST_PICTURES = 8  # a megabyte or more each, in a queue that may be stuck
-_STUCK, _TOO_SLOW = "it has stopped taking answers", "it is too slow, so the oldest answers are dropped"
+_STUCK = Message("output_stuck", "it has stopped taking answers")
+_TOO_SLOW = Message("output_slow", "it is too slow, so the oldest answers are dropped")
 
 
 class Worker:
@@ -62,7 +64,7 @@ class Worker:
             except Exception as error:
                 with self._changed:
                     # By the time it recovers, what is queued would be taken for the answers to later cards.
-                    self._drop_all(str(error) or type(error).__name__)
+                    self._drop_all(Message.of(error))
             else:
                 with self._changed:
                     if len(self._waiting) < self.output.backlog / 2:

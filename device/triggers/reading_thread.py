@@ -13,6 +13,7 @@ from device.camera.frame import Frame
 from device.config.schema import TriggerConfig
 from device.errors import describe_bug
 from device.triggers.protocol import Sight, failure, no_read
+from recognizer import Message
 
 _log = logging.getLogger(__name__)
 
@@ -30,6 +31,10 @@ class _Job(NamedTuple):
 
 class _AbandonedError(BaseException):
     """Unwinds a reading that is past its deadline, through any `except Exception`."""
+
+
+def keeps_failing(error: Exception) -> Message:
+    return Message("reader_failing", "the reader keeps failing with {error}", error=type(error).__name__)
 
 
 class ReadingThread:
@@ -91,7 +96,9 @@ class ReadingThread:
                 self._abandon()
                 self._refuse_all("the bench stopped before this card was read")
             elif now > min(self._progressed_at + self._timeout, self._started_at + _LONGEST_READING * self._timeout):
-                self.problem = f"a reading was given up after {now - self._started_at:.0f} s"
+                self.problem = Message(
+                    "reading_hung", "a reading was given up after {seconds} s", seconds=round(now - self._started_at)
+                )
                 _log.error("%s", self.problem)
                 self._abandon()
                 job = self._owed.popleft()
@@ -151,8 +158,8 @@ class ReadingThread:
                 self.problem = None
             elif self._failures <= _MOST_FAILURES:
                 _log.error("could not read a card: %s", describe_bug(error))
-            if self._failures >= _MOST_FAILURES:
-                self.problem = f"the reader keeps failing with {type(error).__name__}"
+            if error and self._failures >= _MOST_FAILURES:
+                self.problem = keeps_failing(error)
             job.sight.set_result(sight)  # first: whoever sees nothing owed takes every answer to be there
             self._owed.popleft()
             self._start_next()
