@@ -7,6 +7,7 @@ from pathlib import Path
 from device.config.load import load_config
 from device.config.network import exposes_password
 from device.config.region import with_saved_region
+from device.config.schema import Config
 from device.doctor.finding import Finding
 from device.doctor.line_model import check_line_model
 from device.doctor.picture import check_picture
@@ -14,7 +15,9 @@ from device.doctor.system import check_clock, check_numpy, check_permissions, ch
 from device.doctor.wiring import check_gates, check_pins, check_serial
 from device.errors import ConfigError
 from device.reading.shared_reader import build_reader
-from device.settings.saved import with_saved_settings
+from device.settings.editable import overlaid
+from device.settings.saved import holding, load_steps, with_saved_settings
+from device.sorting.rules import Rules
 from recognizer import DictionaryError, OptionError
 
 _ROOT = Path("/")
@@ -28,7 +31,7 @@ def examine(config_name: str | None, *, source: str | None, port: str | None, mo
     yield check_clock()
     reader = None
     try:
-        config = with_saved_settings(load_config(config_name, source=source, port=port))
+        config = with_saved_settings(file := load_config(config_name, source=source, port=port))
         if config.reader.line_model:
             yield (finding := check_line_model(Path(config.reader.line_model), _ROOT))
             if finding.result == "FAIL":  # the other checks can do without it
@@ -41,6 +44,7 @@ def examine(config_name: str | None, *, source: str | None, port: str | None, mo
         yield Finding("FAIL", "config", str(error), "Correct it; the other checks depend on it.")
         return
     yield Finding("ok", "config", config_name or "the defaults")
+    yield from _check_settings(file)
     if exposure := exposes_password(config.mqtt):
         yield Finding("FAIL", "broker", exposure, "Until then, answers wait in the journal.")
     yield check_permissions(_ROOT, config.serial.port)
@@ -50,3 +54,12 @@ def examine(config_name: str | None, *, source: str | None, port: str | None, mo
     if reader:
         yield Finding("ok", "dictionary", "its checksum matches")
         yield from check_picture(with_saved_region(config.camera), reader)
+
+
+def _check_settings(file: Config) -> Iterator[Finding]:
+    try:
+        if (config := overlaid(file, holding(load_steps().done[-1], file))) != file and config.bins:
+            Rules(config)
+    except ConfigError as error:
+        fix = "Every card is rejected until you mend them on the page, restore the config, or delete settings.json."
+        yield Finding("FAIL", "settings", f"those that were made on the page do not work: {error}", fix)

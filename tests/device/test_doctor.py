@@ -1,3 +1,4 @@
+import itertools
 import os
 import re
 
@@ -8,6 +9,7 @@ from gpiozero import LED
 
 from device.config.schema import BinConfig, CameraConfig, Config, LedConfig, SerialConfig, SortingConfig
 from device.doctor import system, wiring
+from device.doctor.examine import examine
 from device.doctor.picture import check_picture
 from tests.device.fake_picamera2 import FakeCamera
 from tests.support import card_folder, photo
@@ -142,3 +144,11 @@ def test_a_report_has_the_facts_and_no_secret_or_writing(yomicam, tmp_path):
     (tmp_path / "bench.toml").write_text("[camrea]")
     assert yomicam("doctor", "--config", "bench.toml", "--report", "broken.txt").returncode == 1
     assert "did you mean camera" in (tmp_path / "broken.txt").read_text("utf-8")
+
+
+def test_settings_that_are_set_aside_and_a_password_in_clear_are_failures(tmp_path, state):
+    (state / "settings.json").write_text("damaged")
+    (tmp_path / "bench.toml").write_text('[mqtt]\nhost = "broker.invalid"\nuser = "a"\npassword_file = "password"')
+    findings = examine(str(tmp_path / "bench.toml"), source=str(tmp_path), port=None)
+    early = itertools.takewhile(lambda each: each.subject != "permissions", findings)
+    assert [each.subject for each in early if each.result == "FAIL"] == ["settings", "broker"]
