@@ -119,7 +119,7 @@ def test_no_gate_moves_unless_asked(pins, monkeypatch, caplog):
 def test_a_report_has_the_facts_and_no_secret_or_writing(yomicam, tmp_path):
     card_folder(tmp_path / "cards", ["さくら"])
     (tmp_path / "password").write_text("open sesame\n")
-    settings = '[camera]\nfps = 10\n[mqtt]\nhost = "mq.example"\nuser = "aki"\npassword_file = "password"'
+    settings = '[camera]\nfps = 10\n[mqtt]\nhost = "mq.example"\nuser = "aki"\npassword_file = "password"\ntls = true'
     (tmp_path / "bench.toml").write_text(settings)
     log = ['{"text": "ひみつ"}', "yomicam: lost the port", "mq.example refused open sesame", "at /#token=abc123"]
     (tmp_path / "log").write_text("".join(f"Dec 24 yomicam[7]: {line}\n" for line in log), "utf-8")
