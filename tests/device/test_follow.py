@@ -326,6 +326,8 @@ def test_each_card_of_a_small_poor_film_is_answered(watch, scene, seed, texts):
         pytest.param(49, id="a thumb's shadow comes and goes on a blank card"),
         pytest.param(60, id="two tracks on one pile"),
         pytest.param(83, id="one card leaves a belt as another enters"),
+        pytest.param(99, id="the same, with the first answered before its speed is known"),
+        pytest.param(136, id="a plank at the frame's edge"),
     ],
 )
 def test_films_in_which_a_card_is_easily_lost_or_doubled(watch, number):

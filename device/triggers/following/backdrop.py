@@ -44,16 +44,20 @@ class Backdrop:
         """Whether this writing, or failing any this outline, has been here all along."""
         face, outline = sighting.face, sighting.outline
         if face.is_written:
-            return any(_correlation(face, each.strokes) > _OLD_INK for each in self._snapshots)
+            if any(_correlation(face, each.strokes) > _OLD_INK for each in self._snapshots):
+                return True
+            # The grain of a plank at the frame's edge passes for other writing each time, and only its outline stays.
+            if outline is None or sighting.is_whole or sighting.is_plainly_a_card:
+                return False
         if outline is None or not len(outline.rim):
-            return True
+            return not face.is_written
         points, normals = outline.rim[:, :2], _ASIDE * outline.rim[:, 2:]
         inner, outer = _places(points + normals, sighting.view), _places(points - normals, sighting.view)
         now = sighting.view.unwritten[inner] - sighting.view.unwritten[outer]
         slack = np.maximum(_SAME_GROUND / 2, 0.3 * np.abs(now))
         steps = (each.ground[inner] - each.ground[outer] for each in self._snapshots)
         known = [step for step in steps if np.isfinite(step).mean() > 0.5]
-        return not known or any(
+        return (not known and not face.is_written) or any(
             np.mean(np.abs(step - now)[np.isfinite(step)] < slack[np.isfinite(step)]) > 0.4 for step in known
         )
 

@@ -16,7 +16,6 @@ from recognizer.toolkit.cards import Overview, filled, overview, shared_area
 
 _MOST_TRACKS = 10
 _REACH, _REACH_A_SECOND, _FARTHEST = 0.1, 2.0, 0.5  # of the frame: how far from where it is expected a card may be
-_UPSTREAM = 0.2  # of the frame
 _MOVING = 0.03  # frames a second
 _FORGOTTEN_SECONDS = 0.7  # for a card that was moving when it was last seen
 _REST_SECONDS = 0.25
@@ -172,7 +171,9 @@ class Tracker:
                 continue
             if seen := track.look_where_expected(frame, view):
                 sighting, match = seen
-                if not self._is_followed(sighting, waiting):
+                # The last scrap of writing on a card that is leaving is like any stroke on the one behind it.
+                jumped = not track.last.is_whole and np.hypot(*(match.step - track.expected_step(frame.time))) > _REACH
+                if not (jumped or self._is_followed(sighting, waiting)):
                     track.follow(sighting, match.step, guessed=True)
                     waiting.remove(track)
 
@@ -238,9 +239,6 @@ def _straying(track: Track, sighting: Sighting) -> float:
     """The distance from where the card is expected, or from where it was, as a share of what is possible."""
     step, elapsed = (sighting.middle - track.last.middle) / sighting.span, sighting.time - track.last.time
     distance = float(np.hypot(*(step - track.expected_step(sighting.time))))
-    travel = track.visit.travel if track.visit.over else None
-    if travel is not None and step @ travel < -_UPSTREAM * np.hypot(*travel):
-        return np.inf  # an answered card that leaves at one edge is not the one that enters at the other
     if not track.in_sight and elapsed > _FORGOTTEN_SECONDS:
         return distance / (_REACH / 2)
     if track.path.is_on_a_belt():
