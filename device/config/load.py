@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from device.config.network import is_loopback
-from device.config.rules import PIN
+from device.config.rules import PIN, PORT
 from device.config.schema import LISTS, VERSION, Config
 from device.config.sources import is_camera
 from device.config.wide import narrowed
@@ -45,6 +45,8 @@ def load_config(name: str | None, *, source: str | None = None, port: str | None
     if source is not None:
         config = replace(config, camera=replace(config.camera, source=source))
     if port is not None:
+        if not PORT.accepts(port):
+            raise ConfigError(f"--serial: expected {PORT.expected}")
         config = replace(config, serial=replace(config.serial, port=port))
     if web:
         config = replace(config, web=replace(config.web, enabled=True))
@@ -145,6 +147,13 @@ def _bin_conflicts(config: Config) -> Iterator[str]:
     names = [each.name for each in config.bins]
     if "" in names or len(set(names)) < len(names):
         yield Message("bin_names", "expected a name of its own for each bin").about("bins.name")
+    reject_code = next((each.serial for each in config.bins if each.name == config.sorting.reject), "")
+    for each in config.bins:
+        if each.serial == config.serial.no_read != reject_code:
+            template = "{text} is the code of bin {bin}, where no-reads would then go"
+            yield Message("no_read_is_a_code", template, text=_spell(each.serial), bin=each.name).about(
+                "serial.no_read"
+            )
     if not names and (config.rules or config.sorting.rules):
         yield Message("no_bins", "expected some [[bins]] for them to choose from").about("rules")
     for rule in config.rules:

@@ -57,6 +57,10 @@ def taught_path() -> Path:
     return state_folder() / "taught.sqlite"
 
 
+def faults_path() -> Path:
+    return state_folder() / "faults.log"
+
+
 def uploads_folder() -> Path:
     return state_folder() / "tables"
 

@@ -11,7 +11,7 @@ from device.triggers.following.finding import loose_writing, outlined
 from device.triggers.following.sighting import Sighting
 from device.triggers.following.track import Track
 from device.triggers.motion import is_same_scene, thumbnail
-from recognizer.toolkit.arrays import Floats, square
+from recognizer.toolkit.arrays import Floats, Mask, square
 from recognizer.toolkit.cards import Overview, filled, overview, shared_area
 
 _MOST_TRACKS = 10
@@ -21,6 +21,7 @@ _FORGOTTEN_SECONDS = 0.7  # for a card that was moving when it was last seen
 _REST_SECONDS = 0.25
 _IDLE_SECONDS = 0.09  # while no answer is owed, every other frame is enough if they come this fast
 _SCRAP = 120  # pixels of ink, which the creases of a hand may make
+_TWO_CARDS = 1.5  # times the area of one's writing
 _MORE_IN_VIEW = 1.3  # times the writing: a card that is coming into the frame
 _UNLIT, _DIMMED = 28, 0.75  # a grey value, and a share of the darkest part of the lit scene
 
@@ -100,7 +101,10 @@ class Tracker:
             for each in written:
                 old_ink |= cv2.dilate(filled(each.corners, old_ink.shape), square(9))
             others = tuple(each.corners for each in written)
-            loose = [replace(new, others=others)] if (new := loose_writing(frame, view, old_ink)) else []
+            new = loose_writing(frame, view, old_ink)
+            if new and (beside := self._beside_an_answered_card(new, waiting, old_ink)):
+                new, others = beside, (*others, *beside.others)
+            loose = [replace(new, others=others)] if new else []
             self._match_by_writing(waiting, loose)
             found += [
                 each
@@ -113,6 +117,22 @@ class Tracker:
         for sighting in found:
             if not self._is_followed(sighting, waiting) and (sighting.face.is_written or sighting.is_plainly_a_card):
                 self.tracks.append(Track(sighting, self._settle_seconds, resident=first))
+
+    def _beside_an_answered_card(self, loose: Sighting, waiting: list[Track], old_ink: Mask) -> Sighting | None:
+        """With no outlines, a card that has arrived beside another would be taken for more writing on that one."""
+        for track in waiting:
+            old = track.last
+            if track.has_outline or not (track.in_sight and track.visit.answer and track.visit.rested):
+                continue
+            if cv2.contourArea(loose.corners) < _TWO_CARDS * cv2.contourArea(old.corners):
+                continue
+            seen = track.look_where_expected(loose.frame, loose.view)
+            rest = seen and loose_writing(loose.frame, loose.view, old_ink | filled(old.corners, old_ink.shape))
+            if seen and rest and not shared_area(rest.corners, old.corners):
+                track.follow(seen[0], seen[1].step, guessed=True)
+                waiting.remove(track)
+                return replace(rest, others=(old.corners,))
+        return None
 
     def _is_news(self, sighting: Sighting, waiting: list[Track]) -> bool:
         """What is neither written on nor plainly a card matters only as the rest of one that is followed."""
@@ -151,7 +171,9 @@ class Tracker:
                 continue
             if seen := track.look_where_expected(frame, view):
                 sighting, match = seen
-                if not self._is_followed(sighting, waiting):
+                # The last scrap of writing on a card that is leaving is like any stroke on the one behind it.
+                jumped = not track.last.is_whole and np.hypot(*(match.step - track.expected_step(frame.time))) > _REACH
+                if not (jumped or self._is_followed(sighting, waiting)):
                     track.follow(sighting, match.step, guessed=True)
                     waiting.remove(track)
 
