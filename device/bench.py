@@ -13,7 +13,7 @@ from gpiozero import LED
 from gpiozero.pins import Factory
 
 from device.camera.frame import Frames
-from device.camera.table import is_folder, whole_frames
+from device.camera.registry import is_folder, whole_frames
 from device.config.schema import Config
 from device.config.state import journal_path
 from device.errors import BusyError, CameraError, needing_extra

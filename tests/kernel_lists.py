@@ -8,6 +8,7 @@ from numba.core.dispatcher import Dispatcher
 
 from device.triggers.following.warm_up import FOLLOWING_LIST, warm_up_following
 from recognizer import Reader
+from recognizer.engines.registry import is_engine
 from recognizer.support.kernels.plan import RECOGNIZER_LIST, Job
 from recognizer.toolkit.settings import ENGINES, MODES
 from recognizer.warm_up import warm_up
@@ -20,7 +21,7 @@ LISTS = {RECOGNIZER_LIST: [*MODES, *OTHER_ENGINES], FOLLOWING_LIST: ["following"
 def called_for(use):
     """The jobs of one use, as a new process meets them."""
     found = subprocess.check_output([sys.executable, "-m", "tests.kernel_lists", use], cwd=ROOT)
-    return {Job(*job) for job in json.loads(found) if use not in OTHER_ENGINES or ".engines." in job[0]}
+    return {Job(*job) for job in json.loads(found) if use not in OTHER_ENGINES or is_engine(job[0])}
 
 
 def _print_calls(use):

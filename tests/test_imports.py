@@ -12,8 +12,8 @@ from tests.support import ROOT
 
 # A folder may import from those before it.
 FOLDERS = {
-    "recognizer": "support dictionaries alphabet tables image engines layout language modes teaching synthesis "
-    "training toolkit",
+    "recognizer": "support dictionaries alphabet network io card ink engines detect recognize papers decode verdict "
+    "modes teaching synthesis training toolkit",
     "device": "config hardware camera triggers reading sorting settings journal outputs mqtt health web service "
     "doctor demo cli",
 }
@@ -86,14 +86,17 @@ def test_a_name_with_an_underscore_stays_in_its_file():
         *((name, ("device",)) for name in ("device", "gpiozero", "serial", "click")),
         *((name, ("recognizer", "training")) for name in ("torch", "svgelements")),
         *((name, ("device", "web")) for name in ("bottle", "waitress")),
-        ("openpyxl", ("recognizer", "tables", "workbook")),
+        ("openpyxl", ("recognizer", "io", "tables", "workbook")),
         ("paho", ("device", "mqtt")),
-        ("llvmlite", ("recognizer", "support", "kernels")),
-        ("numba", ("recognizer", "support", "kernels")),
     ],
 )
 def test_a_library_stays_in_its_own_part(edges, library, home):
     assert {importer[: len(home)] for importer, imported in edges if imported[0] == library} == {home}
+
+
+def test_only_the_kernels_machinery_and_the_convolution_know_the_compiler(edges):
+    homes = {importer[1:3] for importer, imported in edges if imported[0] in ("numba", "llvmlite")}
+    assert homes == {("support", "kernels"), ("network", "tiles")}
 
 
 @pytest.mark.parametrize(

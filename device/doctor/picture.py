@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from device.camera.frame import Frame
-from device.camera.table import is_folder, open_frames
+from device.camera.registry import is_folder, open_frames
 from device.config.schema import CameraConfig
 from device.doctor.finding import Finding
 from device.doctor.wiring import STOP_SERVICE

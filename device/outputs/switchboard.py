@@ -16,8 +16,8 @@ from device.outputs.gates import Gates
 from device.outputs.outcomes import Outcomes
 from device.outputs.protocol import Answer, Output
 from device.outputs.recorder import Recorder
+from device.outputs.registry import open_outputs
 from device.outputs.serial_line import SerialOutput
-from device.outputs.table import open_outputs
 from device.outputs.timetable import Timetable
 from device.outputs.worker import Worker
 from recognizer import Message

@@ -8,7 +8,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from device.camera.frame import Frames
-from device.camera.table import is_folder, open_frames
+from device.camera.registry import is_folder, open_frames
 from device.config.region import with_saved_region
 from device.config.schema import Config, ReaderConfig
 from device.reading.shared_reader import build_reader

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from recognizer.card.bright_shape import find_bright_shape
-from recognizer.card.face import Face, face_of
+from recognizer.card.ink_map import InkMap, map_ink
 from recognizer.card.outlines import Outline, find_outlines
 from recognizer.card.overview import Overview, overview
 from recognizer.card.paper import Card, card_within, filled
@@ -27,12 +27,14 @@ def find_card(grey: Grey) -> Card | None:
     view = overview(grey)
     if plain := _plain_outline(view):
         return card_within(view, plain)
-    faces = [(outline, face_of(view, outline.corners)) for outline in find_outlines(view)]
-    written = [(outline, face) for outline, face in faces if face.is_written and not is_drawn(outline, face)]
+    ink_maps = [(outline, map_ink(view, outline.corners)) for outline in find_outlines(view)]
+    written = [
+        (outline, ink_map) for outline, ink_map in ink_maps if ink_map.is_written and not is_drawn(outline, ink_map)
+    ]
     if written:
-        outline, face = max(written, key=lambda pair: _promise(*pair))
+        outline, ink_map = max(written, key=lambda pair: _promise(*pair))
         others = [other for other, its in written if other is not outline and _is_second_card(other, its, outline)]
-        if not is_part_of_a_page(view, outline, face, others):
+        if not is_part_of_a_page(view, outline, ink_map, others):
             return replace(card_within(view, outline), alone=not others)
     return find_bright_shape(view.grey)
 
@@ -50,12 +52,12 @@ def _plain_outline(view: Overview) -> Outline | None:
     return first if cv2.mean(view.grey, 1 - inside)[0] < _DARK_GROUND * cv2.mean(view.grey, inside)[0] else None
 
 
-def is_drawn(outline: Outline, face: Face) -> bool:
+def is_drawn(outline: Outline, ink_map: InkMap) -> bool:
     """Whether an outline is only a line on the paper: a printed box, or the outside of 回."""
-    return not outline.is_distinct and outline.line > _DRAWN * max(face.darkest, 30)
+    return not outline.is_distinct and outline.line > _DRAWN * max(ink_map.darkest, 30)
 
 
-def is_part_of_a_page(view: Overview, outline: Outline, face: Face, others: list[Outline]) -> bool:
+def is_part_of_a_page(view: Overview, outline: Outline, ink_map: InkMap, others: list[Outline]) -> bool:
     """Whether the same kind of paper and writing goes on outside, as around a label, a pale box or a patch of light."""
     if outline.is_distinct and outline.closed.sum() >= 3 and outline.area > _LARGE * view.grey.size:
         return False
@@ -69,14 +71,14 @@ def is_part_of_a_page(view: Overview, outline: Outline, face: Face, others: list
         return False
     if outline.is_distinct and np.median(view.strokes[outside]) > np.median(view.strokes[inside != 0]) + _OTHER_GRAIN:
         return False
-    beyond = face_of(view, view.corners, (~outside).view(np.uint8))
-    return beyond.is_written and beyond.darkest > 0.5 * face.darkest
+    beyond = map_ink(view, view.corners, (~outside).view(np.uint8))
+    return beyond.is_written and beyond.darkest > 0.5 * ink_map.darkest
 
 
-def _promise(outline: Outline, face: Face) -> float:
-    return outline.score + 0.15 * np.log(outline.area) + 0.05 * np.log(face.amount)
+def _promise(outline: Outline, ink_map: InkMap) -> float:
+    return outline.score + 0.15 * np.log(outline.area) + 0.05 * np.log(ink_map.amount)
 
 
-def _is_second_card(other: Outline, face: Face, first: Outline) -> bool:
+def _is_second_card(other: Outline, ink_map: InkMap, first: Outline) -> bool:
     well_outlined = other.score > _SECOND_SCORES.get(int(other.closed.sum()), np.inf)
-    return well_outlined and face.darkest > _SECOND_INK and other.area > _SECOND_AREA * first.area
+    return well_outlined and ink_map.darkest > _SECOND_INK and other.area > _SECOND_AREA * first.area

@@ -50,7 +50,7 @@ class TextLine:
         return along, ((places - self.origin) / self.across).real - np.interp(along, self.knots, self.bend)
 
     def posed(self, pose: int) -> "TextLine":
-        """The line as it is read, as a row or a column, if the sheet is upright after `pose` quarter turns anticlockwise.
+        """As it is read, as a row or a column, if the sheet is upright after `pose` quarter turns anticlockwise.
 
         From TURNS on, the sheet has to be mirrored first.
         """

@@ -35,7 +35,7 @@ def _ordered(lines: list[TextLine], ends: Floats, chosen: Floats) -> list[int]:
         for first in np.flatnonzero(gaps > (_LEVEL if len(directions) > 1 else _BAND + 1) * size) + 1:
             before, after = order[:first], order[first:]
             kinds = [{own[n].vertical for n in part if not own[n].lone} for part in (before, after)]
-            if kinds[0] != kinds[1] if len(directions) > 1 else min(first, len(after)) > 2:
+            if kinds[0] != kinds[1] if len(directions) > 1 else min(len(before), len(after)) > 2:
                 return _ordered(lines, ends, chosen[before]) + _ordered(lines, ends, chosen[after])
     middles = across.mean(axis=1)
     order = middles.argsort()

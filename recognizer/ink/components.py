@@ -73,7 +73,7 @@ def find_components(levels: Levels) -> Components:
     """Label the ink of a 16-level plane, and pick out what may be writing."""
     count, labels, stats, _ = cv2.connectedComponentsWithStats(levels)
     inked = levels > 0
-    owners, peaks, areas = labels[inked], np.zeros(count, np.uint8), stats[:, cv2.CC_STAT_AREA]
+    owners, peaks, areas = labels[inked].astype(np.intp), np.zeros(count, np.uint8), stats[:, cv2.CC_STAT_AREA]
     np.maximum.at(peaks, owners, levels[inked])
     edges = np.hstack([stats[:, :2], stats[:, :2] + stats[:, 2:4]]).astype(np.int64) * (peaks > 0)[:, None]
     mass = np.bincount(owners, levels[inked], count)

@@ -20,7 +20,7 @@ from recognizer.support.arrays import Floats, Ints, Levels
 _LONGEST, _UNCUT, _OFF_THE_LINE, _SPECK, _SMALL, _BEYOND = 1.6, 1.3, 0.75, 0.06, 0.72, 0.25
 _SHADOWED = 0.7  # the share of a component's length that must overlap another's, for the two to be one piece
 _MOST_PIECES = 6
-# In nats: for each character, for one that is a size too small or long, for a size of gap within one or of ink left out.
+# In nats: for each character, one a size too small or long, and a size of gap within one or of ink left out.
 _CHARACTER, _MISFIT, _GAP, _LEFT_OUT = 1.0, 12.0, 3.0, 30.0
 _SMALL_ODDS = 300.0  # for a small kana, or a stop, where the ink is small
 

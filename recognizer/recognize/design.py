@@ -15,8 +15,9 @@ EMBEDDING = 256
 UNKNOWN_CLASS = len(CLASSES)  # writing, but none of the classes
 
 # A frame's outputs, before its embedding. The box is its left, top, right and bottom, from the frame's own middle, in
-# BOX_UNITs. The pose is upright, one to three quarter turns anticlockwise, or mirrored.
-CENTRE, BOX, STRUCK, PRINT, POSE, EVIDENCE = 0, slice(1, 5), 5, 6, slice(7, 12), 16
+# BOX_UNITs. The pose is upright, one to three quarter turns anticlockwise, or mirrored. WRITTEN is for any part of a
+# character, as CENTRE is for its middle.
+CENTRE, BOX, STRUCK, PRINT, POSE, WRITTEN, EVIDENCE = 0, slice(1, 5), 5, 6, slice(7, 12), 12, 16
 BOX_UNIT, MIRRORED = 12, 4
 
 TRUNK = (

@@ -83,7 +83,7 @@ class SecondOpinion:
     def _opinion(self, glyph: Glyph, log_chances: Floats, *, worth_asking: bool) -> tuple[Scores, float]:
         """The two readers' together, and the engine's chance that the ink is a character at all."""
         own = np.bincount(self._places, np.exp(log_chances) * self._weights, len(self._shapes))
-        own /= own.sum()
+        own = own / own.sum()
         is_sure = own[:-1].max() > _SURE and self._charset.has_kanji
         if not self._has_lessons and (is_sure or not worth_asking):
             return Scores(own[:-1], None, NAME), 1.0 if is_sure else 0.0

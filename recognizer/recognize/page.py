@@ -132,7 +132,7 @@ class Page:
         )
 
     def _without_scraps(self, looks: list["Look"]) -> tuple[list["Look"], float]:
-        """A small or faint line is a form's label if it is print, and shows through from the back if it is illegible."""
+        """A small or faint line is a form's label if it is print, and show-through if it is illegible."""
         if len(looks) < 2:
             return looks, 1.0
         table = np.array([(look.strip.line.size, look.strip.contrast) for look in looks])

@@ -54,7 +54,8 @@ class Strip:
             np.s_[top - y : max(bottom, top + 1) - y, left - x : max(right, left + 1) - x],
         )
         levels = self.levels(around, around[inside])
-        count, labels = cv2.connectedComponents(levels)
+        count, found = cv2.connectedComponents(levels)
+        labels = np.asarray(found, np.intp)
         whole, within = (np.bincount(labels[part].ravel(), levels[part].ravel(), count) for part in (np.s_[:], inside))
         kept = np.zeros_like(levels)
         kept[inside] = (levels * (within > np.minimum(0.4 * whole, 0.12 * within.sum())).take(labels))[inside]

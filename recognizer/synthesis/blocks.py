@@ -8,7 +8,8 @@ from numpy.random import Generator
 from recognizer.detect.line import character_size, middle_of
 from recognizer.support.arrays import Floats, Ints, Mask
 from recognizer.synthesis import markings
-from recognizer.synthesis.handwriting import SPACE, Scribe, Style
+from recognizer.synthesis.glyph_bank import BANKED, UNKNOWN
+from recognizer.synthesis.handwriting import SPACE, Scribe, Style, Writing
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class WrittenLine:
     chars: Ints
     boxes: Floats
     struck: Mask
+    printed: Mask
     middle: float
     size: float
 
@@ -29,7 +31,6 @@ class Block:
     path: Floats
     lines: list[WrittenLine]
     seals: list[tuple[float, float, float]]
-    printed: bool
 
 
 class BlockWriter:
@@ -44,10 +45,10 @@ class BlockWriter:
         style = Style.printed(rng) if printed else Style.random(rng)
         hands, boxed = self._scribe.hands(style, rng), bool(style.pitch) and rng.random() < 0.65
         pitch = max(rng.uniform(1.03, 1.5) if rng.random() < 0.6 else rng.uniform(1.4, 2.4), 1.75 * boxed)
-        paths, lines = [], []
-        for number, length in enumerate(lengths):
+        paths, lines, labelled = [], [], self._scribe.prints and rng.random() < 0.08
+        for number, count in enumerate(lengths):
             while not len(
-                (writing := self._scribe.write(self._text(length, rng), style, hands, rng, vertical=vertical)).chars
+                (writing := self._scribe.write(self._text(count, rng), style, hands, rng, vertical=vertical)).chars
             ):
                 pass
             boxes, struck, own = writing.boxes, np.zeros(len(writing.chars), bool), [writing.path]
@@ -61,11 +62,16 @@ class BlockWriter:
                 own.append(markings.cells(boxes[-1, 2], style.pitch, rng))
             x = rng.uniform(0, 2) * (number > 0 and rng.random() < 0.3 and not style.pitch)
             y = (number + rng.normal(0, 0.025)) * pitch
+            size, middle, chars = character_size(boxes), y + middle_of(boxes), writing.chars
+            is_print = np.full(len(chars), printed)
+            if labelled and rng.random() < 0.8 and len((label := self._label(rng, vertical=vertical)).chars):
+                own.append(label.path)
+                chars, boxes = np.append(label.chars, chars), np.vstack([label.boxes, boxes])
+                struck, is_print = np.pad(struck, (len(label.chars), 0)), np.append(label.chars >= 0, is_print)
             paths.append(np.vstack(own) + np.array([x, y, 0, 0]))
-            size, middle = character_size(boxes), y + middle_of(boxes)
-            lines.append(WrittenLine(writing.chars, boxes + np.array([x, y, x, y]), struck, middle, size))
+            lines.append(WrittenLine(chars, boxes + np.array([x, y, x, y]), struck, is_print, middle, size))
         length, seals = max((line.boxes[-1, 2] for line in lines), default=8.0), []
-        chances = rng.random(9)
+        chances = rng.random(10)
         if chances[0] < (0.2 if length < 9 else 0.04):
             line = lines[rng.integers(len(lines))] if lines else None
             x, y = (
@@ -89,11 +95,27 @@ class BlockWriter:
             paths.append(markings.rulings(rng.uniform(0.42, 0.75) if keeps else rng.uniform(0, pitch), pitch, rng))
         elif not lines and chances[5] < 0.6:
             paths.append(markings.cells(rng.integers(1, 7) * pitch, pitch, rng))
-        if paper and chances[6] < 0.04:
-            paths.append(markings.holes(-rng.uniform(0.8, 2.5), rng))
+        if paper and chances[6] < 0.08:
+            paths.append(markings.holes(length, rng))
+        if chances[8] < 0.03:
+            paths.append(markings.streak(length, rng))
         if paper and chances[7] < 0.03:
             paths.append(markings.barcode(rng.uniform(-1, length), -rng.uniform(2.8, 4), rng))
-        return Block(np.vstack([np.empty((0, 4)), *paths]), lines, seals, printed)
+        return Block(np.vstack([np.empty((0, 4)), *paths]), lines, seals)
+
+    def _label(self, rng: Generator, *, vertical: bool) -> Writing:
+        """What a form has printed before a line: a name, a number or a tick box."""
+        style, kind, scale = Style.printed(rng), rng.random(), rng.uniform(0.35, 1.05)
+        if kind < 0.2:
+            path = markings.stroke([0, 1, 1, 0, 0], [-0.5, -0.5, 0.5, 0.5, -0.5], rng.uniform(0.015, 0.05), 1)
+            label = Writing(path, np.array([BANKED.index(UNKNOWN)]), np.array([[0, -0.5, 1, 0.5]]))
+        else:
+            number = rng.choice(["({})", "{}.", "問{}", "No.{}"]).format(rng.integers(1, 13))
+            text = np.array([*map(BANKED.index, number)]) if kind < 0.45 else self._text(int(rng.integers(2, 7)), rng)
+            label = self._scribe.write(text, style, self._scribe.hands(style, rng), rng, vertical=vertical)
+        x, y = -scale * label.boxes[:, 2].max(initial=0) - rng.uniform(0.2, 1.6), rng.normal(0, 0.3 * (1.2 - scale))
+        path = label.path * (scale, scale, scale, rng.uniform(0.5, 1.1)) + (x, y, 0, 0)
+        return Writing(path, label.chars, label.boxes * scale + (x, y, x, y))
 
     def _text(self, length: int, rng: Generator) -> Ints:
         start = rng.integers(len(self._texts) - length)

@@ -66,8 +66,8 @@ def photographed(scene: Floats, size: float, rng: Generator) -> Grey:
         xs, ys = (np.arange(side, dtype=np.float32) - np.float32(rng.uniform(0, side)) for side in (width, height))
         beyond = xs * np.float32(np.cos(heading) / softness) + ys[:, None] * np.float32(np.sin(heading) / softness)
         light *= 1 - rng.uniform(0.1, 0.6) * beyond.clip(0, 1)
-    picture = scene * light * rng.uniform(110, 255)
-    taken = min(1.0, rng.uniform(9.5, 24) / size) if rng.random() < 0.27 else 1.0
+    picture: np.ndarray = scene * light * rng.uniform(110, 255)
+    taken = min(1.0, rng.uniform(8.5, 23) / size) if rng.random() < 0.3 else 1.0
     if taken < 1:
         shape = max(4, round(width * taken)), max(4, round(height * taken))
         picture = cv2.resize(cv2.GaussianBlur(picture, (0, 0), 0.28 / taken), shape)

@@ -35,7 +35,9 @@ class Style(NamedTuple):
     growth: float  # how much larger dense kanji are than plain ones
     slant: float
     rise: float
-    parting: float  # how far radicals stand apart
+    parting: float  # how far radicals stand apart, side by side
+    stacking: float  # and one above another
+    unevenness: float  # of sizes
     sinking: float  # how near the baseline small characters sit
     gap: float
     pitch: float  # of cells, or 0 where characters are spaced by their widths
@@ -48,7 +50,7 @@ class Style(NamedTuple):
 
     @classmethod
     def random(cls, rng: Generator) -> "Style":
-        u, n = rng.random(16).tolist(), rng.standard_normal(6).tolist()
+        u, n = rng.random(16).tolist(), rng.standard_normal(7).tolist()
         gap = -0.1 + 0.2 * u[0] if u[1] < 0.38 else 0.04 + 0.28 * u[0] if u[1] < 0.85 else 0.3 + 0.55 * u[0]
         radius = 0.011 * 3.8 ** u[2] if u[3] < 0.68 else 0.04 + 0.048 * u[2] ** 1.5
         return cls(
@@ -60,7 +62,9 @@ class Style(NamedTuple):
             growth=max(0.0, 0.4 * u[8] - 0.08),
             slant=0.03 + 0.11 * n[1],
             rise=0.04 + 0.085 * n[2],
-            parting=max(0.0, 0.1 + 0.16 * n[3]),
+            parting=max(0.0, 0.11 + 0.19 * n[3]),
+            stacking=max(0.0, 0.02 + 0.16 * n[4]),
+            unevenness=float(0.11 * np.exp(0.35 * n[5])),
             sinking=1.3 * u[9] - 0.3,
             gap=gap + 0.6 * radius,
             pitch=1.05 + 0.8 * u[10] if u[11] < 0.12 else 0.0,
@@ -75,7 +79,8 @@ class Style(NamedTuple):
     @classmethod
     def printed(cls, rng: Generator) -> "Style":
         width, gap, radius = rng.uniform((0.85, 0.08, 0.022), (1.05, 0.25, 0.06)).tolist()
-        return cls(0.0, 1.08, 0.9, 1.0, width, 0.0, 0.0, 0.0, 0.0, 0.0, gap, 0.0, 0.0, radius, 1.0, 0.0, 0.0, 0.0)
+        plain = cls._make([0.0] * len(cls._fields))._replace(kana_size=1.08, letter_size=0.9, kana_width=1.0, swell=1.0)
+        return plain._replace(width=width, gap=gap, radius=radius)
 
 
 @dataclass(frozen=True)
@@ -108,6 +113,8 @@ class Scribe:
     def write(self, text: Ints, style: Style, hands: Floats, rng: Generator, *, vertical: bool) -> Writing:
         """Characters that the bank lacks are left out."""
         bank = self._bank.points, self._bank.starts, self._firsts
+        if vertical:  # characters spread the way that there is room
+            style = style._replace(parting=style.stacking, stacking=style.parting)
         return Writing(*_write(text.astype(np.int64), bank, hands, self._forms, self._traits, style, vertical, rng))
 
 
@@ -205,13 +212,14 @@ def _character(
         and rng.random() < 0.45 * style.haste
     ):
         own = _COMMA  # a number's point or comma, written like 、
-    glyph = _bent(base if composed else own, bank, hands, style.haste, style.parting * (script < _LETTER), rng)
+    parting, stacking = style.parting * (script < _LETTER), style.stacking * (script < _LETTER)
+    glyph = _bent(base if composed else own, bank, hands, style.haste, (parting, stacking), rng)
     if len(glyph) < 2:
         return glyph
     form = forms[base if composed else char]
     wide, tall = form[2] - form[0], form[3] - form[1]
-    size = max(wide, tall) * np.exp(rng.normal(0, 0.1 * style.haste))
-    width = style.width * np.exp(rng.normal(0, 0.1 * style.haste))
+    size = max(wide, tall) * np.exp(rng.normal(0, style.unevenness * style.haste))
+    width = style.width * np.exp(rng.normal(0, style.unevenness * style.haste))
     if script == _KANJI:
         size *= (max(_travel(glyph), 2.2) / 5.2) ** style.growth
         width *= 1 + 0.5 * style.parting * rng.random()
@@ -227,7 +235,9 @@ def _character(
     glyph[:, 0] *= size * width
     glyph[:, 1] *= size
     if composed:
-        glyph = np.vstack((glyph, _beside(glyph, _bent(mark, bank, hands + 1e-9, style.haste, 0.0, rng), style, rng)))
+        glyph = np.vstack(
+            (glyph, _beside(glyph, _bent(mark, bank, hands + 1e-9, style.haste, (0.0, 0.0), rng), style, rng))
+        )
     slant, rise = style.slant + rng.normal(0, 0.05) * style.haste, style.rise + rng.normal(0, 0.045) * style.haste
     glyph[:, 0], glyph[:, 1] = glyph[:, 0] - slant * glyph[:, 1], glyph[:, 1] - rise * glyph[:, 0]
     return glyph
@@ -249,7 +259,7 @@ def _beside(base: Floats, mark: Floats, style: Style, rng: Generator) -> Floats:
 
 @kernel
 def _bent(
-    char: int, bank: tuple[Ints, Ints, Ints], hands: Floats, haste: float, parting: float, rng: Generator
+    char: int, bank: tuple[Ints, Ints, Ints], hands: Floats, haste: float, spread: tuple[float, float], rng: Generator
 ) -> Floats:
     """One of a character's glyphs, with its parts moved and the whole unevenly stretched."""
     points, starts, firsts = bank
@@ -267,19 +277,21 @@ def _bent(
         centres[point[3], 2] += 1
     moves = rng.normal(0, haste + 1e-9, (stored[:, 3].max() + 1, 5))
     whole, phases = rng.normal(0, haste + 1e-9, 8), rng.uniform(0, 6.3, 4)
-    glyph, parting, seam = np.ones((len(stored), 4)), parting * rng.uniform(0, 1.6), rng.normal(-0.08, 0.06)
+    glyph, seam = np.ones((len(stored), 4)), rng.normal(-0.06, 0.07)
+    parting, stacking = spread[0] * rng.uniform(0, 1.6), spread[1] * rng.uniform(0, 1.6)
     for n, point in enumerate(stored):
         centre, move = centres[point[3]], moves[point[3]]
         cx, cy = centre[0] / centre[2], centre[1] / centre[2]
         x, y = point[0] / UNIT - cx, point[1] / UNIT - cy
         x, y = (
             cx * (1 + 0.7 * parting) + x * (1 + 0.06 * move[0]) + 0.04 * move[1] * y + 0.014 * move[2],
-            cy + y * (1 + 0.06 * move[3]) - 0.04 * move[1] * x + 0.016 * move[4],
+            cy * (1 + 0.7 * stacking) + y * (1 + 0.06 * move[3]) - 0.04 * move[1] * x + 0.016 * move[4],
         )
         glyph[n, 0] = x * (1 + 0.16 * whole[0] * y) + 0.03 * whole[1] * np.sin(5 * x + phases[0])
         glyph[n, 0] += 0.25 * parting * np.tanh(14 * (point[0] / UNIT - seam))
         glyph[n, 0] += 0.02 * whole[2] * np.sin(6 * y + 4 * whole[3] * x + phases[1])
         glyph[n, 1] = y * (1 + 0.16 * whole[4] * x) + 0.03 * whole[5] * np.sin(5 * y + phases[2])
+        glyph[n, 1] += 0.25 * stacking * np.tanh(14 * (point[1] / UNIT - seam))
         glyph[n, 1] += 0.02 * whole[6] * np.sin(6 * x + 4 * whole[7] * y + phases[3])
         glyph[n, 2] = point[2] / FULL_PRESSURE
     return glyph

@@ -1,4 +1,4 @@
-"""What is on paper beside the writing: rulings, frames, strike-outs, seals and specks. Paths are as in handwriting.py."""
+"""What is on paper beside the writing, such as rulings, strike-outs and seals. Paths are as in handwriting.py."""
 
 import numpy as np
 from numpy.random import Generator
@@ -141,10 +141,19 @@ def stray_stroke(length: float, style: Style, rng: Generator) -> Floats:
     return stroke(xs, ys, style.radius * rng.uniform(0.4, 1.2), rng.uniform(0.15, 0.8))
 
 
-def holes(x: float, rng: Generator) -> Floats:
-    """Punched in a row across the lines."""
-    ys = rng.uniform(0, 1) + rng.uniform(1.2, 5) * np.arange(-8, 16)
-    return segments(x, ys, x + 1e-3, ys, rng.uniform(0.15, 0.5), rng.uniform(0.3, 1.1))
+def holes(length: float, rng: Generator) -> Floats:
+    """Punched in a row, beside the lines or in line with the first."""
+    radius, aside = 0.14 * 7 ** rng.random(), rng.uniform(0.3, 2.5)
+    row = radius * rng.uniform(2.5, 9) * (np.arange(24) + rng.random())
+    xs, ys = (-radius - aside, row - row[8]) if rng.random() < 0.7 else (length + radius + aside + row, 0.0)
+    return segments(xs, ys, xs + radius * rng.uniform(0.01, 0.4), ys, radius, rng.uniform(0.3, 1.1))
+
+
+def streak(length: float, rng: Generator) -> Floats:
+    """A scanner's line or a fold, right across the paper."""
+    reach = _REACH * np.exp(1j * (np.pi / 2 * (rng.random() < 0.7) + rng.normal(0, 0.05)))
+    ends = complex(rng.uniform(-1, length + 1), rng.normal(0, 1)) + np.array([-reach, reach])
+    return stroke(ends.real, ends.imag, 0.008 * 7 ** rng.random(), rng.uniform(0.15, 0.9))
 
 
 def barcode(x: float, y: float, rng: Generator) -> Floats:

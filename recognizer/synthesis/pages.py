@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from recognizer.detect.design import CELL, USUAL_SIZE, local_contrast
-from recognizer.support.arrays import Floats, Grey, Ints
+from recognizer.support.arrays import Floats, Grey, Mask
 from recognizer.support.kernels import kernel
 from recognizer.synthesis.blocks import Block, BlockWriter
 from recognizer.synthesis.exposure import draw, inked_paper, photographed, texture
@@ -83,9 +83,9 @@ def synthetic_page(writer: BlockWriter, side: int, rng: Generator) -> Page:
 def _lengths(room: float, rng: Generator) -> list[int]:
     """Of the lines of a block, on a page that is so many ems wide."""
     if (kind := rng.random()) < 0.5:
-        return [int(rng.integers(1, 4) if kind < 0.27 else rng.integers(2, min(1.2 * room, _LONGEST) + 3))]
-    longest = int(rng.integers(2, min(1.5 * room, _LONGEST) + 3))
-    count = rng.integers(2, min(room / (1.2 if kind > 0.75 else 3), _MOST_LINES) + 3)
+        return [int(rng.uniform(1, 4) if kind < 0.27 else rng.uniform(2, min(1.2 * room, _LONGEST) + 3))]
+    longest = int(rng.uniform(2, min(1.5 * room, _LONGEST) + 3))
+    count = int(rng.uniform(2, min(room / (1.2 if kind > 0.75 else 3), _MOST_LINES) + 3))
     return [longest if rng.random() < 0.6 else int(rng.integers(1, longest + 1)) for _ in range(count)]
 
 
@@ -119,16 +119,16 @@ def _tell(truth: Floats, block: Block, placing: _Placing, scale: float) -> None:
         left, right = line.boxes[0, 0], line.boxes[-1, 2]
         inset = min(0.3 * line.size, 0.45 * (right - left))
         xs = np.linspace(left + inset, right - inset, len(line.chars) + 1)
-        struck = line.struck[np.searchsorted(line.boxes[:-1, 2], (xs[1:] + xs[:-1]) / 2)]
+        nearest = np.searchsorted(line.boxes[:-1, 2], (xs[1:] + xs[:-1]) / 2)
         middle = placing(np.column_stack([xs, np.full(len(xs), line.middle)])) / CELL
-        _trace(truth, middle, max(line.size, 0.45) * scale / CELL, struck, block.printed)
+        _trace(truth, middle, max(line.size, 0.45) * scale / CELL, line.struck[nearest], line.printed[nearest])
     for x, y, radius in block.seals:
         centre = placing(np.array([[x, y]]))[0] / CELL - 0.5
         cv2.circle(truth[COVERED], np.rint(centre).astype(int).tolist(), round(radius * scale / CELL), (1,), -1)
 
 
 @kernel
-def _trace(truth: Floats, middle: Floats, size: float, struck: Ints, printed: bool) -> None:
+def _trace(truth: Floats, middle: Floats, size: float, struck: Mask, printed: Mask) -> None:
     """Mark the cells along a line's middle, all in cells."""
     half, reach = max(_CORE * size, 0.55), max(0.4 * size, 0.9)
     for n in range(len(middle) - 1):
@@ -145,7 +145,7 @@ def _trace(truth: Floats, middle: Floats, size: float, struck: Ints, printed: bo
                     truth[NEAR, y, x], truth[SIZE, y, x] = nearness, np.log(size * CELL / USUAL_SIZE)
                     truth[COSINE, y, x] = (dx * dx - dy * dy) / square * (len(middle) > 2)
                     truth[SINE, y, x] = 2 * dx * dy / square * (len(middle) > 2)
-                    truth[PRINT, y, x], truth[STRUCK, y, x] = printed, struck[n]
+                    truth[PRINT, y, x], truth[STRUCK, y, x] = printed[n], struck[n]
 
 
 def _lay_on_a_desk(scene: Floats, written: Floats, size: float, rng: Generator) -> None:

@@ -24,7 +24,7 @@ class Strip:
     boxes: Floats
     whole: Mask
     struck: Mask
-    printed: bool
+    printed: Mask
     pose: int
 
 
@@ -36,8 +36,9 @@ def synthetic_strip(writer: BlockWriter, length: int, rng: Generator, *, vertica
     lengths = [count] * (1 + int(above) + int(below))
     block = writer.write(lengths, rng, vertical=vertical != (pose in (1, 3)))
     line = block.lines[int(above)]
-    size = SIZE * np.exp(rng.normal(0, 0.11))
+    size = SIZE * np.exp(rng.normal(0, 0.12))
     scale, start = size / max(line.size, 0.45), rng.uniform(2, 45)
+    start -= scale * min(line.boxes[0, 0], 0)
     tilt, sway, phase = rng.normal(0, 1.6 / length), rng.normal(0, 1.2), rng.uniform(0, 6.3)
     middle, turn = HEIGHT / 2 + rng.normal(0, 1.5), rng.normal(0, 0.025)
 
@@ -76,7 +77,7 @@ def synthetic_strip(writer: BlockWriter, length: int, rng: Generator, *, vertica
     if across:
         levels, boxes[:, [3, 1]] = levels[::-1], HEIGHT - boxes[:, [1, 3]]
     whole = (boxes[:, 0] > -2) & (boxes[:, 2] < length + 2)
-    return Strip(levels.T if vertical else levels, line.chars, boxes, whole, line.struck, block.printed, pose)
+    return Strip(levels.T if vertical else levels, line.chars, boxes, whole, line.struck, line.printed, pose)
 
 
 def _beyond_the_paper(boxes: Floats, length: int, rng: Generator) -> Mask | None:

@@ -109,7 +109,7 @@ class Teacher:
         def make_steps(strip: Strip, found: Candidates, on_progress: Progress) -> list[Step]:
             if len(text) == 1 and len(likely := found.boxes[found.chances >= min(0.5, found.chances.max())]):
                 found = replace(
-                    found[found.chances.argmax()[None]],
+                    found[found.chances.argmax(keepdims=True)],
                     boxes=np.hstack([likely.min(axis=0)[:2], likely.max(axis=0)[2:]])[None],
                 )
             steps = self._opinion.steps(strip, found, on_progress)

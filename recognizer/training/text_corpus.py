@@ -53,12 +53,12 @@ def _synthesised(
         models = stroke_models(SHAPES, sources.traces, np.random.default_rng([seed, 2]))
         return TextWriter(kana_writer(sources), models, _typefaces(sources), _glyphs(sources.fitting, but=KANA))
 
-    def strangers() -> TextWriter:
+    def unseen_hands() -> TextWriter:
         faces, glyphs = [Typeface(path) for path in sources.calibration_fonts], _glyphs(sources.held_out)
         return TextWriter(typefaces=faces, samples=glyphs) if faces or glyphs else writer()
 
     corpus = synthesise_squares(writer, rounds, [seed, 3], folder / "fitting", batches)
-    varied = synthesise_squares(strangers, min(rounds, _CALIBRATION_ROUNDS), [seed, 4], folder / "held-out", batches)
+    varied = synthesise_squares(unseen_hands, min(rounds, _CALIBRATION_ROUNDS), [seed, 4], folder / "held-out", batches)
     return corpus, varied + _as_written(sources.held_out)
 
 

@@ -30,11 +30,11 @@ def kana_payloads(sources: Sources, per_class: int, epochs: float, seed: int, fo
     foreign = _foreign_strokes()
     writer = replace(kana_writer(sources), foreign=foreign)
     corpus = kept(folder / "kana.npz", lambda: synthesise(writer, per_class, [seed, 0]))
-    strangers = Writer({}, load_fonts(sources.calibration_fonts), kana_models(sources.held_out), foreign)
-    if not (strangers.fonts or strangers.samples):
-        strangers = Writer(writer.strokes, foreign=foreign)
+    unseen_hands = Writer({}, load_fonts(sources.calibration_fonts), kana_models(sources.held_out), foreign)
+    if not (unseen_hands.fonts or unseen_hands.samples):
+        unseen_hands = Writer(writer.strokes, foreign=foreign)
     real = [sample for sample in sources.held_out if sample.label in KANA]
-    calibration = _calibration(strangers, real, min(per_class, _CALIBRATION_ROUNDS), seed)
+    calibration = _calibration(unseen_hands, real, min(per_class, _CALIBRATION_ROUNDS), seed)
     return {
         STRUCTURAL_FORMAT: fit_structural(corpus, calibration, epochs, seed, folder),
         CLASSIC_FORMAT: fit_classic(corpus, calibration),
@@ -48,9 +48,9 @@ def _foreign_strokes() -> list[Strokes]:
     return simple + kanji[::10] + [load_strokes(char) for char in _FOREIGN_LETTERS] * 5
 
 
-def _calibration(strangers: Writer, real: list[Sample], rounds: int, seed: int) -> Corpus:
+def _calibration(unseen_hands: Writer, real: list[Sample], rounds: int, seed: int) -> Corpus:
     """The held-out writers as they wrote, and as the synthesiser varies them."""
-    varied = synthesise(strangers, rounds, [seed, 1])
+    varied = synthesise(unseen_hands, rounds, [seed, 1])
     return (
         join([varied, measure_pictures([(sample.grey, KANA.index(sample.label)) for sample in real])])
         if real

@@ -106,7 +106,7 @@ def _margins(sheet: Sheet, writing: Box) -> tuple[int, ...]:
 
 def _is_cut_off(sheet: Sheet, edges: Ints, writing: Box, size: float) -> bool:
     """Ink runs off the paper, and not because the picture is cropped tight on every side."""
-    x, y, width, height = writing
+    width, height = writing[2:]
     margins = _margins(sheet, writing)
     if sheet.paper is None:
         return min(margins) <= 0 and max(margins) > 0.6 * size

@@ -3,14 +3,11 @@
 python -m tests.benchmarks.deforming .fonts ../shared/data/dev
 """
 
-import csv
-import difflib
 import sys
 from pathlib import Path
 
 import numpy as np
 
-from recognizer import Reader
 from recognizer.alphabet.classes import KANJI, shape_of
 from recognizer.engines.network.forward import load_network
 from recognizer.engines.square import square_of
@@ -93,14 +90,7 @@ def tie_break(fonts, network):
     print()
 
 
-class Levelled:
-    """An engine that is shown each glyph with the page's slant taken out."""
-
-    def __init__(self, engine, slant):
-        self.classes, self.score = engine.classes, lambda glyph: engine.score(sheared(glyph, -slant))
-
-
-def slant(kanji, data):
+def slant(kanji):
     first, rising = load_direction(None), [(sheared(glyph, np.radians(15)), char) for glyph, char in kanji]
     found = estimate_slant(glyph for glyph, _ in rising)
     for angle in (0.0, found):
@@ -110,20 +100,6 @@ def slant(kanji, data):
         )
         print(f"direction, on kanji sheared by 15 degrees, allowing for {np.degrees(angle):.0f}: {right:.1%}")
 
-    reader = Reader(mode="text")
-    engine, *others = reader._parts
-    for row in csv.DictReader((data / "photos/truth.tsv").read_text("utf-8").splitlines(), delimiter="\t", quoting=3):
-        reader._parts = engine, *others
-        reading, analysis = reader.trace(data / "photos" / row["file"])
-        if (
-            angle := estimate_slant(analysis.components.glyph(cell.members) for cell in analysis.layout.cells)
-        ) is not None:
-            reader._parts = Levelled(engine, angle), *others
-            texts = reading.text, reader.read(data / "photos" / row["file"]).text
-            blocks = (difflib.SequenceMatcher(None, t, row["text"], False).get_matching_blocks() for t in texts)
-            before, after = (sum(block.size for block in some) for some in blocks)
-            print(f"{row['file']}, rising by {np.degrees(angle):.0f}: {before} characters right, levelled {after}")
-
 
 if __name__ == "__main__":
     fonts, data = map(Path, sys.argv[1:])
@@ -132,4 +108,4 @@ if __name__ == "__main__":
     separation(kanji)
     new_symbols(data, load_network(None))
     tie_break(fonts, load_network(None))
-    slant(kanji, data)
+    slant(kanji)

@@ -8,16 +8,16 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-from recognizer.layout.page import directions
 
 from device.demo.mail import write_postcard
 from device.demo.scenes import Placed, Stage, on_paper
 from recognizer import Reader
-from recognizer.alphabet.charset import Charset
 from recognizer.alphabet.classes import CLASSES, KANJI
-from recognizer.decode.page_text import LIST_MARGIN
-from recognizer.ink.components import find_components
+from recognizer.card.picture import Picture
+from recognizer.card.sheet import whole_sheet
+from recognizer.decode.paths import end_to_end
 from recognizer.papers.rank import RankScorer
+from recognizer.recognize.page import Page
 from recognizer.synthesis.quick_pen import write_quickly
 from recognizer.training.stroke_models import stroke_models
 from tests.benchmarks.hands import check_fonts, sized, some_addresses
@@ -39,7 +39,7 @@ def main():
     entries = some_addresses(CARDS, rng, KANJI)
     known = reader._mode._lexicon.list
     everywhere = sorted({"".join(e[:3]) for n in range(len(known.cities)) for e in known.entries(n) if not e.office})
-    engine = reader._parts[0]
+    parts = reader._parts
     ranker = RankScorer(everywhere, CLASSES)
     models = stroke_models("".join(sorted({char for entry in entries for char in "".join(entry[:3])})), [], rng)
     pens = {
@@ -59,10 +59,9 @@ def main():
             reading = reader.read(np.rot90(frame, rng.integers(4)))
             right, accepted = reading.postal_code == entry.code, reading.status == "ok"
 
-            components = find_components(np.rint(15 * np.pad(line * (line > 0.2), 20)).astype(np.uint8))
-            found = directions(components, components.text_size, engine, Charset(None, CLASSES), both=True)
-            lattice = max(next(d for d in found if d.vertical == vertical).lattices, key=lambda each: each.count)
-            by_rank = everywhere[ranker.best(lattice.explore(LIST_MARGIN))] == address
+            page = Page(whole_sheet(Picture(on_paper(np.pad(line, 20)), 1.0)), parts.networks, lambda: None)
+            steps = end_to_end([lattice.steps for lattice in page.lattices(0, parts.make_steps)[0]])
+            by_rank = bool(steps) and everywhere[ranker.best(steps)] == address
             tally.update(right=right, accepted=accepted, wrong=accepted and not right, by_rank=by_rank)
             reasons.update([reading.reason] * (not accepted))
         print(

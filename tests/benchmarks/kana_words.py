@@ -40,8 +40,9 @@ def cards(texts, seeds):
 
 def main():
     readers = {"with the lean": Reader(), "without": Reader()}
-    engine, judge = readers["without"]._parts
-    readers["without"]._parts = engine, replace(judge, language=replace(judge.language, vocabulary=None))
+    parts = readers["without"]._parts
+    judge = replace(parts.judge, language=replace(parts.judge.language, vocabulary=None))
+    readers["without"]._parts = replace(parts, judge=judge)
     for kind, texts, seeds in (("words", WORDS, range(10, 15)), ("slips", SLIPS, range(20, 26))):
         pictures = list(cards(texts, seeds))
         for name, reader in readers.items():

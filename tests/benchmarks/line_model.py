@@ -6,9 +6,9 @@ import sys
 import time
 
 import cv2
-from recognizer.decode.advice.lattice import DOUBTED
 
 from recognizer import Reader
+from recognizer.recognize.line_model.advice import DOUBTED
 
 
 def timed(reader, picture):

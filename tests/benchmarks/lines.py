@@ -1,4 +1,4 @@
-"""Whole lines in hands that the lattice was not fitted to, and whether levelling a writer's slant helps with them.
+"""Whole lines in fonts that nothing was fitted to, and in a wilder hand than any that was.
 
 python -m tests.benchmarks.lines .fonts [LINES]
 """
@@ -7,19 +7,18 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from recognizer.synthesis.lines import Style, photograph_line, write_line
-from recognizer.training.line_corpus import LineWriter
 
 from recognizer import Reader
+from recognizer.alphabet.classes import CLASSES
 from recognizer.alphabet.kana import fold_twins
-from recognizer.papers.slant import LEAST_CHARACTERS, estimate_slant
+from recognizer.synthesis.pasted_lines import Style, photograph_line, write_line
 from recognizer.synthesis.shapes import on_canvas, warp
 from recognizer.synthesis.wild_pen import WildHand
-from recognizer.training.sources import gather
-from tests.benchmarks.deforming import Levelled
+from recognizer.training.fit_ngrams import written_classes
+from recognizer.training.running_text import running_text, word_shares
 from tests.benchmarks.hands import check_fonts
 
-WILDNESS = 1.2  # the lattice was fitted to 0.9 at most
+WILDNESS = 1.2  # the line recogniser was fitted to 1.1 at most
 
 
 def hands(folder):
@@ -33,12 +32,13 @@ def hands(folder):
     yield "the wild hand", lambda rng: WildHand.random(rng, WILDNESS), lambda _: True
 
 
-def pictures(writer, has, count, least=2):
-    texts = LineWriter(gather([], []))
+def pictures(writer, has, count):
+    running = "".join(
+        CLASSES[n] for n in written_classes(running_text(word_shares()), 20_000, np.random.default_rng(99))
+    )
     for number in range(count):
-        rng, text = np.random.default_rng([99, number]), ""
-        while len(text) < least:
-            text += "".join(filter(has, texts.text(rng, kana=False)))
+        rng = np.random.default_rng([99, number])
+        text = "".join(filter(has, running[rng.integers(len(running) - 60) :][:60]))[: rng.integers(2, 12)]
         line = write_line(text, writer(rng), Style.random(rng, rng.uniform(0.2, 1.1)), rng, vertical=number % 4 == 3)
         yield photograph_line(line, rng), text
 
@@ -63,19 +63,7 @@ def accuracy(reader, name, cases):
     )
 
 
-def slant(reader, cases):
-    (engine, judge), totals = reader._parts, np.zeros(3, int)
-    for picture, text in cases:
-        reading, analysis = reader.trace(picture)
-        angle = estimate_slant(analysis.components.glyph(cell.members) for cell in analysis.layout.cells)
-        reader._parts = Levelled(engine, angle or 0), judge
-        totals += len(text), edits(reading.text, text), edits(reader.read(picture).text, text)
-        reader._parts = engine, judge
-    print("the wild hand's long lines: {} characters, {} errors, and {} when levelled".format(*totals))
-
-
 if __name__ == "__main__":
     reader, count = Reader(mode="text"), int(sys.argv[2]) if sys.argv[2:] else 200
     for name, writer, has in hands(Path(sys.argv[1])):
         accuracy(reader, name, pictures(writer, has, count))
-    slant(reader, pictures(writer, has, count // 8, LEAST_CHARACTERS + 4))

@@ -16,21 +16,20 @@ from recognizer.modes.registry import MODES
 from tests.benchmarks import pictures
 
 STAGES = {
-    "decoding": ["image.decode:decode"],
-    "finding the card": ["image.cards.choice:find_card"],
-    "straightening it": ["image.sheet:find_sheet"],
-    "light and ink": ["image.ink:separate_ink"],
-    "sifting and components": [
-        "image.sifting.sieve:sift",
-        "image.components:find_components",
-        "image.sifting.leftovers:writing_only",
-    ],
-    "lines and lattice": ["language.page_text:read_page"],
-    "structural": ["engines.structural.engine:StructuralEngine.score"],
-    "the networks": ["engines.large:ShapeEngine.score"],
+    "decoding": ["card.picture:decode"],
+    "finding the card": ["card.choice:find_card"],
+    "straightening it": ["card.sheet:find_sheet"],
+    "the detector": ["detect.detector:Detector.heatmaps"],
+    "tracing lines": ["detect.tracing:trace_lines"],
+    "cutting strips": ["recognize.strips:cut_strip"],
+    "the line recogniser": ["recognize.recogniser:Recogniser.view", "recognize.recogniser:Recogniser.gathered"],
+    "the lattice": ["recognize.page:Page.lattices"],
+    "structural": ["papers.structural.engine:StructuralEngine.score"],
+    "the second opinion": ["engines.shape_engine:ShapeEngine.score"],
+    "the search": ["decode.page_text:search_page"],
     "code and address": ["modes.postal.mode:PostalMode.trace"],
     "marks": ["modes.marks.mode:MarksMode.trace"],
-    "verdict": ["modes.verdict:Judge.verdict"],
+    "verdict": ["verdict.judge:Judge.verdict"],
     "the rest": ["reader:Reader.read"],
 }
 GENERATED = {"kana": pictures.cards, "text": pictures.cards, "postal": pictures.postcards, "marks": pictures.sheets}

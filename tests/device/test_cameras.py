@@ -9,7 +9,7 @@ import pytest
 
 from device.camera import picamera
 from device.camera.picamera import picamera_frames
-from device.camera.table import open_frames
+from device.camera.registry import open_frames
 from device.camera.usb import usb_frames
 from device.config.schema import CameraConfig
 from device.errors import CameraError, ConfigError

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from device.camera.picamera import _rgb
-from device.camera.table import open_frames
+from device.camera.registry import open_frames
 from device.config.schema import CameraConfig
 from tests.support import graded
 

@@ -60,7 +60,7 @@ def test_a_reader_that_hangs_starves_the_watchdog_and_every_card_still_gets_its_
     running.grey, card = np.full_like(running.grey, 70), running.grey
     with running:
         eventually(lambda: beats)
-        monkeypatch.setattr(Reader, "_trace", lambda *_: entered.set() or freed.wait())
+        monkeypatch.setattr(Reader, "trace", lambda *_: entered.set() or freed.wait())
         running.grey = card
         wire.send(b"T" * cards)
         assert entered.wait(60)
@@ -75,7 +75,7 @@ def test_a_reader_that_hangs_starves_the_watchdog_and_every_card_still_gets_its_
 def test_stopping_answers_the_card_whose_reading_hangs(pins, monkeypatch):
     freed, entered = threading.Event(), threading.Event()
     with Live(Bench(replace(BUTTON, trigger=replace(BUTTON.trigger, timeout_s=50)), pins=pins)) as running:
-        monkeypatch.setattr(Reader, "_trace", lambda *_: entered.set() or freed.wait())
+        monkeypatch.setattr(Reader, "trace", lambda *_: entered.set() or freed.wait())
         pins.pin(24).drive_low()
         assert entered.wait(60)
     assert [answer.reading.reason for answer in running.answers] == ["the bench stopped before this card was read"]
@@ -89,7 +89,7 @@ def test_a_reader_that_keeps_raising_is_named_and_starves_the_watchdog_until_it_
     beats = []
     with Live(Bench(BUTTON, pins=pins, heartbeat=lambda: beats.append(1))) as running:
         with monkeypatch.context() as patch:
-            patch.setattr(Reader, "_trace", fail)
+            patch.setattr(Reader, "trace", fail)
             assert {press(running, pins).reading.reason for _ in range(3)} == {"internal error: MemoryError"}
         running.let_frames_pass()
         assert (down(running.bench), is_fed(running, beats)) == (

@@ -9,7 +9,7 @@ import numpy as np
 
 from device.triggers.following.sighting import Sighting
 from recognizer.toolkit.arrays import Floats, Mask, square
-from recognizer.toolkit.cards import Face, Overview, filled
+from recognizer.toolkit.cards import InkMap, Overview, filled
 
 _RESTS = 3  # remembered beside the first frame, since a resting hand may hide part of any one
 _OLD_INK, _TRACE = 0.45, 0.4  # a correlation with what was there before, and a share of a stroke's darkness
@@ -42,22 +42,22 @@ class Backdrop:
 
     def holds(self, sighting: Sighting) -> bool:
         """Whether this writing, or failing any this outline, has been here all along."""
-        face, outline = sighting.face, sighting.outline
-        if face.is_written:
-            if any(_correlation(face, each.strokes) > _OLD_INK for each in self._snapshots):
+        ink_map, outline = sighting.ink_map, sighting.outline
+        if ink_map.is_written:
+            if any(_correlation(ink_map, each.strokes) > _OLD_INK for each in self._snapshots):
                 return True
             # The grain of a plank at the frame's edge passes for other writing each time, and only its outline stays.
             if outline is None or sighting.is_whole or sighting.is_plainly_a_card:
                 return False
         if outline is None or not len(outline.rim):
-            return not face.is_written
+            return not ink_map.is_written
         points, normals = outline.rim[:, :2], _ASIDE * outline.rim[:, 2:]
         inner, outer = _places(points + normals, sighting.view), _places(points - normals, sighting.view)
         now = sighting.view.unwritten[inner] - sighting.view.unwritten[outer]
         slack = np.maximum(_SAME_GROUND / 2, 0.3 * np.abs(now))
         steps = (each.ground[inner] - each.ground[outer] for each in self._snapshots)
         known = [step for step in steps if np.isfinite(step).mean() > 0.5]
-        return (not known and not face.is_written) or any(
+        return (not known and not ink_map.is_written) or any(
             np.mean(np.abs(step - now)[np.isfinite(step)] < slack[np.isfinite(step)]) > 0.4 for step in known
         )
 
@@ -76,8 +76,8 @@ class Backdrop:
             return False
         was = card.view.unwritten[::3, ::3]
         if abs(np.median(was[within]) - np.median(was[around])) < _SAME_GROUND:  # then only the writing tells
-            strokes = card.face.straightened(view.strokes)[card.face.ink > 0]
-            if strokes.size and strokes.mean() > 0.15 * card.face.darkest:
+            strokes = card.ink_map.straightened(view.strokes)[card.ink_map.ink > 0]
+            if strokes.size and strokes.mean() > 0.15 * card.ink_map.darkest:
                 return False
         for change in (now, *(now - each.ground[::3, ::3] for each in self._snapshots)):
             known = change[around][np.isfinite(change[around])]
@@ -99,14 +99,14 @@ def _erase(snapshot: _Snapshot, corners: Floats) -> None:
     snapshot.ground[card], snapshot.strokes[card] = np.nan, 0
 
 
-def _correlation(face: Face, strokes: Floats) -> float:
+def _correlation(ink_map: InkMap, strokes: Floats) -> float:
     """Darkness alone will not do: in percent, the noise on a dark mat is as strong as pencil."""
-    x, y, width, height = face.box
+    x, y, width, height = ink_map.box
     window = np.s_[max(y - _ASIDE, 0) : y + height + _ASIDE, max(x - _ASIDE, 0) : x + width + _ASIDE]
-    now, before = cv2.dilate(face.ink[window], square(3)), face.straightened(strokes)[window]
+    now, before = cv2.dilate(ink_map.ink[window], square(3)), ink_map.straightened(strokes)[window]
     if before[now > 0].mean() < _TRACE * now[now > 0].mean():
         return 0.0
-    return float(cv2.matchTemplate(np.minimum(before, 2 * face.darkest), now, cv2.TM_CCOEFF_NORMED)[0, 0])
+    return float(cv2.matchTemplate(np.minimum(before, 2 * ink_map.darkest), now, cv2.TM_CCOEFF_NORMED)[0, 0])
 
 
 def _places(points: Floats, view: Overview) -> tuple[Floats, Floats]:

@@ -11,17 +11,17 @@ from device.triggers.following.sighting import Sighting
 from recognizer.toolkit.arrays import Floats, Mask, square
 from recognizer.toolkit.cards import (
     Box,
-    Face,
+    InkMap,
     Outline,
     Overview,
-    face_of,
     find_outlines,
     is_drawn,
+    map_ink,
     shared_area,
     top_side,
 )
 
-_UNWRITTEN = Face(np.zeros((1, 1), np.float32), np.eye(3), Box(0, 0, 0, 0), 0, 0.0)
+_UNWRITTEN = InkMap(np.zeros((1, 1), np.float32), np.eye(3), Box(0, 0, 0, 0), 0, 0.0)
 _ABOVE_GRAIN = 6.0  # times the darkness of the ground's own texture
 _MARGIN = 14  # pixels of the overview around writing that has no outline
 _FAINT, _THIN = 0.3, 4  # a share of the darkest stroke, and pixels
@@ -35,9 +35,9 @@ def outlined(frame: Frame, view: Overview, expected: Sequence[Floats]) -> list[S
     sightings = []
     for found in find_outlines(view):
         outline = _turned_like(found, expected)
-        face = face_of(view, outline.corners) if outline.ink else _UNWRITTEN
-        if not is_drawn(outline, face):
-            sightings.append(Sighting(frame, view, outline.corners, face, outline))
+        ink_map = map_ink(view, outline.corners) if outline.ink else _UNWRITTEN
+        if not is_drawn(outline, ink_map):
+            sightings.append(Sighting(frame, view, outline.corners, ink_map, outline))
     return sightings
 
 
@@ -50,20 +50,20 @@ def loose_writing(frame: Frame, view: Overview, old_ink: Mask) -> Sighting | Non
     if cv2.countNonZero(fresh) < 2 * _LEAST_SIDE:
         return None
     _erase_faint_lines(fresh, view.strokes)
-    x, y, width, height = face_of(view, view.corners, 1 - cv2.dilate(fresh, square(3))).box
+    x, y, width, height = map_ink(view, view.corners, 1 - cv2.dilate(fresh, square(3))).box
     if max(width, height) < _LEAST_SIDE or view.level[y : y + height, x : x + width].mean() < _LEVEL_GROUND:
         return None
     left, top, right, bottom = x - _MARGIN, y - _MARGIN, x + width + _MARGIN, y + height + _MARGIN
     corners = np.array([[left, top], [right, top], [right, bottom], [left, bottom]], np.float32)
-    face = face_of(view, corners)
-    stands_out = face.darkest > _ABOVE_GRAIN * np.median(grain[y : y + height : 2, x : x + width : 2])
+    ink_map = map_ink(view, corners)
+    stands_out = ink_map.darkest > _ABOVE_GRAIN * np.median(grain[y : y + height : 2, x : x + width : 2])
     around = np.s_[max(top, 0) : bottom, max(left, 0) : right]
     ground = cv2.dilate(fresh[around], square(7)) == 0
     contrast = np.ptp(np.percentile(view.grey[around], [0.5, 60]))
     on_paper = not ground.any() or view.bare[around][ground].mean() > _BARE_GROUND
     return (
-        Sighting(frame, view, corners, face)
-        if face.is_written and stands_out and on_paper and contrast > _LEAST_CONTRAST
+        Sighting(frame, view, corners, ink_map)
+        if ink_map.is_written and stands_out and on_paper and contrast > _LEAST_CONTRAST
         else None
     )
 

@@ -73,7 +73,7 @@ def is_taken_over_from(visit: Visit, attempt: Attempt, other: Visit) -> bool:
     if other.answer is None or other.answer.reading.text != attempt.reading.text:
         return False
     in_view_together = other.first.time <= attempt.view.time <= other.last.time
-    if in_view_together and other.last.face.is_written and attempt.view.contains(other.last.face.centre):
+    if in_view_together and other.last.ink_map.is_written and attempt.view.contains(other.last.ink_map.centre):
         return True  # two tracks on one writing
     if other.rested:
         return False
@@ -117,9 +117,9 @@ def is_another(visit: Visit, attempt: Attempt, rival: Visit, earlier: Attempt) -
         return False  # faint rulings and a thumb's shadow come and go
     if now.text == before.text != "" and compare(earlier.view, view).alike:
         return False  # the view in between may have been a poor one
-    if not view.face.is_written:
+    if not view.ink_map.is_written:
         return bool(lost) and view.is_in_the_clear
-    is_other_ink = gained > _OTHER_WRITING * view.face.amount and (lost > 0 or not old_view.face.is_written)
+    is_other_ink = gained > _OTHER_WRITING * view.ink_map.amount and (lost > 0 or not old_view.ink_map.is_written)
     return is_other_ink and (not match.alike or SequenceMatcher(None, now.text, before.text).ratio() < 0.7)
 
 
@@ -131,7 +131,7 @@ def _are_plainly_two(earlier: Attempt, later: Attempt) -> bool:
     match = compare(earlier.view, later.view)
     if match.alike or set(earlier.reading.text) & set(later.reading.text):
         return False
-    return min(ink_gained_and_lost(earlier.view, later.view, match.shift)) > _OTHER_WRITING * later.view.face.amount
+    return min(ink_gained_and_lost(earlier.view, later.view, match.shift)) > _OTHER_WRITING * later.view.ink_map.amount
 
 
 def _was_put_there(visit: Visit, old: Sighting, new: Sighting) -> bool:

@@ -11,7 +11,7 @@ ALIKE = 0.6  # a correlation
 
 
 class Comparison(NamedTuple):
-    """`shift` takes the earlier face's pixels to the later's. `step` is the move, as shares of the frame."""
+    """`shift` takes the earlier ink map's pixels to the later's. `step` is the move, as shares of the frame."""
 
     likeness: float
     shift: Floats
@@ -24,7 +24,7 @@ class Comparison(NamedTuple):
 
 def compare(before: Sighting, now: Sighting) -> Comparison:
     """Either may be a part of the other, since a card comes into the frame and out from under a hand."""
-    old, new = before.face, now.face
+    old, new = before.ink_map, now.ink_map
     if not (old.is_written and new.is_written):
         return Comparison(0.0, np.zeros(2), (now.middle - before.middle) / now.span)
     likeness, shift = old.find_on(new)
@@ -35,7 +35,7 @@ def compare(before: Sighting, now: Sighting) -> Comparison:
 
 def ink_gained_and_lost(before: Sighting, now: Sighting, shift: Floats) -> tuple[int, int]:
     """In pixels of the overview."""
-    old, new = before.face, now.face
+    old, new = before.ink_map, now.ink_map
     if not (old.is_written and new.is_written):
         return new.amount * new.is_written, old.amount * old.is_written
     return new.lacking_on(old, -shift), old.lacking_on(new, shift)

@@ -29,7 +29,7 @@ class Lying(NamedTuple):
 
     @classmethod
     def of(cls, view: Sighting, reading: Reading) -> "Lying":
-        writing = view.face.centre if view.face.is_written else view.middle
+        writing = view.ink_map.centre if view.ink_map.is_written else view.middle
         place = [round(float(each) / view.span, 3) for each in (*view.middle, *writing)]
         return cls(place, hashlib.sha256(reading.text.encode()).hexdigest()[:8], reading.status == "ok")
 

@@ -45,7 +45,7 @@ class Readings:
 
 
 def _is_as_good(view: Sighting, best: Sighting) -> bool:
-    return view.face.is_written and view.quality > _AS_SHARP * best.quality
+    return view.ink_map.is_written and view.quality > _AS_SHARP * best.quality
 
 
 def _majority(sights: list[Sight], floor: float) -> Sight:
@@ -72,4 +72,4 @@ def _difference(one: Sighting, other: Sighting) -> int:
 
 
 def _view(sighting: Sighting) -> View:
-    return View(sighting.frame.grey, sighting.in_frame(sighting.corners), sighting.in_frame(sighting.face.centre))
+    return View(sighting.frame.grey, sighting.in_frame(sighting.corners), sighting.in_frame(sighting.ink_map.centre))

@@ -8,7 +8,7 @@ import numpy as np
 
 from device.camera.frame import Frame
 from recognizer.toolkit.arrays import Floats, Grey
-from recognizer.toolkit.cards import Face, Outline, Overview
+from recognizer.toolkit.cards import InkMap, Outline, Overview
 
 _OPEN_SIDE, _NO_OUTLINE = 0.75, 0.5  # what each leaves of a view's quality
 _WELL_OUTLINED, _FEW_GAPS = 0.8, 0.04  # an outline's score, and a share of its length
@@ -23,7 +23,7 @@ class Sighting:
     frame: Frame
     view: Overview
     corners: Floats
-    face: Face
+    ink_map: InkMap
     outline: Outline | None = None
     others: tuple[Floats, ...] = ()  # the corners of other cards in the frame
 
@@ -58,7 +58,7 @@ class Sighting:
         outline = self.outline
         if outline is None or outline.score < _WELL_OUTLINED:
             return False
-        return int(outline.closed.sum()) >= 3 if self.face.is_written else self.is_whole and outline.is_distinct
+        return int(outline.closed.sum()) >= 3 if self.ink_map.is_written else self.is_whole and outline.is_distinct
 
     @property
     def is_in_the_clear(self) -> bool:
@@ -75,7 +75,7 @@ class Sighting:
     def _edges(self) -> tuple[float, float]:
         """How much edge the writing has across and down, in the frame's own pixels."""
         writing = self.frame.grey[self.writing_window]
-        if not self.face.is_written or min(writing.shape) < 8:
+        if not self.ink_map.is_written or min(writing.shape) < 8:
             return 0.03, 0.03
         step = max(2, round(self.zoom))
         across, down = cv2.norm(writing[:, step:], writing[:, :-step]), cv2.norm(writing[step:], writing[:-step])
@@ -105,11 +105,11 @@ class Sighting:
 
     @cached_property
     def writing_window(self) -> tuple[slice, slice]:
-        x, y, width, height = self.face.box
+        x, y, width, height = self.ink_map.box
         box = np.array(
             [[x - 2, y - 2], [x + width + 2, y - 2], [x + width + 2, y + height + 2], [x - 2, y + height + 2]]
         )
-        points = self.in_frame(cv2.perspectiveTransform(box[None].astype(float), self.face.to_view)[0]).clip(0)
+        points = self.in_frame(cv2.perspectiveTransform(box[None].astype(float), self.ink_map.to_view)[0]).clip(0)
         (left, top), (right, bottom) = points.min(axis=0).astype(int), points.max(axis=0).astype(int)
         return slice(top, bottom), slice(left, right)
 

@@ -11,7 +11,7 @@ from device.triggers.following.path import Path
 from device.triggers.following.sighting import Sighting
 from device.triggers.following.visit import Visit
 from recognizer.toolkit.arrays import Floats
-from recognizer.toolkit.cards import Overview, face_of
+from recognizer.toolkit.cards import Overview, map_ink
 
 _JERK = 0.9  # frames a second: from rest, anything faster may be another card
 _SMALLEST_MARK, _MOST_OF_IT = 3, 0.12  # pixels of the overview, and a share of the writing
@@ -33,7 +33,7 @@ class Track:
 
     @property
     def is_written_card(self) -> bool:
-        return self.last.face.is_written and self.last.is_plainly_a_card and not self.visit.was_no_card
+        return self.last.ink_map.is_written and self.last.is_plainly_a_card and not self.visit.was_no_card
 
     def expected_step(self, time: float) -> Floats:
         elapsed = time - self.last.time
@@ -45,24 +45,24 @@ class Track:
     def compare_with(self, sighting: Sighting) -> Comparison:
         """By the last frame's writing, or failing that by the writing as it was read."""
         match, shown = compare(self.last, sighting), self.visit.shown or (self.visit.rival and self.visit.rival.shown)
-        if match.alike or not shown or shown.face is self.last.face:
+        if match.alike or not shown or shown.ink_map is self.last.ink_map:
             return match
         again = compare(shown, sighting)
         return again._replace(step=(sighting.middle - self.last.middle) / sighting.span) if again.alike else match
 
     def look_where_expected(self, frame: Frame, view: Overview) -> tuple[Sighting, Comparison] | None:
         """Find the writing alone, in a frame where the outline does not show."""
-        if not self.last.face.is_written:
+        if not self.last.ink_map.is_written:
             return None
         corners = self.expected_corners(frame.time)
-        guess = Sighting(frame, view, corners, face_of(view, corners))
+        guess = Sighting(frame, view, corners, map_ink(view, corners))
         match = compare(self.last, guess)
         if not match.alike:
             return None
         error = (self.last.corners - corners)[0] + match.step * guess.span
         to_view = np.array([[1, 0, error[0]], [0, 1, error[1]], [0, 0, 1]])
-        moved = replace(self.last.face, to_view=to_view @ guess.face.to_view)
-        return replace(guess, corners=(corners + error).astype(np.float32), face=moved), match
+        moved = replace(self.last.ink_map, to_view=to_view @ guess.ink_map.to_view)
+        return replace(guess, corners=(corners + error).astype(np.float32), ink_map=moved), match
 
     def follow(self, sighting: Sighting, step: Floats, *, guessed: bool = False) -> None:
         elapsed, was_still = sighting.time - self.last.time, self.path.is_still()
@@ -113,31 +113,31 @@ class Track:
         return all(self._differs_from(visit, view, sighting) for view in (visit.shown, *visit.looks) if view)
 
     def _differs_from(self, visit: Visit, view: Sighting, sighting: Sighting) -> bool:
-        if not (view.face.is_written and sighting.face.is_written):
-            return visit.over and view.face.is_written != sighting.face.is_written
+        if not (view.ink_map.is_written and sighting.ink_map.is_written):
+            return visit.over and view.ink_map.is_written != sighting.ink_map.is_written
         match = compare(view, sighting)
         if visit.over and not match.alike:
             return True
         if visit.has_a_poor_view and not visit.over:
             return False
         gained, lost = ink_gained_and_lost(view, sighting, match.shift)
-        if match.alike and min(gained / sighting.face.amount, lost / view.face.amount) > _REWRITTEN:
+        if match.alike and min(gained / sighting.ink_map.amount, lost / view.ink_map.amount) > _REWRITTEN:
             return True
         smeared = visit.over or sighting.sharpness < _AS_SHARP * view.sharpness
         if match.alike and smeared and not (self.path.is_still() or self.path.is_steady(self._settle_seconds / 2)):
             return False
         if visit.over and (self.path.is_still() or np.hypot(*self.path.velocity) < SAME_PLACE):
             return gained >= _SMALLEST_MARK or (lost >= _SMALLEST_MARK and sighting.is_in_the_clear)
-        return gained > _MOST_OF_IT * sighting.face.amount and lost > _MOST_OF_IT * view.face.amount
+        return gained > _MOST_OF_IT * sighting.ink_map.amount and lost > _MOST_OF_IT * view.ink_map.amount
 
 
 def _is_more(dismissed: Sighting, sighting: Sighting) -> bool:
     """Whether what was taken for no card deserves another look."""
     if sighting.is_plainly_a_card and not dismissed.is_plainly_a_card and sighting.is_whole > dismissed.is_whole:
         return True
-    if not sighting.face.is_written:
+    if not sighting.ink_map.is_written:
         return False
-    return sighting.face.amount > _OTHER_AMOUNT * dismissed.face.amount or not compare(dismissed, sighting).alike
+    return sighting.ink_map.amount > _OTHER_AMOUNT * dismissed.ink_map.amount or not compare(dismissed, sighting).alike
 
 
 def _has_moved(visit: Visit, sighting: Sighting) -> bool:

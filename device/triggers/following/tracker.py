@@ -81,9 +81,9 @@ class Tracker:
     def _search(self, frame: Frame, view: Overview, *, first: bool) -> None:
         waiting = sorted(self.tracks, key=lambda track: -track.last.time)
         found = outlined(frame, view, [track.expected_corners(frame.time) for track in waiting if track.in_sight])
-        known = [track.last.face.centre for track in waiting if track.in_sight and track.is_written_card]
+        known = [track.last.ink_map.centre for track in waiting if track.in_sight and track.is_written_card]
         found = [each for each in found if sum(map(each.contains, known)) < 2]
-        cards = [each.corners for each in found if each.face.is_written and each.is_plainly_a_card]
+        cards = [each.corners for each in found if each.ink_map.is_written and each.is_plainly_a_card]
         if len(cards) > 1:
             found = [replace(each, others=tuple(c for c in cards if c is not each.corners)) for each in found]
         self._match_by_writing(waiting, found)
@@ -91,12 +91,14 @@ class Tracker:
         self._find_without_outlines(waiting, found, frame, view)
         in_view = [*found, *(track.last for track in self.tracks if track not in waiting and not track.visit.resident)]
         written = [
-            each for each in in_view if each.face.is_written and (each.is_plainly_a_card or each.face.amount > _SCRAP)
+            each
+            for each in in_view
+            if each.ink_map.is_written and (each.is_plainly_a_card or each.ink_map.amount > _SCRAP)
         ]
         # Beside a card that is as white as the desk, there may be another whose edges do not show at all.
         if all(each.outline and not each.outline.is_distinct for each in written):
             old_ink = np.zeros_like(view.grey) if first else self.backdrop.old_ink(view)
-            for track in (track for track in self.tracks if track not in waiting and track.last.face.is_written):
+            for track in (track for track in self.tracks if track not in waiting and track.last.ink_map.is_written):
                 old_ink |= filled(track.last.corners, old_ink.shape)
             for each in written:
                 old_ink |= cv2.dilate(filled(each.corners, old_ink.shape), square(9))
@@ -115,7 +117,7 @@ class Tracker:
         for track in waiting:
             self._miss(track, frame, view)
         for sighting in found:
-            if not self._is_followed(sighting, waiting) and (sighting.face.is_written or sighting.is_plainly_a_card):
+            if not self._is_followed(sighting, waiting) and (sighting.ink_map.is_written or sighting.is_plainly_a_card):
                 self.tracks.append(Track(sighting, self._settle_seconds, resident=first))
 
     def _beside_an_answered_card(self, loose: Sighting, waiting: list[Track], old_ink: Mask) -> Sighting | None:
@@ -136,18 +138,18 @@ class Tracker:
 
     def _is_news(self, sighting: Sighting, waiting: list[Track]) -> bool:
         """What is neither written on nor plainly a card matters only as the rest of one that is followed."""
-        if sighting.face.is_written or sighting.is_plainly_a_card:
+        if sighting.ink_map.is_written or sighting.is_plainly_a_card:
             return not self.backdrop.holds(sighting)
         return any(_overlap(track, sighting) > 0.6 for track in waiting if track.in_sight)
 
     def _is_followed(self, sighting: Sighting, waiting: list[Track]) -> bool:
         """Whether its writing, or all of it if it has none, lies on a card that this frame has shown already."""
         for track in (track for track in self.tracks if track not in waiting):
-            if sighting.face.is_written and track.last.face.is_written:
-                apart = np.hypot(*(sighting.face.centre - track.last.face.centre))
-                if apart < 0.5 * min(track.last.face.box[2:]):
+            if sighting.ink_map.is_written and track.last.ink_map.is_written:
+                apart = np.hypot(*(sighting.ink_map.centre - track.last.ink_map.centre))
+                if apart < 0.5 * min(track.last.ink_map.box[2:]):
                     return True
-                if not track.visit.was_no_card and sighting.contains(track.last.face.centre):
+                if not track.visit.was_no_card and sighting.contains(track.last.ink_map.centre):
                     return True
             elif _overlap(track, sighting) > 0.6:
                 return True
@@ -156,7 +158,7 @@ class Tracker:
     def _match_by_writing(self, waiting: list[Track], found: list[Sighting]) -> None:
         pairs = []
         for track in waiting:
-            for sighting in (each for each in found if each.face.is_written and _straying(track, each) < 1):
+            for sighting in (each for each in found if each.ink_map.is_written and _straying(track, each) < 1):
                 if (match := track.compare_with(sighting)).alike:
                     cost = _straying(track, sighting) - match.likeness + (not track.in_sight)
                     pairs.append((cost, track, sighting, match.step))
@@ -165,7 +167,7 @@ class Tracker:
     def _find_without_outlines(self, waiting: list[Track], found: list[Sighting], frame: Frame, view: Overview) -> None:
         for track in [track for track in waiting if track.in_sight and track.has_outline]:
             if any(
-                each.face.amount > _MORE_IN_VIEW * track.last.face.amount and _overlap(track, each) > 0.6
+                each.ink_map.amount > _MORE_IN_VIEW * track.last.ink_map.amount and _overlap(track, each) > 0.6
                 for each in found
             ):
                 continue
@@ -186,9 +188,9 @@ class Tracker:
                 if sighting.outline is None and track.has_outline and track.visit.over and not track.visit.rested:
                     continue  # an answered card on its way out leaves nothing behind
                 if overlap > 0.4 or (
-                    lately and straying < 1 and sighting.face.is_written and _is_of_a_kind(track, sighting)
+                    lately and straying < 1 and sighting.ink_map.is_written and _is_of_a_kind(track, sighting)
                 ):
-                    cost = straying - overlap + (not track.in_sight) + (not sighting.face.is_written)
+                    cost = straying - overlap + (not track.in_sight) + (not sighting.ink_map.is_written)
                     pairs.append((cost, track, sighting, _step(track, sighting)))
         _pair_off(pairs, waiting, found)
 

@@ -62,8 +62,8 @@ class Following(Trigger):
         self._tracker.watch(frame)
         tracks = self._tracker.tracks
         self._open += [track.visit for track in tracks if not track.visit.over and track.visit not in self._open]
-        shown = [track for track in tracks if track.in_sight and track.last.face.is_written]
-        foremost = max(shown, key=lambda track: (not track.visit.resident, track.last.face.amount), default=None)
+        shown = [track for track in tracks if track.in_sight and track.last.ink_map.is_written]
+        foremost = max(shown, key=lambda track: (not track.visit.resident, track.last.ink_map.amount), default=None)
         self._foremost = (foremost.last, foremost.visit) if foremost else None
         if self._note and frame.live:  # before this frame's answers, which are not yet given
             self._note.update(self._lying(self._note, frame.time))

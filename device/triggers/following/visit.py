@@ -83,7 +83,7 @@ class Visit:
         if readable:
             if sighting.is_whole and sighting.is_plainly_a_card:
                 self._plain_views += 1
-                self.showed_a_card |= sighting.face.is_written or self._plain_views >= _PLAIN_VIEWS
+                self.showed_a_card |= sighting.ink_map.is_written or self._plain_views >= _PLAIN_VIEWS
             self._latest.append(sighting)
             # What it looked like on its way here, with a hand or another card in its outline, is no longer wanted.
             settled = self._steady and sighting.is_whole and self.travel is None
@@ -160,7 +160,9 @@ class Visit:
         if travel is None:
             self.crossing = None
         elif sighting.is_whole or self._whole_since is None:
-            middle = sighting.middle if sighting.is_whole or not sighting.face.is_written else sighting.face.centre
+            middle = (
+                sighting.middle if sighting.is_whole or not sighting.ink_map.is_written else sighting.ink_map.centre
+            )
             axis = int(np.abs(travel).argmax())
             to_go = (sighting.view.grey.shape[1 - axis] - 1) / 2 - middle[axis]
             self.crossing = sighting.time + float(to_go / sighting.span / travel[axis])
@@ -169,7 +171,7 @@ class Visit:
         if not self.views or len(self.attempts) >= _MOST_READINGS:
             return False
         best = self.views[0]
-        if not (best.face.is_written or best.is_plainly_a_card):
+        if not (best.ink_map.is_written or best.is_plainly_a_card):
             return False
         if self.shown:
             calm = now - self._moved_at > settle_seconds - 1e-6
@@ -207,4 +209,4 @@ def _shows_more(view: Sighting, before: Sighting) -> bool:
 
 
 def _is_as_now(view: Sighting, now: Sighting) -> bool:
-    return bool(np.abs(np.subtract(view.face.box[2:], now.face.box[2:])).max() <= _SAME_EXTENT)
+    return bool(np.abs(np.subtract(view.ink_map.box[2:], now.ink_map.box[2:])).max() <= _SAME_EXTENT)

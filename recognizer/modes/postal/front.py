@@ -41,7 +41,7 @@ def read_front(sheet: Sheet, parts: Parts, lexicon: Lexicon, on_progress: Progre
         places = _struck_places(page, sheet, boxes)
         code = code_in_boxes(sheet, boxes, parts.engine, places)
         struck = Cancelled(tuple(boxes.box(place) for place in places))
-    fronts = []
+    fronts = list[Front]()
     # On a wide envelope, the boxes lie sideways to the address.
     for turns in (((boxes.turns if boxes else 0) + np.array([0, 2, 1, 3])) % TURNS).tolist():
         if fronts and evidence_for(page, turns) < -CLEAR:

@@ -93,10 +93,10 @@ def _losses(model: RecogniserModel, strips: list[Strip], rng: Generator, *, vert
 
     frames = model(tensor(np.array([strip.levels for strip in strips])), vertical=vertical)
     owners = np.repeat(np.arange(len(strips)), [len(strip.chars) for strip in strips])
-    chars, boxes, whole, struck = (
-        np.concatenate([getattr(s, name) for s in strips]) for name in ("chars", "boxes", "whole", "struck")
+    chars, boxes, whole, struck, printed = (
+        np.concatenate([getattr(s, name) for s in strips]) for name in ("chars", "boxes", "whole", "struck", "printed")
     )
-    poses, printed = np.array([(strip.pose, strip.printed) for strip in strips])[owners].T
+    poses = np.array([strip.pose for strip in strips])[owners]
     middles = (np.arange(frames.shape[1]) + 0.5) * FRAME
     away, lengths = abs(middles - (boxes[:, :1] + boxes[:, 2:3]) / 2), boxes[:, 2:3] - boxes[:, :1]
     central = (away <= np.maximum(_CENTRAL * lengths, 0.55 * FRAME)) & whole[:, None]
@@ -106,6 +106,9 @@ def _losses(model: RecogniserModel, strips: list[Strip], rng: Generator, *, vert
     counts[owners[rows], places] = 0
     rows, places = central.nonzero()
     is_centre[owners[rows], places] = counts[owners[rows], places] = 1
+    is_written = np.zeros(frames.shape[:2])
+    rows, places = (away <= lengths / 2).nonzero()
+    is_written[owners[rows], places] = 1
     evidence, total = frames[..., :EVIDENCE].float(), max(int(whole.sum()), 1)
     centre = functional.binary_cross_entropy_with_logits(
         evidence[..., design.CENTRE], tensor(is_centre), tensor(counts), reduction="sum"
@@ -114,7 +117,7 @@ def _losses(model: RecogniserModel, strips: list[Strip], rng: Generator, *, vert
     rows, places = (undecided & whole[:, None]).nonzero()
     near = evidence[tensor(owners[rows]), tensor(places)]
     offsets = boxes[rows] - np.column_stack([middles[places], np.full(len(rows), HEIGHT / 2)] * 2)
-    flags = near[:, [design.STRUCK, design.PRINT]], tensor(np.column_stack([struck[rows], printed[rows] > 0]))
+    flags = near[:, [design.STRUCK, design.PRINT]], tensor(np.column_stack([struck[rows], printed[rows]]))
 
     rows = np.flatnonzero(central.any(axis=1) & (poses == 0))
     places = (central[rows] + rng.random(central[rows].shape)).argmax(axis=1)
@@ -123,6 +126,7 @@ def _losses(model: RecogniserModel, strips: list[Strip], rng: Generator, *, vert
     return {
         "class": functional.cross_entropy(log_odds, tensor(chars[rows]), label_smoothing=_SMOOTHING),
         "centre": 0.7 * centre / total,
+        "written": functional.binary_cross_entropy_with_logits(evidence[..., design.WRITTEN], tensor(is_written)),
         "box": 2 * functional.smooth_l1_loss(near[:, design.BOX], tensor(offsets / BOX_UNIT), beta=0.1),
         "flags": functional.binary_cross_entropy_with_logits(*flags),
         "pose": 0.4

@@ -2,7 +2,6 @@ import shutil
 
 import numpy as np
 import pytest
-from recognizer.engines.vetting import STROKE
 
 from recognizer import DictionaryError, Reader
 from recognizer.alphabet.classes import CLASSES
@@ -10,6 +9,7 @@ from recognizer.alphabet.kana import WORD_KANA
 from recognizer.dictionaries.container import SHIPPED
 from recognizer.engines.panel import KanaOpinion, Member, Panel
 from recognizer.engines.protocol import Scores
+from recognizer.engines.self_test import STROKE
 from tests.support import photo
 
 

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from recognizer.layout.lattice import Step
 
 from recognizer import DictionaryError, OptionError, Reader
 from recognizer.alphabet.classes import CLASSES
 from recognizer.modes.postal.ken_all import read_addresses
 from recognizer.modes.postal.list import POSTAL_FORMAT, PostalList
 from recognizer.papers.rank import RankScorer
+from recognizer.recognize.lattice import Step
 from tests.support import mail, photo
 
 NAGATA = "東京都千代田区永田町"
@@ -163,7 +163,7 @@ def test_rank_scoring_adds_up_the_three_best_candidates_in_order():
     def step(first, stop, candidates):
         costs = np.full(len(CLASSES), 9.0)
         costs[[CLASSES.index(char) for char in candidates]] = range(3)
-        return Step(first, stop, (), 1.0, costs, 9.0, np.inf, "")
+        return Step(first, stop, None, (first, stop), costs, 9.0, np.inf, "")
 
     steps = [
         step(0, 1, "仙山出"),

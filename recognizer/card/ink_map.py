@@ -15,18 +15,18 @@ _RIM = 4  # pixels: ink that reaches this near the edge is a thumb's outline, or
 _RULING = 0.6  # of a side: a line this long is printed
 _LEAST_COMPONENT, _LEAST_WRITING = 4, 14  # pixels
 _FIRM, _TRACE = 0.5, 0.15  # shares of the darkest ink
-_MARGIN, _REACH = 6, 10  # pixels of paper kept around the writing, and by which it may be found beyond a face
+_MARGIN, _REACH = 6, 10  # pixels of paper kept around the writing, and by which it may be found beyond a map
 
 
 class Match(NamedTuple):
-    """Where one face's writing lies on another: a correlation, and the shift from the first's pixels to the other's."""
+    """Where one map's writing lies on another: a correlation, and the shift from the first's pixels to the other's."""
 
     likeness: float
     shift: Floats
 
 
 @dataclass(frozen=True)
-class Face:
+class InkMap:
     """A card straightened at the overview's scale. `ink` is the darkness of the writing alone, in percent."""
 
     ink: Floats
@@ -50,13 +50,13 @@ class Face:
         padded = cv2.copyMakeBorder(self.ink, _REACH, _REACH, _REACH, _REACH, cv2.BORDER_CONSTANT, value=(0,))
         return cv2.GaussianBlur(cv2.pyrDown(padded), (3, 3), 0)
 
-    def centre_after(self, shift: Floats, other: "Face") -> Floats:
-        """Where on the overview the middle of this writing is, if it was matched on another face."""
+    def centre_after(self, shift: Floats, other: "InkMap") -> Floats:
+        """Where on the overview the middle of this writing is, if it was matched on another map."""
         x, y, width, height = self.box
         point = other.to_view @ (x + width / 2 + shift[0], y + height / 2 + shift[1], 1)
         return point[:2] / point[2]
 
-    def find_on(self, other: "Face") -> Match:
+    def find_on(self, other: "InkMap") -> Match:
         left, top = ((side + _REACH - _MARGIN) // 2 for side in self.box[:2])
         wanted = self._coarse[top : top + self.box.height // 2 + _MARGIN, left : left + self.box.width // 2 + _MARGIN]
         if not (self.is_written and other.is_written) or np.less(other._coarse.shape, wanted.shape).any():
@@ -68,18 +68,18 @@ class Face:
         _, best, _, (x, y) = cv2.minMaxLoc(likeness)
         return Match(best, 2 * np.array([x + _crest(likeness[y], x) - left, y + _crest(likeness[:, x], y) - top]))
 
-    def lacking_on(self, other: "Face", shift: Floats) -> int:
-        """How many pixels of this face's firm ink have none near them on another."""
+    def lacking_on(self, other: "InkMap", shift: Floats) -> int:
+        """How many pixels of this map's firm ink have none near them on another."""
         back = np.array([[1, 0, -shift[0]], [0, 1, -shift[1]]])
         near = cv2.dilate(cv2.warpAffine(other.ink, back, self.ink.shape[::-1]), square(3))
         return int(np.count_nonzero((self.ink > _FIRM * self.darkest) & (near <= _TRACE * other.darkest)))
 
     def straightened(self, plane: Floats) -> Floats:
-        """A plane of any overview, placed as this face is."""
+        """A plane of any overview, placed as this map is."""
         return _warped(plane, self.to_view, self.ink.shape[::-1])
 
 
-def face_of(view: Overview, corners: Floats, ignored: Mask | None = None) -> Face:
+def map_ink(view: Overview, corners: Floats, ignored: Mask | None = None) -> InkMap:
     """What is written within some corners, apart from any `ignored` pixels of the overview."""
     sides = np.hypot(*(corners - corners[[1, 2, 3, 0]]).T).clip(4 * _RIM, 2 * max(view.grey.shape))
     width, height = round(float(sides[0] + sides[2]) / 2), round(float(sides[1] + sides[3]) / 2)
@@ -93,7 +93,7 @@ def face_of(view: Overview, corners: Floats, ignored: Mask | None = None) -> Fac
     ink = strokes * cv2.dilate(writing, square(3))
     amount = cv2.countNonZero(writing)
     darkest = float(np.partition(strokes[writing.view(bool)], amount * 9 // 10)[amount * 9 // 10]) if amount else 0.0
-    return Face(ink, to_view, Box(*cv2.boundingRect(writing)), amount, darkest)
+    return InkMap(ink, to_view, Box(*cv2.boundingRect(writing)), amount, darkest)
 
 
 def _warped(plane: Floats, to_view: Floats, size: tuple[int, ...]) -> Floats:

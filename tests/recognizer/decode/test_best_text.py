@@ -5,17 +5,17 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from recognizer.layout.lattice import Step
 
 from recognizer.decode.best_text import best_text
 from recognizer.decode.priors import no_prior
+from recognizer.recognize.lattice import Step
 
 
 def step(first, stop, odds, specks=0.0, unknown=1e-9):
     costs = np.full(20, np.inf)
     costs[list(odds)] = -np.log(list(odds.values()))
     as_specks = -math.log(specks) if specks else math.inf
-    return Step(first, stop, tuple(range(first, stop)), 1, costs, -math.log(unknown), as_specks, "", (first, stop))
+    return Step(first, stop, None, (first, stop), costs, -math.log(unknown), as_specks, "")
 
 
 def paths(steps, start=0):

@@ -13,11 +13,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import ExifTags, Image, TiffImagePlugin
-from recognizer.image import bands
-from recognizer.image import large as large_module
 
 from recognizer import ImageError
 from recognizer.card.picture import WORKING_SIDE, decode
+from recognizer.io import bands, reduced
 from recognizer.io.jpeg import plain_grey_jpeg
 from recognizer.io.webp import scaled_webp
 from tests.support import crop, photo
@@ -194,7 +193,7 @@ def test_libwebp_shrinks_as_it_decodes(clean, lossless):
 
 def test_what_would_not_fit_in_memory_is_refused_beforehand(tmp_path, monkeypatch):
     (tmp_path / "meminfo").write_text("MemTotal: 427000 kB\nMemAvailable:     30000 kB\n")
-    monkeypatch.setattr(large_module, "_MEMORY", tmp_path / "meminfo")
+    monkeypatch.setattr(reduced, "_MEMORY", tmp_path / "meminfo")
     paper = Image.new("RGB", (4000, 3000), "white")
     for file in (saved(paper, "JPEG"), saved(paper, "PNG", compress_level=1), saved(paper, "BMP")):
         assert decode(file).scale == 2

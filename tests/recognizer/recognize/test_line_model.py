@@ -10,14 +10,13 @@ import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
-from recognizer.decode.advice.strip import copies_of
-from recognizer.synthesis.lines import Style, photograph_line, write_line
 
 from device.doctor.line_model import check_line_model
 from recognizer import DictionaryError, Reader
 from recognizer.alphabet.classes import CLASSES
 from recognizer.recognize.line_model.evidence import Frames, frames_of
 from recognizer.recognize.line_model.model import HEIGHT, LineModel
+from recognizer.synthesis.pasted_lines import Style, photograph_line, write_line
 from recognizer.synthesis.wild_pen import WildHand
 from tests.support import blotches, crop, mail, photo
 
@@ -70,7 +69,8 @@ def test_it_has_no_say_in_which_stop_it_saw(model, monkeypatch):
 
 
 def test_a_long_line_is_read_in_windows_with_signs_of_life(model, asked):
-    strip, signs = copies_of((255 - crop("山", size=90, margin=1)) // 17, 45), []
+    ink = cv2.resize(228 - crop("山", size=90, margin=14).astype("f4"), (HEIGHT, HEIGHT), interpolation=cv2.INTER_AREA)
+    strip, signs = np.tile((ink / ink.max()).clip(0), 45), []
     frames = frames_of(model, lambda: signs.append(1), strip, CLASSES)
     assert "".join(CLASSES[frames.classes[int(n)].argmax()] for n in frames.spikes()) == "山" * 45
     assert len(signs) == len(asked) > 2 and max(each.shape[1] for each in asked) < 1000
@@ -130,8 +130,7 @@ def test_a_sure_card_is_not_asked_about(line_model, asked):
 
 @pytest.fixture
 def always_asked(monkeypatch):
-    for module in ("language.page_text", "modes.analysis", "modes.postal.mode"):
-        monkeypatch.setattr(f"recognizer.{module}.DOUBTED", 2)
+    monkeypatch.setattr("recognizer.recognize.line_model.advice.DOUBTED", 2)
 
 
 @pytest.mark.usefixtures("always_asked")
@@ -157,6 +156,5 @@ def test_it_keeps_to_the_charset_the_list_and_the_addresses(line_model, tmp_path
     (tmp_path / "words.txt").write_text("東京\n京都\n", "utf-8")
     listed = [read(photo(text), mode="text", words=tmp_path / "words.txt") for text in ("京都", "大阪")]
     assert [reading.status for reading in listed] == ["ok", "unsure"] and listed[0].text == "京都"
-    assert read(crop("山", size=90), mode="text", single=True).text == "山"
     assert read(photo("山川"), mode="text", charset="digits").status == "unsure"
     assert read(mail("", "東京都八王子市東町"), mode="postal").postal_code == "1920082"

@@ -2,20 +2,20 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from recognizer.layout.cells import Cell
 
 from recognizer import Reader
 from recognizer.alphabet.kana import WORD_KANA
 from recognizer.decode.vocabulary import shipped_vocabulary
+from recognizer.recognize.lattice import Cell
 
 
 def cells(*choices):
     line = []
-    for place, shares in enumerate(choices):
+    for shares in choices:
         probabilities = np.zeros(len(WORD_KANA))
         for char, share in ({shares: 1} if isinstance(shares, str) else shares).items():
             probabilities[WORD_KANA.index(char)] = share
-        line.append(Cell((place,), probabilities, "network"))
+        line.append(Cell(None, probabilities, "network"))
     return line
 
 
@@ -48,5 +48,5 @@ def test_no_cell_gains_probability_or_a_candidate(choices):
 
 def test_only_free_kana_lean_towards_words():
     options = {}, {"pattern": "あ.."}, {"mode": "text"}
-    leaning = [Reader(**each)._parts[1].language.vocabulary is not None for each in options]
+    leaning = [Reader(**each).judge.language.vocabulary is not None for each in options]
     assert leaning == [True, False, False]

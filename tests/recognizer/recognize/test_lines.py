@@ -3,11 +3,9 @@ from dataclasses import replace
 import cv2
 import numpy as np
 import pytest
-from recognizer.image.sifting.leftovers import writing_only
-from recognizer.synthesis.lines import Style, photograph_line, write_line
 
 from recognizer import Reader
-from recognizer.ink.components import find_components
+from recognizer.synthesis.pasted_lines import Style, photograph_line, write_line
 from recognizer.synthesis.wild_pen import WildHand
 from tests.support import crop, photo
 
@@ -147,15 +145,3 @@ def test_characters_that_run_together_in_a_blot_are_not_dropped_as_a_drawing():
     reading = Reader(mode="text").read(photograph_line(write_line(text, hand, style, rng, vertical=True), rng))
     assert reading.status != "ok" or reading.text == text
     assert len(reading.text) > 4
-
-
-@pytest.mark.parametrize("quarters", [0, 1])
-def test_a_plain_character_beside_one_of_dots_is_not_dropped_as_a_drawing(quarters):
-    levels = np.zeros((200, 120), np.uint8)
-    for x, y in (50, 20), (75, 16), (80, 22), (25, 55), (50, 55), (78, 52):
-        cv2.line(levels, (x, y), (x + 8, y + 8), 15, 5)
-    cv2.polylines(levels, [np.array([[22, 100], [88, 92], [48, 135], [85, 160]])], False, 15, 3)
-    components = find_components(np.ascontiguousarray(np.rot90(levels, quarters)))
-    assert len(writing_only(components, on_card=True).writing) == len(components.writing)
-    framed = find_components(cv2.rectangle(levels[:90].copy(), (10, 5), (105, 80), 15, 2))
-    assert len(writing_only(framed, on_card=True).writing) == len(framed.writing) - 1

@@ -10,31 +10,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
-from recognizer.ink.labels import label
 
-from recognizer.ink.components import find_components
 from recognizer.io.png import plain_header, png_strips, small_grey_png
 from recognizer.support.shrink import shrink
 
 SIDES, SEEDS = st.integers(1, 40), st.integers(0, 999)
-
-
-@given(SIDES, SIDES, st.floats(0, 1), SEEDS)
-def test_patches_are_those_of_opencv(height, width, density, seed):
-    plane = (np.random.default_rng(seed).random((height, width)) < density).astype(np.uint8)
-    count, expected = cv2.connectedComponents(plane, connectivity=8)
-    labels, runs = label(plane)
-    assert labels.max() == count - 1 == len(set(zip(labels[plane > 0], expected[plane > 0], strict=True)))
-    assert np.array_equal(labels > 0, plane > 0)
-    assert (runs[:, 2] - runs[:, 1]).sum() == plane.sum()
-
-
-@given(SIDES, SIDES, st.floats(0, 0.5), SEEDS)
-def test_a_mask_has_just_the_components_asked_for(height, width, density, seed):
-    rng = np.random.default_rng(seed)
-    components = find_components((rng.random((height, 3 * width)) < density**2).astype(np.uint8) * 15)
-    some = components.firm[rng.random(len(components.firm)) < 0.5]
-    assert np.array_equal(components.mask(some), np.isin(components.labels, some))
 
 
 @given(SIDES, SIDES, st.integers(1, 7), SEEDS)

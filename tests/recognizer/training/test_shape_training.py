@@ -5,7 +5,6 @@ import cv2
 import numpy as np
 import pytest
 import torch
-from recognizer.training.line_glyphs import line_glyphs
 
 from recognizer import Reader
 from recognizer.dictionaries.tables import table_text, text_table, unpack_arrays
@@ -21,6 +20,7 @@ from recognizer.training.batches import KANA_BATCHES
 from recognizer.training.corpus import glyph_of
 from recognizer.training.difficulty import Difficulty
 from recognizer.training.kanjivg import load_parts, load_strokes
+from recognizer.training.line_glyphs import line_glyphs
 from recognizer.training.muon import Muon
 from recognizer.training.network_model import NetworkModel
 from recognizer.training.samples import load_samples, load_traces

@@ -2,11 +2,11 @@ import re
 
 import numpy as np
 import pytest
-from recognizer.synthesis.lines import Style, photograph_line, write_line
 
 from recognizer import Reader
 from recognizer.alphabet.classes import CLASSES, NAME_KANJI, SIGNS
 from recognizer.synthesis.fields import KINDS, some_field
+from recognizer.synthesis.pasted_lines import Style, photograph_line, write_line
 from recognizer.synthesis.wild_pen import WildHand
 
 
