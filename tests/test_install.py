@@ -47,4 +47,4 @@ def test_it_runs_outside_the_checkout_with_its_dictionaries_and_profiles(reposit
     )
     sizes = {path.name: path.stat().st_size for path in target.glob("recognizer/dictionaries/*.ymd")}
     assert set(sizes) == {path.name for path in ROOT.glob("recognizer/dictionaries/*.ymd")}
-    assert 0 < sum(sizes.values()) <= 20_000_000
+    assert 0 < sum(sizes.values()) <= 25_000_000

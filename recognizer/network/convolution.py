@@ -12,6 +12,7 @@ from recognizer.support.arrays import Floats, Ints
 from recognizer.support.kernels import vector_kernel
 
 _FULL_SCALE, _MOST_TAPS = 4095, 4096  # so that no sum overflows 32 bits
+_LARGEST = 1e3
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,11 @@ class Convolution:
             raise ValueError("its layers do not fit together")
         whole = np.pad(weights.view(np.int8).reshape(layer.rows * run, layer.outputs), ((0, 0), (0, spare)))
         tiles = whole.reshape(-1, PAIR, whole.shape[1] // OUTPUTS, OUTPUTS).transpose(2, 0, 3, 1)
-        steps, offsets = (values.reshape(layer.outputs).astype(np.float32) for values in (steps, offsets))
+        steps, offsets = (_in_range(values.reshape(layer.outputs)) for values in (steps, offsets))
         return cls(layer, np.ascontiguousarray(tiles).reshape(len(tiles), -1), steps, offsets)
 
     def offset_by(self, more: Floats) -> "Convolution":
-        return replace(self, offsets=self.offsets + more.reshape(self.offsets.shape).astype(np.float32))
+        return replace(self, offsets=_in_range(self.offsets + more.reshape(self.offsets.shape)))
 
     def __call__(self, below: Floats, padding: tuple[int, int] | None = None) -> Floats:
         """The outputs by row and column. `padding` is how many zeros stand above and to the left, if not the usual."""
@@ -50,6 +51,12 @@ class Convolution:
         shape = layer.rows, layer.window, layer.stride, top, left
         floor, below = -np.inf if layer.linear else 0.0, np.ascontiguousarray(below, np.float32)
         return _convolve(below, self.weights, self.steps, self.offsets, shape, layer.residual, floor)
+
+
+def _in_range(values: Floats) -> Floats:
+    if not abs(values).max() < _LARGEST:  # as from a fit that diverged
+        raise ValueError("its weights are out of range")
+    return values.astype(np.float32)
 
 
 def stored_layers(tables: Tables, layers: Sequence[Layer]) -> list[Convolution]:

@@ -22,6 +22,7 @@ _ABSTAINS, _LEAST_SECOND = 0.8, 0.01  # the shares of its "no character", and of
 _UNLEARNED = 0.8  # how much of the classes' frequencies in training is divided out
 _UNKNOWN_ODDS = 60.0  # beside a kanji
 _CENTRE_SAY, _CENTRE_BIAS = 1.6, -0.5
+_WRITTEN_SAY, _TWICE = 0.7, 2.0
 _KNOWN_SAY, _LEAST_KNOWN = 0.5, 0.05
 _RECALLED = 6.0  # nats for its being a character, if it is just like a lesson
 _SURE, _UNLIKELY = 0.998, 0.02  # no second opinion is asked of a kanji so sure, or of so unlikely a character
@@ -53,6 +54,9 @@ class SecondOpinion:
             on_progress()
             opinions.append(self._opinion(glyph, log_chances, worth_asking=chance > _UNLIKELY))
         odds = _CENTRE_SAY * found.outputs[:, design.CENTRE] + _CENTRE_BIAS + np.log(strip.line.core)
+        # Writing must be read as something, and only once.
+        explained = found.explained
+        odds += _WRITTEN_SAY * (1 - explained) ** 2 * found.outputs[:, design.WRITTEN].clip(-4, 4) - _TWICE * explained
         odds += [_RECALLED * scores.recalled + _KNOWN_SAY * np.log(known + _LEAST_KNOWN) for scores, known in opinions]
         skips, steps = np.logaddexp(0, odds).tolist(), []
         for first, (glyph, (scores, _)) in enumerate(zip(glyphs, opinions, strict=True)):

@@ -20,7 +20,7 @@ from recognizer.support.arrays import FULL_INK, Floats, Levels, chance_of
 _LEAST_ODDS, _UNSEEN_ODDS = -3.8, -5.0  # in nats, of a centre: to be a candidate, and in a view that has none there
 _SAME_BOX, _BLUR = 0.55, 4  # the share of their length that two boxes of one character have in common, and pixels
 _SURE = 0.9
-_OTHER_SCALES = 0.9, 1.13
+_OTHER_SCALES, _SIZES = (0.9, 1.13), (0.7, 1.3)
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,14 @@ class Candidates:
         """The chance of each one's likeliest class."""
         return np.exp(self.classes[:, :-1].max(axis=1))
 
+    @property
+    def explained(self) -> Floats:
+        """How much of each one's length is taken by likelier characters."""
+        starts, ends, chances = self.boxes[:, 0], self.boxes[:, 2], self.chances
+        shared = (np.minimum.outer(ends, ends) - np.maximum.outer(starts, starts)).clip(0)
+        taken = (shared * (chances > chances[:, None])) @ np.minimum(2 * chances, 1)
+        return np.minimum(taken / np.maximum(ends - starts, 1), 1)
+
 
 class Recogniser:
     """`shares` is how much of its training each class, and last the unknown, made up."""
@@ -53,6 +61,8 @@ class Recogniser:
         if table_text(tables["classes"]) != CLASSES:
             raise ValueError("they are for another list of classes")
         self.shares = tables["shares"].reshape(len(CLASSES) + 1)
+        if not 0 < self.shares.min() <= self.shares.max() <= 1:
+            raise ValueError("its classes have no proper shares")
         classifier = Layer(EMBEDDING, len(self.shares), 1, linear=True)
         layers = *design.TRUNK, design.NARROWING, design.WINDOW, design.ALONG, design.HEAD, classifier
         *self._trunk, self._narrowing, window, self._along, self._head, self._classifier = stored_layers(tables, layers)
@@ -77,7 +87,10 @@ class Recogniser:
         likely = found[found.chances > 0.3]
         if not len(likely.boxes) or (likely.chances * likely.clarities).min() > _SURE:
             return []
-        size, middle = np.clip(character_size(likely.boxes), 0.7 * FINE_SIZE, 1.3 * FINE_SIZE), middle_of(likely.boxes)
+        size, middle = (
+            np.clip(character_size(likely.boxes), _SIZES[0] * FINE_SIZE, _SIZES[1] * FINE_SIZE),
+            middle_of(likely.boxes),
+        )
         return [self.view(strip, size / scale, middle) for scale in _OTHER_SCALES]
 
     def view(self, strip: Strip, size: float = FINE_SIZE, middle: float = FINE_HEIGHT / 2) -> Floats:

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recognizer import DictionaryError, Reader
+from recognizer.detect.design import DETECTOR_FORMAT
 from recognizer.dictionaries.container import SHIPPED
 from recognizer.dictionaries.tables import pack_arrays, unpack_arrays
 from recognizer.engines.network.dictionary import KANA_NETWORK, TEXT_NETWORK
@@ -18,6 +19,7 @@ from recognizer.papers.classic.engine import CLASSIC_FORMAT
 from recognizer.papers.direction.classifier import DIRECTION_FORMAT
 from recognizer.papers.gradient.discriminant import GRADIENT_FORMAT
 from recognizer.papers.structural.dictionary import STRUCTURAL_FORMAT
+from recognizer.recognize.design import RECOGNISER_FORMAT
 from tests.support import crop
 
 FORMATS = {
@@ -29,6 +31,8 @@ FORMATS = {
     "direction-tree": DIRECTION_FORMAT,
     "deform-se": DIRECTION_FORMAT,
     "marks": MARKS_FORMAT,
+    "detector": DETECTOR_FORMAT,
+    "recogniser": RECOGNISER_FORMAT,
 }
 DAMAGE = {
     "shorter": lambda table: table[:-1],
@@ -57,7 +61,8 @@ def folder(tmp_path_factory):
 
 def is_refused(engine, payload, folder):
     path = FORMATS[engine].save(payload, folder)
-    options = {"mode": "marks", "pen": "any"} if engine == "marks" else {"engine": engine, "single": True}
+    special = {"marks": {"mode": "marks", "pen": "any"}, "detector": {}, "recogniser": {}}
+    options = special.get(engine, {"engine": engine, "single": True})
     try:
         reader = Reader(dictionaries=folder, **options)
     except DictionaryError as error:
@@ -99,6 +104,9 @@ def test_any_tables(folder, engine, place, damage):
         ("gradient", "variant", "nested"),
         ("direction-tree", "forks", "zero"),
         ("deform-se", "coarse", "narrower"),
+        ("detector", "offsets4", "vast"),
+        ("recogniser", "column", "not a number"),
+        ("recogniser", "shares", "zero"),
         ("marks", "weights1", "vast"),
     ],
 )
