@@ -47,7 +47,8 @@ def keys_of(name: str) -> list[int]:
 
 def key_costs(costs: Floats) -> Floats:
     """A step's costs by class as its costs by key. Taught symbols are left out."""
-    least = costs.min()
+    if (least := costs.min()) == np.inf:  # a step that only skips
+        return costs[: len(CLASSES)]
     chances = np.bincount(_key_of_class(), np.exp(least - costs[: len(CLASSES)]), len(CLASSES))
     return least - np.log(chances.astype(np.float32) + np.float32(1e-20))
 
