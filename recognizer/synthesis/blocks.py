@@ -53,10 +53,10 @@ class BlockWriter:
                 pass
             boxes, struck, own = writing.boxes, np.zeros(len(writing.chars), bool), [writing.path]
             first, last = np.sort(rng.integers(len(boxes), size=2)) if rng.random() < 0.5 else (0, len(boxes) - 1)
-            if (trouble := rng.random()) < 0.045:
+            if (trouble := rng.random()) < (0.14 if len(lengths) == 1 and count < 9 else 0.06):
                 own.append(markings.strike(boxes[first, 0], boxes[last, 2], style, rng))
                 struck[first : last + 1] = True
-            elif trouble < 0.12:
+            elif trouble > 0.92:
                 own.append(markings.underline(boxes[first, 0], boxes[last, 2], style, rng))
             if boxed:
                 own.append(markings.cells(boxes[-1, 2], style.pitch, rng))
@@ -91,7 +91,7 @@ class BlockWriter:
         if chances[4] < 0.09 and lines:  # showing through from the back
             paths.append(paths[0] * (-1, 1, 1.5, rng.uniform(0.04, 0.22)) + (length, rng.uniform(-3, 3), 0, 0))
         if paper and chances[5] < 0.33 and not boxed:
-            keeps = rng.random() < 0.7
+            keeps = rng.random() < 0.8
             paths.append(markings.rulings(rng.uniform(0.42, 0.75) if keeps else rng.uniform(0, pitch), pitch, rng))
         elif not lines and chances[5] < 0.6:
             paths.append(markings.cells(rng.integers(1, 7) * pitch, pitch, rng))

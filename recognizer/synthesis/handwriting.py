@@ -223,6 +223,8 @@ def _character(
     if script == _KANJI:
         size *= (max(_travel(glyph), 2.2) / 5.2) ** style.growth
         width *= 1 + 0.5 * style.parting * rng.random()
+        taller = 1 + 0.6 * style.haste * rng.random() ** 9  # as 書 is, when its bars are given room
+        size, width = size * taller, width / taller
     elif script <= _SMALL:
         size *= style.kana_size * (1 - 0.3 * style.haste * rng.random() ** (1 if script == _SMALL else 4))
         width *= style.kana_width ** (1 if tall > 0.2 else 0.5)
@@ -246,7 +248,7 @@ def _character(
 @kernel
 def _beside(base: Floats, mark: Floats, style: Style, rng: Generator) -> Floats:
     """A voicing mark, near the top right of its base and mostly clear of it."""
-    size, least, x, y = 0.11 + 0.3 * rng.random() ** 2 + 1.5 * style.radius, np.inf, 0.0, 0.0
+    size, least, x, y = 0.11 + 0.32 * rng.random() ** 1.4 + 1.5 * style.radius, np.inf, 0.0, 0.0
     wanted = size / 2 + style.radius + 0.02 + 0.25 * rng.random() ** 2
     for _ in range(5):
         at = base[:, 0].max() + rng.uniform(-0.2, 0.35), base[:, 1].min() + rng.uniform(-0.15, 0.32)

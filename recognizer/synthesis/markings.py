@@ -94,24 +94,24 @@ def strike(left: float, right: float, style: Style, rng: Generator) -> Floats:
     """One line through some writing, two, a cross, a wave or a scribble."""
     left, right = left - rng.uniform(-0.05, 0.7), right + rng.uniform(-0.05, 0.7)
     kind, xs = rng.random(), np.linspace(left, right, 24)
-    radius, darkness = max(0.012, style.radius * rng.uniform(0.45, 1.5)), rng.uniform(0.45, 1.1)
+    radius, darkness = max(0.011, style.radius * rng.uniform(0.35, 1.5)), rng.uniform(0.27, 1.1)
     if kind < 0.15:
-        xs = np.linspace(left, right, round((right - left) * rng.uniform(4, 10)) + 4)
-        zigzag = (-1) ** np.arange(len(xs)) * rng.uniform(0.15, 0.45, len(xs))
-        return stroke(xs + rng.uniform(-1, 1) * zigzag, zigzag, radius, darkness)
-    if kind > 0.88:  # a wave, or loops
+        xs = np.linspace(left, right, round((right - left) * rng.uniform(3, 10)) + 4)
+        zigzag = (-1) ** np.arange(len(xs)) * rng.uniform(0.18, 0.45) * (1 + rng.uniform(0, 0.3) * rng.normal(size=len(xs)))
+        return stroke(xs + rng.normal(0, 0.4) * zigzag, zigzag, radius, darkness)
+    if kind > 0.85:  # a wave, or loops
         xs = np.linspace(left, right, round(40 * (right - left)) + 8)
-        phases, swing = xs * rng.uniform(9, 24) + _wobble(len(xs), 1.0, rng), rng.uniform(0.07, 0.3)
+        phases, swing = xs * rng.uniform(7, 24) + _wobble(len(xs), 1.0, rng), rng.uniform(0.07, 0.3)
         return stroke(xs + swing * rng.uniform(-0.8, 0.8) * np.cos(phases), swing * np.sin(phases), radius, darkness)
-    tilt = np.linspace(-1, 1, 24) * (rng.choice([-1, 1]) * rng.uniform(0.2, 0.5) if kind < 0.3 else rng.normal(0, 0.07))
+    tilt = np.linspace(-1, 1, 24) * (rng.choice([-1, 1]) * rng.uniform(0.2, 0.55) if kind < 0.34 else rng.normal(0, 0.07))
     middle, apart = rng.normal(0, 0.06), rng.uniform(0.06, 0.16)
-    lines = [tilt, -tilt] if kind < 0.23 else [tilt] if kind < 0.6 else [tilt - apart, tilt + apart]
+    lines = [tilt, -tilt] if kind < 0.23 else [tilt] if kind < 0.68 else [tilt - apart, tilt + apart]
     return np.vstack([stroke(xs, middle + ys + _wobble(24, 0.025, rng), radius, darkness) for ys in lines])
 
 
 def seal(name: Writing, x: float, y: float, radius: float, rng: Generator) -> Floats:
     """A name, in a ring or a square of some radius."""
-    angles = np.linspace(0, 2 * np.pi, 25 if rng.random() < 0.75 else 5) + np.pi / 4
+    angles = np.linspace(0, 2 * np.pi, 25 if rng.random() < 0.65 else 5) + np.pi / 4
     reach = 1.0 if len(angles) > 5 else 1.3
     letters = name.path.copy()
     letters[:, :2] -= (letters[:, :2].min(axis=0) + letters[:, :2].max(axis=0)) / 2
@@ -126,7 +126,7 @@ def seal(name: Writing, x: float, y: float, radius: float, rng: Generator) -> Fl
 def specks(length: float, rng: Generator) -> Floats:
     count = round(600 ** rng.random())
     xs, ys = rng.uniform(-3, length + 3, count), rng.uniform(-3, 3, count)
-    dx, dy = rng.normal(0, 0.003 * 22 ** rng.random(), (2, count))
+    dx, dy = rng.normal(0, 0.003 * 32 ** rng.random(), (2, count))
     return segments(
         xs, ys, xs + dx, ys + dy, rng.uniform(0.005, 0.02, count), rng.uniform(0.1, rng.uniform(0.4, 1), count)
     )

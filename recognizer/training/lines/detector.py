@@ -87,6 +87,6 @@ def _losses(found: torch.Tensor, truth: torch.Tensor) -> Losses:
         ),
         "axis": 0.5
         * mean(functional.smooth_l1_loss(found[:, design.AXIS], axis, reduction="none", beta=0.1).sum(dim=1), near),
-        "kinds": mean(0.5 * mistaken(design.PRINT, pages.PRINT) + mistaken(design.STRUCK, pages.STRUCK), near),
+        "kinds": mean(0.5 * mistaken(design.PRINT, pages.PRINT) + 3 * mistaken(design.STRUCK, pages.STRUCK), near),
         "covered": 4 * mistaken(design.COVERED, pages.COVERED).mean(),
     }

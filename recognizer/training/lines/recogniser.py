@@ -24,6 +24,7 @@ _BATCH, _LENGTH = 24, 448  # strips, and pixels along each
 _COLUMNS_EVERY = 5  # batches
 _CENTRAL, _UNDECIDED = 0.14, 0.3  # of a character's length: how near its centre a frame is one, and may be one
 _SMOOTHING = 0.02
+_FLAG_WEIGHTS = np.array([5.0, 1.2])  # struck out, and print
 
 
 class RecogniserModel(nn.Module):
@@ -128,7 +129,7 @@ def _losses(model: RecogniserModel, strips: list[Strip], rng: Generator, *, vert
         "centre": 0.7 * centre / total,
         "written": functional.binary_cross_entropy_with_logits(evidence[..., design.WRITTEN], tensor(is_written)),
         "box": 2 * functional.smooth_l1_loss(near[:, design.BOX], tensor(offsets / BOX_UNIT), beta=0.1),
-        "flags": functional.binary_cross_entropy_with_logits(*flags),
+        "flags": functional.binary_cross_entropy_with_logits(*flags, tensor(_FLAG_WEIGHTS)),
         "pose": 0.4
         * functional.cross_entropy(near[:, design.POSE], tensor(poses[(undecided & whole[:, None]).nonzero()[0]])),
     }
