@@ -49,7 +49,7 @@ class SecondOpinion:
 
     def steps(self, strip: Strip, found: Candidates, on_progress: Callable[[], object]) -> list[Step]:
         """A step leads past each candidate, and another through it to the next that does not overlap it."""
-        glyphs, opinions = [strip.glyph(box) for box in found.boxes], []
+        glyphs, opinions = [strip.glyph(box, found.neighbours(box)) for box in found.boxes], []
         for glyph, log_chances, chance in zip(glyphs, found.classes, found.chances, strict=True):
             on_progress()
             opinions.append(self._opinion(glyph, log_chances, worth_asking=chance > _UNLIKELY))

@@ -44,6 +44,12 @@ class Candidates:
         """The chance of each one's likeliest class."""
         return np.exp(self.classes[:, :-1].max(axis=1))
 
+    def neighbours(self, box: Floats) -> Floats:
+        """The boxes of the likely characters, but for any that are the one in `box` again."""
+        others = self.boxes[self.chances > 0.3]
+        middles = others[:, ::2].mean(axis=1)
+        return others[((middles < box[0]) | (middles > box[2])) & (abs(middles - box[::2].mean()) > others[:, 2] - middles)]
+
     @property
     def explained(self) -> Floats:
         """How much of each one's length is taken by likelier characters."""

@@ -8,7 +8,7 @@ import numpy as np
 from recognizer.card.sheet import Sheet
 from recognizer.detect.line import TextLine, box_around
 from recognizer.recognize.lattice import Glyph
-from recognizer.support.arrays import FULL_INK, Floats, Grey, Levels, square
+from recognizer.support.arrays import FULL_INK, Floats, Grey, Ints, Levels, square
 from recognizer.support.shrink import shrink
 
 HEIGHT, SIZE = 40, 27  # pixels across what the recogniser is shown, and across its writing
@@ -18,7 +18,8 @@ _WIDEST_STROKE = 0.63  # likewise
 _INKED = 30  # pixels that even the least writing darkens fully
 _LEAST_CONTRAST = 14
 _GAMMA = 0.8  # so that a pale stroke keeps more levels
-_AROUND, _SLACK = 12, 2  # pixels: how far beyond a box strokes are followed, and how wrong the box may be
+_OUTWARDS, _LEAST_STROKE = np.array([-1, -1, 1, 1]), 0.012  # of a glyph's ink
+_AROUND, _SLACK = 18, 2  # pixels: how far beyond a box strokes are followed, and how wrong the box may be
 _FAINTEST_LEVEL, _NOISE_MARGIN = 3, 2.5
 
 
@@ -42,27 +43,29 @@ class Strip:
         """On the sheet."""
         return _places(self.line, self.zoom, xs, ys)
 
-    def glyph(self, box: Floats) -> Glyph:
-        """The strokes that lie mostly in a box, and its part of any that run on into a neighbour."""
+    def glyph(self, box: Floats, neighbours: Floats) -> Glyph:
+        """The strokes in a box or just beside it, and its part of any that run on into a neighbour's box."""
         limits = np.tile(self.flat.shape[::-1], 2)
-        left, top, right, bottom = inner = (
-            np.rint(box + np.array([-1, -1, 1, 1]) * _SLACK).astype(int).clip((0, 0, 1, 1), limits - (1, 1, 0, 0))
-        )
-        x, y, *ends = (inner + np.array([-1, -1, 1, 1]) * _AROUND).clip(0, limits)
-        around, inside = (
-            self.flat[y : ends[1], x : ends[0]],
-            np.s_[top - y : max(bottom, top + 1) - y, left - x : max(right, left + 1) - x],
-        )
+        inner = np.rint(box + _OUTWARDS * _SLACK).astype(int).clip((0, 0, 1, 1), limits - (1, 1, 0, 0))
+        x, y, *ends = (inner + _OUTWARDS * _AROUND).clip(0, limits)
+        around, inside = self.flat[y : ends[1], x : ends[0]], _window(inner - (x, y, x, y))
         levels = self.levels(around, around[inside])
         count, found = cv2.connectedComponents(levels)
-        labels = np.asarray(found, np.intp)
-        whole, within = (np.bincount(labels[part].ravel(), levels[part].ravel(), count) for part in (np.s_[:], inside))
+        labels, foreign = np.asarray(found, np.intp), np.zeros_like(levels)
+        for other in neighbours[(neighbours[:, 0] < ends[0]) & (neighbours[:, 2] > x)].astype(int):
+            foreign[_window(other - (x, y, x, y))] = 1
+        foreign[inside] = 0
+        whole, theirs = (np.bincount(labels.ravel(), ink.ravel(), count) for ink in (levels, levels * foreign))
+        within = np.bincount(labels[inside].ravel(), levels[inside].ravel(), count)
+        # A box is right only to a few pixels, which is the size of a voicing mark.
+        is_own = (theirs < 0.15 * whole) & (whole > _LEAST_STROKE * within.sum())
+        is_own[np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = False
         kept = np.zeros_like(levels)
         kept[inside] = (levels * (within > np.minimum(0.4 * whole, 0.12 * within.sum())).take(labels))[inside]
-        kept |= levels * (within > 0.85 * whole).take(labels)
-        return self.cropped(
-            kept if kept.any() else np.pad(np.ones_like(around[inside]), ((top - y, 0), (left - x, 0))), x, y
-        )
+        kept |= levels * (is_own | (within > 0.85 * whole)).take(labels)
+        if not kept.any():
+            kept[inside] = 1
+        return self.cropped(kept, x, y)
 
     def levels(self, flat: Grey, written: Grey) -> Levels:
         """Some of the strip as ink on bare paper, for the pen of its part `written`."""
@@ -107,6 +110,11 @@ def cut_strip(sheet: Sheet, line: TextLine) -> Strip:
     counts = cv2.calcHist([flat], [0], on_paper, [256], [0, 256]).ravel().cumsum()
     usual, lighter = counts.searchsorted(counts[-1] * np.array([0.6, 0.92])).tolist()
     return Strip(line, np.where(on_paper, flat, np.uint8(255)), zoom, usual, lighter - usual)
+
+
+def _window(edges: Ints) -> tuple[slice, slice]:
+    left, top, right, bottom = edges.clip(0).tolist()
+    return np.s_[top : max(bottom, top + 1), left : max(right, left + 1)]
 
 
 def _places(line: TextLine, zoom: float, xs: Floats, ys: Floats) -> Floats:
