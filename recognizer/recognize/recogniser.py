@@ -48,7 +48,9 @@ class Candidates:
         """The boxes of the likely characters, but for any that are the one in `box` again."""
         others = self.boxes[self.chances > 0.3]
         middles = others[:, ::2].mean(axis=1)
-        return others[((middles < box[0]) | (middles > box[2])) & (abs(middles - box[::2].mean()) > others[:, 2] - middles)]
+        return others[
+            ((middles < box[0]) | (middles > box[2])) & (abs(middles - box[::2].mean()) > others[:, 2] - middles)
+        ]
 
     @property
     def explained(self) -> Floats:

@@ -58,16 +58,22 @@ class BlockWriter:
                 struck[first : last + 1] = True
             elif trouble > 0.92:
                 own.append(markings.underline(boxes[first, 0], boxes[last, 2], style, rng))
+            elif trouble > 0.87:
+                own.append(markings.highlight(boxes[first, 0], boxes[last, 2], rng))
             if boxed:
                 own.append(markings.cells(boxes[-1, 2], style.pitch, rng))
             x = rng.uniform(0, 2) * (number > 0 and rng.random() < 0.3 and not style.pitch)
             y = (number + rng.normal(0, 0.025)) * pitch
             size, middle, chars = character_size(boxes), y + middle_of(boxes), writing.chars
             is_print = np.full(len(chars), printed)
-            if labelled and rng.random() < 0.8 and len((label := self._label(rng, vertical=vertical)).chars):
+            is_labelled, label = labelled and rng.random() < 0.8, None
+            if is_labelled or rng.random() < 0.03:
+                label = self._label(rng, vertical=vertical) if is_labelled else self._bullet(style, hands, rng)
+            if label and len(label.chars):
                 own.append(label.path)
                 chars, boxes = np.append(label.chars, chars), np.vstack([label.boxes, boxes])
-                struck, is_print = np.pad(struck, (len(label.chars), 0)), np.append(label.chars >= 0, is_print)
+                struck = np.pad(struck, (len(label.chars), 0))
+                is_print = np.append(np.full(len(label.chars), is_labelled or printed), is_print)
             paths.append(np.vstack(own) + np.array([x, y, 0, 0]))
             lines.append(WrittenLine(chars, boxes + np.array([x, y, x, y]), struck, is_print, middle, size))
         length, seals = max((line.boxes[-1, 2] for line in lines), default=8.0), []
@@ -99,8 +105,9 @@ class BlockWriter:
             paths.append(markings.holes(length, rng))
         if chances[8] < 0.03:
             paths.append(markings.streak(length, rng))
-        if paper and chances[7] < 0.03:
-            paths.append(markings.barcode(rng.uniform(-1, length), -rng.uniform(2.8, 4), rng))
+        if paper and chances[7] < 0.06:
+            y = -rng.uniform(2.8, 4) if rng.random() < 0.5 else (len(lines) - 1) * pitch + rng.uniform(0.9, 2.5)
+            paths.append(markings.barcode(rng.uniform(-2, length / 2), y, rng))
         return Block(np.vstack([np.empty((0, 4)), *paths]), lines, seals)
 
     def _label(self, rng: Generator, *, vertical: bool) -> Writing:
@@ -116,6 +123,20 @@ class BlockWriter:
         x, y = -scale * label.boxes[:, 2].max(initial=0) - rng.uniform(0.2, 1.6), rng.normal(0, 0.3 * (1.2 - scale))
         path = label.path * (scale, scale, scale, rng.uniform(0.5, 1.1)) + (x, y, 0, 0)
         return Writing(path, label.chars, label.boxes * scale + (x, y, x, y))
+
+    def _bullet(self, style: Style, hands: Floats, rng: Generator) -> Writing | None:
+        """A ringed number or kana before a line. It is none of the classes."""
+        said = (
+            str(rng.integers(1, 10 if rng.random() < 0.8 else 21))
+            if rng.random() < 0.7
+            else rng.choice([*"アイウエオカ"])
+        )
+        inner = self._scribe.write(np.array([*map(BANKED.index, said)]), style, hands, rng, vertical=False)
+        if not len(inner.chars):
+            return None
+        size, gap = rng.uniform((0.85, 0), (1.35, 0.6)).tolist()
+        path = markings.ringed(inner, style, rng) * (size, size, 1, 1) - (size / 2 + gap, 0, 0, 0)
+        return Writing(path, np.array([BANKED.index(UNKNOWN)]), np.array([[-size - gap, -size / 2, -gap, size / 2]]))
 
     def _text(self, length: int, rng: Generator) -> Ints:
         start = rng.integers(len(self._texts) - length)

@@ -54,6 +54,10 @@ def inked_paper(ink: Floats, rng: Generator) -> Floats:
     paper = 1 - strength * ink.clip(0, 1)
     if rng.random() < 0.4:
         paper *= 1 + strength * 0.05 * rng.random() ** 2 * texture(ink.shape, rng)
+    if rng.random() < 0.05:  # a screen's moiré, a printed tint, or a lamp's flicker
+        ys, xs = (np.arange(side, dtype=np.float32) - np.float32(rng.normal(0, 200)) for side in ink.shape)
+        phases = np.hypot(xs, ys[:, None]) / np.float32(0.45 * 12 ** rng.random())
+        paper *= 1 - strength * rng.uniform(0.03, 0.18) * np.sin(phases)
     return paper
 
 
@@ -74,7 +78,7 @@ def photographed(scene: Floats, size: float, rng: Generator) -> Grey:
     if (lens := rng.random()) < 0.5:
         picture = cv2.GaussianBlur(picture, (0, 0), rng.uniform(0.3, 0.95 if taken == 1 else 0.55))
     elif lens < 0.56 and taken == 1:
-        picture = cv2.blur(picture, (int(rng.integers(1, 4)), int(rng.integers(1, 4))))
+        picture = cv2.blur(picture, rng.permutation([rng.integers(1, 3 + size // 7), rng.integers(1, 3)]).tolist())
     elif lens < 0.7:
         picture = picture + rng.uniform(0.3, 1.2) * (picture - cv2.GaussianBlur(picture, (0, 0), 1.2))
     spread = float(picture.max() - picture.min())

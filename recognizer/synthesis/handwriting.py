@@ -15,13 +15,13 @@ from recognizer.alphabet.forms import shipped_forms
 from recognizer.alphabet.kana import HIRAGANA, KANA, split_mark
 from recognizer.support.arrays import Floats, Ints
 from recognizer.support.kernels import kernel
-from recognizer.synthesis.glyph_bank import BANKED, FULL_PRESSURE, MOST_GROUPS, UNIT, GlyphBank
+from recognizer.synthesis.glyph_bank import BANKED, FULL_PRESSURE, MOST_GROUPS, UNIT, UNKNOWN, GlyphBank
 
 SPACE = -1
 _KANJI, _HIRAGANA, _KATAKANA, _SMALL, _LETTER, _DIGIT, _SIGN, _DOT = range(8)
 _FORM_EM = 0.79  # a kanji's side in the standard forms' square
 _PEN_HANDS, _PEN_WEIGHT = 26, 1.8  # the first hands of a bank make endless glyphs, and are worth more than a font
-_COMMA = BANKED.index("、")
+_COMMA, _UNKNOWN = BANKED.index("、"), BANKED.index(UNKNOWN)
 
 
 class Style(NamedTuple):
@@ -168,6 +168,10 @@ def _write(
                 + 0.45 * style.sinking * (1 - size)
                 - 0.1 * style.haste * rng.random() * (script == _SMALL)
             )
+        is_power = script == _DIGIT and before in (_DIGIT, _LETTER) and not vertical and rng.random() < 0.012
+        if is_power:  # which plain text cannot say
+            glyph[:, :2] *= rng.uniform(0.38, 0.6)
+            across -= rng.uniform(0.33, 0.6) * style.letter_size
         left, right = glyph[:, 0].min(), glyph[:, 0].max()
         gap = style.gap + rng.normal(0, 0.02 + 0.18 * abs(style.gap) + 0.04) * style.haste
         if script in (_LETTER, _DIGIT) and before == script and not vertical:
@@ -186,7 +190,7 @@ def _write(
         joins = style.joins * (2 if script == _LETTER else 1) * (script == before and script in (_HIRAGANA, _LETTER))
         if used and rng.random() < joins and np.abs(glyph[0, :2] - path[used - 1, :2]).max() < 0.5:
             glyph[0, 2] = 0.7 * style.radius
-        path[used : used + len(glyph)], chars[count] = glyph, char
+        path[used : used + len(glyph)], chars[count] = glyph, _UNKNOWN if is_power else char
         used, count, before = used + len(glyph), count + 1, script
     return path[:used], chars[:count], boxes[:count]
 

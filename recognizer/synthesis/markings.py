@@ -90,6 +90,21 @@ def underline(left: float, right: float, style: Style, rng: Generator) -> Floats
     return np.vstack([path, path + np.array([0, 0.13, 0, 0])]) if rng.random() < 0.12 else path
 
 
+def highlight(left: float, right: float, rng: Generator) -> Floats:
+    """A marker's broad, pale band, or a strip of tape."""
+    xs = np.linspace(left - rng.uniform(-0.3, 0.8), right + rng.uniform(-0.3, 0.8), 8)
+    return stroke(xs, rng.normal(0.05, 0.12) + _wobble(8, 0.04, rng), rng.uniform(0.17, 0.55), rng.uniform(0.08, 0.42))
+
+
+def ringed(inner: Writing, style: Style, rng: Generator) -> Floats:
+    """Some writing made to fit in a ring, as ① is, whose middle is at 0."""
+    path, angles = inner.path.copy(), rng.uniform(0, 6.3) + np.linspace(0, rng.uniform(5.7, 6.8), 30)
+    path[:, :2] -= (path[:, :2].min(axis=0) + path[:, :2].max(axis=0)) / 2
+    path[:, :2] *= rng.uniform(0.24, 0.38) / (abs(path[:, :2]).max() + 1e-3)
+    xs, ys = (0.5 * wave + _wobble(30, 0.03, rng) for wave in (np.cos(angles), np.sin(angles)))
+    return np.vstack([path, stroke(xs, ys, style.radius * rng.uniform(0.6, 1.1), 1)])
+
+
 def strike(left: float, right: float, style: Style, rng: Generator) -> Floats:
     """One line through some writing, two, a cross, a wave or a scribble."""
     left, right = left - rng.uniform(-0.05, 0.7), right + rng.uniform(-0.05, 0.7)
@@ -97,13 +112,17 @@ def strike(left: float, right: float, style: Style, rng: Generator) -> Floats:
     radius, darkness = max(0.011, style.radius * rng.uniform(0.35, 1.5)), rng.uniform(0.27, 1.1)
     if kind < 0.15:
         xs = np.linspace(left, right, round((right - left) * rng.uniform(3, 10)) + 4)
-        zigzag = (-1) ** np.arange(len(xs)) * rng.uniform(0.18, 0.45) * (1 + rng.uniform(0, 0.3) * rng.normal(size=len(xs)))
+        zigzag = (
+            (-1) ** np.arange(len(xs)) * rng.uniform(0.18, 0.45) * (1 + rng.uniform(0, 0.3) * rng.normal(size=len(xs)))
+        )
         return stroke(xs + rng.normal(0, 0.4) * zigzag, zigzag, radius, darkness)
     if kind > 0.85:  # a wave, or loops
         xs = np.linspace(left, right, round(40 * (right - left)) + 8)
         phases, swing = xs * rng.uniform(7, 24) + _wobble(len(xs), 1.0, rng), rng.uniform(0.07, 0.3)
         return stroke(xs + swing * rng.uniform(-0.8, 0.8) * np.cos(phases), swing * np.sin(phases), radius, darkness)
-    tilt = np.linspace(-1, 1, 24) * (rng.choice([-1, 1]) * rng.uniform(0.2, 0.55) if kind < 0.34 else rng.normal(0, 0.07))
+    tilt = np.linspace(-1, 1, 24) * (
+        rng.choice([-1, 1]) * rng.uniform(0.2, 0.55) if kind < 0.34 else rng.normal(0, 0.07)
+    )
     middle, apart = rng.normal(0, 0.06), rng.uniform(0.06, 0.16)
     lines = [tilt, -tilt] if kind < 0.23 else [tilt] if kind < 0.68 else [tilt - apart, tilt + apart]
     return np.vstack([stroke(xs, middle + ys + _wobble(24, 0.025, rng), radius, darkness) for ys in lines])
@@ -157,7 +176,7 @@ def streak(length: float, rng: Generator) -> Floats:
 
 
 def barcode(x: float, y: float, rng: Generator) -> Floats:
-    xs = x + rng.uniform(0.06, 0.2, rng.integers(12, 40)).cumsum()
+    xs = x + rng.uniform(0.5, 1.2) * rng.uniform(0.06, 0.2, rng.integers(12, 50)).cumsum()
     return segments(xs, y, xs, y + rng.uniform(0.6, 2), rng.uniform(0.012, 0.05, len(xs)), 1.0)
 
 

@@ -66,7 +66,7 @@ def synthetic_page(writer: BlockWriter, side: int, rng: Generator) -> Page:
     written = np.vstack(outlines) if outlines else rng.uniform(0, side, (4, 2))
     if rng.random() < 0.4:
         _lay_on_a_desk(scene, written, size, rng)
-    if rng.random() < 0.1:
+    if rng.random() < 0.15:
         _cover(scene, truth, written, size, rng)
     grey = photographed(scene, max(size, 12.0), rng)
     left, top, right, bottom = 0, 0, side, side
@@ -171,16 +171,29 @@ def _lay_on_a_desk(scene: Floats, written: Floats, size: float, rng: Generator) 
 
 
 def _cover(scene: Floats, truth: Floats, written: Floats, size: float, rng: Generator) -> None:
-    """A finger, a sticker, a blot or glare, on or near the writing."""
+    """A sticker, a finger, glare or a tear, on or near the writing."""
     centre, shape = rng.dirichlet(np.full(len(written), 0.4)) @ written, np.zeros(scene.shape, np.uint8)
-    box = centre.tolist(), (size * rng.uniform((0.7, 0.9), (2, 4))).tolist(), rng.uniform(0, 180)
-    if (kind := rng.random()) < 0.4:
-        cv2.fillConvexPoly(shape, cv2.boxPoints(box).astype(np.int32), (1,))
+    outwards = (centre - written.mean(axis=0)) @ (1, 1j) + 1e-6
+    outwards, kind, tone = outwards / abs(outwards), rng.random(), rng.uniform(0.15, 0.92)
+    sides = size * rng.uniform((0.7, 0.9), (3, 4))
+    if kind < 0.4:
+        middle = centre + 0.35 * sides[0] * np.array([outwards.real, outwards.imag])
+        corners = cv2.boxPoints((middle.tolist(), sides.tolist(), rng.normal(0, 5 if kind < 0.25 else 50)))
+        cv2.fillConvexPoly(shape, corners.astype(np.int32), (1,))
+        scene *= 1 - rng.uniform(0, 0.3) * np.roll(shape, rng.integers(-1, 2, 2), (0, 1))
+    elif kind < 0.8:
+        sides *= 0.5 if kind > 0.6 else 0.8
+        cv2.ellipse(shape, (centre.tolist(), sides.tolist(), rng.uniform(0, 180)), (1,), -1)
     else:
-        cv2.ellipse(shape, box, (1,), -1)
-    is_glare = kind > 0.8
+        rip = size * (rng.normal(0, 0.07, 61).cumsum() + 1j * np.linspace(-12, 12, 61))
+        rip = np.append(rip - rip[30].real, 40 * size * np.array([1 + 1j, 1 - 1j])) * outwards + centre @ (1, 1j)
+        cv2.fillPoly(shape, [np.column_stack([rip.real, rip.imag]).astype(np.int32)], (1,))
+    is_glare = 0.6 < kind < 0.8
     share = cv2.GaussianBlur(shape.astype(np.float32), (0, 0), min(0.15 * size, 6) if is_glare else 0.6)
-    scene += share * ((rng.uniform(1.15, 1.5) if is_glare else rng.uniform(0.15, 0.9)) - scene)
+    scene += share * ((rng.uniform(1.15, 1.5) if is_glare else tone) - scene)
     hidden = cv2.resize(share, truth.shape[1:], interpolation=cv2.INTER_AREA)
-    truth[COVERED] = np.maximum(truth[COVERED], hidden)
     truth[[CORE, NEAR]] *= hidden < 0.9
+    if kind >= 0.8:  # away from the writing, a tear is only the paper's edge
+        near = np.zeros_like(hidden)
+        hidden *= cv2.circle(near, (centre / CELL).astype(int).tolist(), round(1.2 * size / CELL) + 1, (1,), -1)
+    truth[COVERED] = np.maximum(truth[COVERED], hidden)
