@@ -14,9 +14,9 @@ from recognizer.support.arrays import Floats, Ints
 # There is a row for each history, as in ngrams.py, and a column for each following class. Either may be NOTHING.
 Prior = Callable[[Ints, Ints], Floats]
 
-_SAY, _MOST_SAY = 0.7, 8.0  # the weight of the n-grams, and nats before that
+_SAY, _MOST_SAY = 0.8, 8.0  # the weight of the n-grams, and nats before that
 _SWITCH = 0.06  # the chance that the script changes from one kana to the next
-_MISSPELT = 5.0  # nats for a small kana or ー where none can stand
+_MISSPELT, _WELL_PLACED = 5.0, -1.5  # nats for a small kana or ー where none can stand, and where one can
 _GLIDE_AFTER = "きしちにひみりぎじぢびぴキシチニヒミリギジヂビピテデフヴ"
 _VOWEL_AFTER = "ふイウクグシジスズチツテデトドフヴ"  # they spell foreign sounds, so hiragana seldom have them
 _MAY_FOLLOW = dict.fromkeys("ゃゅょャュョ", _GLIDE_AFTER) | dict.fromkeys("ぁぃぅぇぉゎァィゥェォヮ", _VOWEL_AFTER)
@@ -49,5 +49,5 @@ def kana_prior(classes: str) -> Prior:
     for place, char in enumerate(classes):
         if char in SMALL_KANA + "ー":
             fits = [before in _MAY_FOLLOW.get(char, classes) and before not in ("っ", "ッ", char) for before in classes]
-            table[:, place] += _MISSPELT * ~np.array([*fits, False])
+            table[:, place] += np.where([*fits, False], _WELL_PLACED * (char != "ー"), _MISSPELT)
     return lambda previous, following: table[latest(previous)[:, None], following]

@@ -17,8 +17,10 @@ from recognizer.support.arrays import Floats
 
 NAME = "line"  # the engine of a character that the line recogniser read by itself
 
-_OWN_SAY, _SECOND_SAY = 0.75, 0.45  # exponents
-_ABSTAINS, _LEAST_SECOND = 0.8, 0.01  # the shares of its "no character", and of all, that follow the line recogniser
+# The exponents of the two readers: for a character that touches its neighbours or is small, and for a clear one.
+_SAYS, _CLEAR_SAYS = (0.8, 0.4), (0.35, 0.85)
+_APART, _FINE = 0.15, (18, 36)  # a clear one's gaps in character sizes, and its line's size in pixels
+_ABSTAINS, _LEAST_SECOND = 0.5, 0.03  # the shares of its "no character", and of all, that follow the line recogniser
 _UNLEARNED = 0.8  # how much of the classes' frequencies in training is divided out
 _UNKNOWN_ODDS = 60.0  # beside a kanji
 _CENTRE_SAY, _CENTRE_BIAS = 1.6, -0.5
@@ -49,10 +51,14 @@ class SecondOpinion:
 
     def steps(self, strip: Strip, found: Candidates, on_progress: Callable[[], object]) -> list[Step]:
         """A step leads past each candidate, and another through it to the next that does not overlap it."""
-        glyphs, opinions = [strip.glyph(box, found.neighbours(box)) for box in found.boxes], []
-        for glyph, log_chances, chance in zip(glyphs, found.classes, found.chances, strict=True):
+        glyphs, opinions, fineness = [], [], np.interp(strip.line.size, _FINE, (0, 1))
+        for box, log_chances, chance in zip(found.boxes, found.classes, found.chances, strict=True):
             on_progress()
-            opinions.append(self._opinion(glyph, log_chances, worth_asking=chance > _UNLIKELY))
+            others = found.neighbours(box)
+            gap = np.maximum(others[:, 0] - box[2], box[0] - others[:, 2]).min(initial=FINE_SIZE) / FINE_SIZE
+            glyphs.append(strip.glyph(box, others))
+            clear = fineness * min(max(gap / _APART, 0), 1)
+            opinions.append(self._opinion(glyphs[-1], log_chances, clear, worth_asking=chance > _UNLIKELY))
         odds = _CENTRE_SAY * found.outputs[:, design.CENTRE] + _CENTRE_BIAS + np.log(strip.line.core)
         # Writing must be read as something, and only once.
         explained = found.explained
@@ -84,7 +90,7 @@ class SecondOpinion:
             )
         return steps
 
-    def _opinion(self, glyph: Glyph, log_chances: Floats, *, worth_asking: bool) -> tuple[Scores, float]:
+    def _opinion(self, glyph: Glyph, log_chances: Floats, clear: float, *, worth_asking: bool) -> tuple[Scores, float]:
         """The two readers' together, and the engine's chance that the ink is a character at all."""
         own = np.bincount(self._places, np.exp(log_chances) * self._weights, len(self._shapes))
         own = own / own.sum()
@@ -97,7 +103,8 @@ class SecondOpinion:
         mine, second = (np.bincount(self._shapes, each) for each in (own, theirs))
         abstains = max(_ABSTAINS * second[-1], _LEAST_SECOND, float(own @ self._needs_its_place))
         second[-1] *= 1 - _ABSTAINS
-        together = mine**_OWN_SAY * ((1 - abstains) * second / (second.sum() + 1e-12) + abstains * mine) ** _SECOND_SAY
+        says = [(1 - clear) * usual + clear * best for usual, best in zip(_SAYS, _CLEAR_SAYS, strict=True)]
+        together = mine ** says[0] * ((1 - abstains) * second / (second.sum() + 1e-12) + abstains * mine) ** says[1]
         together = (1 - scores.recalled) * together / together.sum() + scores.recalled * np.bincount(
             self._shapes, theirs
         )
