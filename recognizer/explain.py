@@ -8,7 +8,7 @@ import numpy as np
 from recognizer.alphabet.classes import shape_of
 from recognizer.alphabet.forms import shipped_forms
 from recognizer.card.picture import ImageLike
-from recognizer.detect.design import CORE, COVERED, PRINT, STRUCK
+from recognizer.detect.design import CORE, COVERED, PRINT, SEALED, STRUCK
 from recognizer.engines.skeleton import END, NODE
 from recognizer.engines.square import square_of
 from recognizer.papers.deform.classifier import DeformingClassifier
@@ -25,7 +25,8 @@ _HEATMAPS = {
     CORE: ("lines", (86, 180, 233)),
     PRINT: ("print", (230, 200, 60)),
     STRUCK: ("struck out", _ORANGE),
-    COVERED: ("seals and covers", (204, 121, 167)),
+    COVERED: ("covered", _GREEN),
+    SEALED: ("seal", (204, 121, 167)),
 }
 
 _WIDTH, _MARGIN, _CAPTION = 1008, 12, 30
@@ -136,7 +137,7 @@ def _sheet(analysis: Analysis) -> Grey:
         ys, xs = np.indices(picture.shape[:2]) / scale
         marked = {output: analysis.heatmaps.odds(output, xs + 1j * ys) > 0 for output in _HEATMAPS}
         for output, (_, colour) in _HEATMAPS.items():
-            where = marked[output] & marked[output if output == COVERED else CORE]
+            where = marked[output] & marked[output if output in (COVERED, SEALED) else CORE]
             picture[where] = picture[where] / 255 * colour
     for cell in analysis.layout.cells:
         x, y, width, height = (round(value * scale) for value in cell.glyph.box)

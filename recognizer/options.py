@@ -26,3 +26,4 @@ class Options:
     points: Sequence[float]
     tick_is_right: bool
     orientation: str
+    read_print: bool

@@ -24,6 +24,7 @@ from recognizer.support.kernels.plan import RECOGNIZER_LIST, expect_kernels
 from recognizer.support.machine import reuse_freed_memory
 from recognizer.teaching.store import Store
 from recognizer.verdict.analysis import Trace
+from recognizer.verdict.decision import Thresholds
 from recognizer.verdict.judge import Judge
 
 _log = logging.getLogger(__name__)
@@ -53,6 +54,7 @@ class Reader:
     tick_is_right: whether ✓ earns the points. In Japan it marks a wrong answer.
     orientation: "prefer-upright" reads any way up, and takes writing that reads both ways as it lies; with "any" such
         writing is unsure; "upright" reads nothing that is turned. With `single`, a picture is always taken as it lies.
+    read_print: in kana and text modes, whether print is read as well as handwriting.
     line_model: the file or folder of an optional pretrained model, which is asked about doubted lines.
 
     Raises OptionError or DictionaryError.
@@ -77,6 +79,7 @@ class Reader:
         points: Sequence[float] = (),
         tick_is_right: bool = False,
         orientation: str = ORIENTATIONS[0],
+        read_print: bool = False,
         line_model: str | os.PathLike[str] | None = None,
     ) -> None:
         if orientation not in ORIENTATIONS:
@@ -97,6 +100,7 @@ class Reader:
             points=tuple(points),
             tick_is_right=tick_is_right,
             orientation=orientation,
+            read_print=read_print,
         )
         expect_kernels(RECOGNIZER_LIST, mode, lambda module: engine == "auto" or not is_engine(module))
         expect_kernels(RECOGNIZER_LIST, engine)
@@ -135,7 +139,7 @@ class Reader:
 
     def _set_up(self) -> None:
         engine, options = self._load(taught=self._store.samples() if self._store else []), self._mode.options
-        judge = Judge(self._mode.language(engine.classes), options.min_confidence, options.min_lead)
+        judge = Judge(self._mode.language(engine.classes), Thresholds(options.min_confidence, options.min_lead))
         make_steps: MakeSteps = partial(plain_steps, engine, judge.charset)
         if not self._is_plain:
             make_steps = SecondOpinion(engine, self._networks.recogniser.shares, judge.charset).steps

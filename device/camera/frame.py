@@ -33,10 +33,11 @@ class Frame:
     live: bool = False
     card: Card | None = None  # the one to read, once it has been found
     taken_at: float | None = None
+    may_be_turned: bool = False
 
     @property
     def picture(self) -> Picture:
-        return Picture(self.grey, self.scale, self.colour, self.card)
+        return Picture(self.grey, self.scale, self.colour, self.card, self.may_be_turned)
 
 
 # A source is a generator: it opens its device when first asked, and releases it when closed.

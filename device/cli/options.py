@@ -41,6 +41,7 @@ _READER_OPTIONS = [
     click.option("--pen", type=click.Choice(PENS), default="red", show_default=True, help="The colour of the marks."),
     click.option("--points", type=_points, default="", metavar="N,N,...", help="For each question, or one for all."),
     click.option("--tick-is-right", is_flag=True, help="✓ earns the points."),
+    click.option("--read-print", is_flag=True, help="Read printed text as well as handwriting."),
     click.option("--second-opinion/--no-second-opinion", default=True, help="In kana mode, ask the networks too."),
     click.option(
         "--line-model", type=click.Path(path_type=Path), metavar="PATH", help="From `yomicam fetch-line-model`."

@@ -79,17 +79,22 @@ def teach(
     elif other:
         _copy(Store(other), store)
     else:
-        from device.reading.lessons import from_camera, from_files
+        from device.reading.lessons import count_read, from_camera, from_files
 
         def confirm(doubt: str) -> bool:
             return force or (sys.stdin.isatty() and click.confirm(f"{doubt}. Teach it all the same?", err=True))
 
-        lesson = store.add(
+        samples, pictures = (
             from_files(files, text, single, config, confirm)
             if files
             else from_camera(text or "", cards, config, confirm)
         )
+        lesson = store.add(samples)
         click.echo(f"learned {_describe(lesson)}" if lesson else "these samples were taught already")
+        if text and pictures:
+            read = count_read(pictures, text, config.reader, store.path, single=single)
+            advice = "" if read == len(pictures) else "; teach more samples"
+            click.echo(f"yomicam: {read} of {len(pictures)} pictures are now read as {text}{advice}", err=True)
 
 
 def _copy(source: "Store", target: "Store") -> None:

@@ -44,6 +44,7 @@ class ReaderConfig:
     tick_is_right: bool = setting(False, FLAG)
     orientation: str = setting(ORIENTATIONS[0], one_of(*ORIENTATIONS))
     pattern: str = setting("", TEXT)
+    read_print: bool = setting(False, FLAG)
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,8 @@ _ADVICE = {
     "way up unclear": "Turned round, this is other writing. Add a character that shows the way up.",
     "struck out": "The writing is crossed out. Write the correction clear of it, and keep underlines below the text.",
     "under a seal": "Stamp beside the writing, or in red.",
-    "faint writing": "Part of the writing is too faint. Write all of it with one dark pen.",
-    "grainy paper": "A fleck in the paper may be part of a character. Use smoother paper or a broader pen.",
-    "not paper": "The ground runs from light to dark around one character. Light the card evenly.",
-    "crowded": "Leave gaps between the characters.",
+    "faint writing": "Something beside the text is too faint or small to read. Write all of it with one dark pen.",
+    "printed": "This is print. To read it too, change the setting for printed text.",
     "not kana": (  # kana that run together or are mirrored can get this reason too
         "If this is kana, leave gaps between them, and check that the picture is not a mirror image. "
         "Kanji, digits and letters need text mode. A sign of your own can be taught."

@@ -8,10 +8,11 @@ from device.config.schema import ReaderConfig
 from device.health.advice import advice_for, kind_of
 from recognizer import Reading
 from recognizer.toolkit.settings import MIN_CONFIDENCE
+from recognizer.toolkit.verdict import Reason
 
 CARDS = 10
 _LARGE_ENOUGH = 40  # pixels
-_SETTLED_BY_A_LIST = ("unclear", "crowded", "way up unclear")
+_SETTLED_BY_A_LIST = (Reason.UNCLEAR, "crowded", Reason.WAY_UP_UNCLEAR)
 
 
 class Trial:

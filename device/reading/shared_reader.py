@@ -1,6 +1,7 @@
 """The bench's looking and reading, shared with onlookers in such a way that a card always comes first."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -15,7 +16,9 @@ from recognizer import Reader, Reading
 from recognizer.toolkit.arrays import Floats
 from recognizer.toolkit.pictures import Picture
 from recognizer.toolkit.stages import Analysis
+from recognizer.toolkit.verdict import Reason
 
+_WARY_READINGS = 50  # after a card that came turned or mirrored, any of so many may be
 _LONGEST_WAIT_SECONDS = 1.0  # of an onlooker at one glyph; cards from a folder leave no gaps
 
 
@@ -46,6 +49,7 @@ class SharedReader:
         self.whole_frame: Frame | None = None
         self.glimpse: Glimpse | None = None
         self.followed: Callable[[], Followed | None] = lambda: None
+        self._came_turned = deque[bool](maxlen=_WARY_READINGS)
         self._no_card = threading.Event()
         self._no_card.set()
 
@@ -63,10 +67,14 @@ class SharedReader:
 
     def look(self, frame: Frame) -> tuple[Reading, Analysis]:
         self._no_card.clear()
+        picture = replace(frame.picture, may_be_turned=frame.may_be_turned or any(self._came_turned))
         try:
-            reading, analysis = self.reader.trace(frame.picture, self._on_progress)
+            reading, analysis = self.reader.trace(picture, self._on_progress)
         finally:
             self._no_card.set()
+        if frame.card and reading.text:  # a followed card, and not one of a folder's pictures
+            is_turned = reading.status == "ok" and analysis.turns and len(reading.characters) > 1
+            self._came_turned.append(bool(is_turned) or reading.reason == Reason.MIRRORED)
         self.glimpse = _glimpse(frame, reading, analysis)
         return replace(reading, source=frame.source), analysis
 

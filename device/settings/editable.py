@@ -17,7 +17,8 @@ if TYPE_CHECKING:  # it brings in NumPy, and `pins-off` has to be quick
 
 TABLES: dict[str, "TableKind"] = {"reader.words": "words", "reader.addresses": "addresses", "sorting.rules": "rules"}
 _SECTIONS = {
-    "reader": "mode charset words pattern addresses min_confidence min_lead orientation pen points tick_is_right",
+    "reader": "mode charset words pattern addresses min_confidence min_lead orientation read_print pen points "
+    "tick_is_right",
     "camera": "rotation",
     "serial": "port baud format encoding line_ending no_read",
     "sorting": "rules reject servo_pin servo_delay_s",

@@ -14,7 +14,7 @@ from device.web.parts import Parts
 from recognizer import Message
 from recognizer.toolkit.pictures import decode
 from recognizer.toolkit.settings import DataError
-from recognizer.toolkit.teaching import Cut, Lesson, Store, Teacher, lesson_text
+from recognizer.toolkit.teaching import Cut, Lesson, Store, Teacher, is_read_as, lesson_text
 
 NO_ANSWER = Message("no_answer", "there is no such answer in the journal")
 NO_PICTURE = Message("no_picture", "that answer has no picture, or it has expired")
@@ -29,6 +29,13 @@ class Telling(NamedTuple):
     single: bool
     insist: bool
     turned: int
+
+
+class Outcome(NamedTuple):
+    """How a picture was cut, and whether it now `reads` as typed. That is not tried on a part of mail or of a text."""
+
+    cut: Cut
+    reads: bool | None
 
 
 def can_be_taught(config: ReaderConfig) -> bool:
@@ -47,18 +54,18 @@ class Corrections:
     def lessons(self) -> list[Lesson]:
         return self._store.lessons()
 
-    def teach_answer(self, answer_id: str, telling: Telling) -> tuple[Entry, Cut]:
+    def teach_answer(self, answer_id: str, telling: Telling) -> tuple[Entry, Outcome]:
         with self._lock:
             if self._entry(answer_id).lesson is not None:
                 raise DataError(Message("picture_taught", "this picture has been taught already; undo that first"))
             if not (jpeg := self._journal.picture(answer_id)):
                 raise LookupError(NO_PICTURE)
-            number, text, cut = self.teach_photo(io.BytesIO(jpeg), telling)
+            number, text, outcome = self.teach_photo(io.BytesIO(jpeg), telling)
             self._journal.note_lesson(answer_id, number, text)
-            return self._entry(answer_id), cut
+            return self._entry(answer_id), outcome
 
-    def teach_photo(self, file: BinaryIO, telling: Telling) -> tuple[int, str, Cut]:
-        """The lesson's number, its text, and how the part in the box was cut."""
+    def teach_photo(self, file: BinaryIO, telling: Telling) -> tuple[int, str, Outcome]:
+        """The lesson's number, its text, and what came of the part in the box."""
         config = self._parts.config.reader
         if not can_be_taught(config):
             template = "this bench uses no lessons: they need the auto engine, with its second opinion"
@@ -67,8 +74,9 @@ class Corrections:
             raise DataError(Message("text_long", "expected at most {most} characters", most=_LONGEST_TEXT))
         text = lesson_text(telling.typed)
         with self._parts.room_for_a_photo():
+            picture = aim(aim(Frame(decode(file).grey, 0, ""), 0, telling.box), -telling.turned % 360).picture
             samples, cut = Teacher(Path(config.dictionaries) if config.dictionaries else None).cut_up(
-                aim(aim(Frame(decode(file).grey, 0, ""), 0, telling.box), -telling.turned % 360).grey,
+                picture,
                 text,
                 single=telling.single,
                 insist=telling.insist,
@@ -77,7 +85,9 @@ class Corrections:
         if not (lesson := self._store.add(samples)):
             raise DataError(Message("samples_taught", "these samples were taught already"))
         self._take_in()
-        return lesson.id, text, cut
+        if telling.single or config.mode == "postal":
+            return lesson.id, text, Outcome(cut, None)
+        return lesson.id, text, Outcome(cut, is_read_as(self._parts.shared_reader.read_aside(picture)[0], text))
 
     def undo_answer(self, answer_id: str) -> Entry:
         with self._lock:

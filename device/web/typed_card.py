@@ -12,6 +12,7 @@ from recognizer.toolkit.settings import as_code, as_typed
 from recognizer.toolkit.stages import typed_mail
 from recognizer.toolkit.tables import Automaton, Charset, classes_of, word_table, words_in
 from recognizer.toolkit.teaching import Store
+from recognizer.toolkit.verdict import Evidence, Reason, Thresholds, decide
 
 NO_CODE = "This gives no single code, so rules by code were not tried. Real mail like this would be rejected."
 
@@ -23,11 +24,10 @@ def as_if_read(typed: str, config: Config) -> tuple[Reading, str | None]:
         reading = typed_mail(typed, Path(reader.addresses) if reader.addresses else None)
         if reading.status != "ok" and not reading.postal_code:  # 東京都 alone is a fair way to try a rule
             reading, advice = replace(reading, status="ok", reason=None), NO_CODE
-        objection = None if _is_wanted(reading, reader) else "not in the list"
+        objection = None if _is_wanted(reading, reader) else Reason.NOT_IN_THE_LIST
     else:
         reading, objection = Reading(status="ok", text=as_typed(typed).strip()), _objection(squeezed(typed), reader)
-    if objection and reading.status == "ok":
-        reading = replace(reading, status="unsure", reason=objection)
+    reading = decide(reading, Evidence([reading.reason, objection]), Thresholds(0))
     return reading, advice_for(reading.status, reading.reason) or advice
 
 
@@ -37,16 +37,16 @@ def _is_wanted(mail: Reading, reader: ReaderConfig) -> bool:
     )
 
 
-def _objection(text: str, reader: ReaderConfig) -> str | None:
+def _objection(text: str, reader: ReaderConfig) -> Reason | None:
     if not (classes := _classes(reader)):
         return None
     if reader.words:
-        return None if text in _words(reader, classes) else "not in the list"
+        return None if text in _words(reader, classes) else Reason.NOT_IN_THE_LIST
     if not set(classes).issuperset(text):
-        return "not kana" if reader.mode == "kana" else "not text"
+        return Reason.NOT_KANA if reader.mode == "kana" else Reason.NOT_TEXT
     if reader.pattern and not Automaton(reader.pattern).accepts(text):
-        return "not the pattern"
-    return None if all(map(Charset(reader.charset or None, classes).allows, text)) else "not in the charset"
+        return Reason.NOT_THE_PATTERN
+    return None if all(map(Charset(reader.charset or None, classes).allows, text)) else Reason.NOT_IN_THE_CHARSET
 
 
 def _words(reader: ReaderConfig, classes: str) -> set[str]:

@@ -23,6 +23,7 @@ _NAME = "|".join(_JAPANESE_NAMES)
 _LISTED_IN_JAPANESE = re.compile(rf"(?<![^\s,、])(?:{_NAME})(?:[・と/+&]?(?:{_NAME}))*(?![^\s,、])")
 # How often a character outside the set is expected all the same. At 0, a clear ア would be a sure あ.
 _INTRUDER_ODDS = 0.03
+_BESIDE_DIGITS, _BESIDE_DIGITS_ODDS = "/().,-:%¥", 2.0  # these are as likely in a number, whether allowed or not
 
 
 class Charset:
@@ -38,9 +39,15 @@ class Charset:
         self.classes = classes
         self.allowed = np.array([char in chars for char in classes])
         self.has_kana, self.has_kanji = (not chars.isdisjoint(script) for script in (KANA, KANJI))
+        odds = [
+            _BESIDE_DIGITS_ODDS if char in _BESIDE_DIGITS and not chars.isdisjoint(DIGITS) else _INTRUDER_ODDS
+            for char in classes
+        ]
+        self._outside_odds = np.array(odds) * ~self.allowed
         self._is_everything = bool(self.allowed.all())
         mixed = [group for group in look_alikes(classes) if 0 < self.allowed[list(group)].sum() < len(group)]
         self._alike = np.array([index for group in mixed for index in group], int)
+        self._outside_odds[self._alike] = 0
         self._groups = np.repeat(np.arange(len(mixed)), [len(group) for group in mixed]).astype(int)
 
     def allows(self, char: str) -> bool:
@@ -55,8 +62,7 @@ class Charset:
             own = inside[self._alike] + 1e-300 * self.allowed[self._alike]
             kept, whole = (np.bincount(self._groups, some) for some in (own, probabilities[self._alike]))
             inside[self._alike] += (whole - kept).clip(0)[self._groups] * (own / kept[self._groups])
-        outside = probabilities.sum() - inside.sum()
-        return inside / (1 - (1 - _INTRUDER_ODDS) * outside)
+        return inside / (1 - probabilities.sum() + inside.sum() + probabilities @ self._outside_odds + 1e-30)
 
 
 charset_of = lru_cache(maxsize=8)(Charset)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import cv2
@@ -24,14 +24,15 @@ WORKING_SIDE = 2000  # pixels; a longer side is scaled down to this
 class Picture:
     """A grey picture of workable size. `scale` takes its pixels back to the source's.
 
-    `colour` makes the same picture in RGB. Only marks mode calls it, so the other modes pay nothing for it.
-    `card` is the one to read, if that is known already.
+    `colour` makes the same picture in RGB. Only marks and seals call for it, so a plain card pays nothing.
+    `card` is the one to read, if that is known already. `may_be_turned` says that it is as likely any way up.
     """
 
     grey: Grey
     scale: float
     colour: Callable[[], Grey] | None = None
     card: Card | None = None
+    may_be_turned: bool = False
 
 
 def decode(image: ImageLike | Picture) -> Picture:
@@ -48,7 +49,7 @@ def decode(image: ImageLike | Picture) -> Picture:
         return cv2.resize(full, grey.shape[::-1], interpolation=cv2.INTER_AREA)
 
     scale = (source.scale if source else 1.0) * longest / max(grey.shape)
-    return Picture(np.ascontiguousarray(grey), scale, colour, source.card if source else None)
+    return replace(source or Picture(grey, scale), grey=np.ascontiguousarray(grey), scale=scale, colour=colour)
 
 
 def _pixels(image: ImageLike, *, in_colour: bool) -> tuple[Grey, int]:

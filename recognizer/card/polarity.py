@@ -20,7 +20,7 @@ def find_dark_on_light(picture: Picture, *, trimmed: bool = False) -> tuple[Pict
     """The picture, or its negative if the writing is lighter than what it is on; and the sheet in that."""
     sheet = find_sheet(picture, trimmed=trimmed)
     if _may_be_board(sheet, picture) and _is_light_on_dark(picture.grey):
-        negative = Picture(255 - picture.grey, picture.scale)
+        negative = Picture(255 - picture.grey, picture.scale, may_be_turned=picture.may_be_turned)
         return negative, find_sheet(negative, trimmed=trimmed)
     return picture, sheet
 

@@ -1,4 +1,4 @@
-"""What is particular to numbers: their commas, and that a short one may be written across a column."""
+"""What is particular to numbers: their commas, the gaps between them, and short ones written across a column."""
 
 import re
 from dataclasses import replace
@@ -15,6 +15,8 @@ _SURE = 0.8
 _MOST_DIGITS = 3  # across a column
 _AS_TALL = 0.7  # of the whole number's height
 _ODD_COMMA = 0.05  # how often one has other than three digits after it, as in a list
+# Two digits are as likely two numbers at this pitch: in sizes of the writing, and beside the line's least pitch.
+_PARTING, _BESIDE_OTHERS, _SHARPNESS = 2.2, 1.7, 16
 _NO_THOUSANDS = re.compile(r"(?<=\d)[.,](?=\d)(?!\d{3}(?!\d))", re.ASCII)
 
 
@@ -28,6 +30,18 @@ def with_points(cells: list[Cell], classes: str) -> list[Cell]:
         probabilities[comma] -= lost
         cells[sign.start()] = replace(cell, probabilities=probabilities / (1 - lost))
     return cells
+
+
+def gap_chances(cells: list[Cell], chars: list[str]) -> list[float]:
+    """For each of a line's cells, the chance that it starts another number than the digit before it."""
+    chances = [0.0] * len(cells)
+    if pairs := [place for place in range(1, len(cells)) if chars[place - 1] in DIGITS and chars[place] in DIGITS]:
+        boxes = np.array([cell.glyph.box for cell in cells])
+        pitches = abs(np.diff((boxes[:, :2] + boxes[:, 2:] / 2) @ (1, 1j)))
+        parting = max(_PARTING * boxes[:, 2:].max(), _BESIDE_OTHERS * pitches.min() * (len(cells) > 2))
+        for place in pairs:
+            chances[place] = 1 / (1 + float(parting / max(pitches[place - 1], 1)) ** _SHARPNESS)
+    return chances
 
 
 def with_numbers(steps: list[Step], cells: list[Cell], engine: Engine, charset: Charset) -> list[Step] | None:

@@ -15,7 +15,7 @@ from recognizer.errors import Message, OptionError
 from recognizer.recognize.lattice import Step
 from recognizer.support.arrays import Mask
 
-_STRAY = 3.5  # nats by which writing must look more like something else before it is taken to be that
+_STRAY = 2.0  # nats by which writing must look more like something else before it is taken to be that
 _BEAM = 12  # states at a boundary
 _STATES = 1 << 30  # more than there can be
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from recognizer.alphabet.classes import FURTHER_KANJI, KANJI
 from recognizer.decode.look_alikes import Forgiving
 from recognizer.decode.paths import costs_to_end
 from recognizer.decode.trie import Node, search
@@ -11,7 +12,8 @@ from recognizer.errors import DictionaryError, Message, OptionError
 from recognizer.io.tables.words import read_words
 from recognizer.recognize.lattice import Cell, Step
 
-_UNLISTED = 6.5  # nats by which writing must look more like something else before it is taken to be that
+_UNLISTED = 2.0  # nats by which writing must look more like something else before it is taken to be that
+_AMONG_KANJI = 0.6  # the share of a kanji's misfit that is forgiven: a slip seldom makes another of the thousands
 
 
 class WordList:
@@ -19,7 +21,7 @@ class WordList:
 
     def __init__(self, path: Path, classes: str) -> None:
         self._classes, self._root = classes, Node()
-        self._forgiving = Forgiving(classes)
+        self._forgiving, self._kanji = Forgiving(classes), frozenset(KANJI + FURTHER_KANJI)
         places = {char: place for place, char in enumerate(classes)}
         for number, word in read_words(path, classes):
             if unknown := [char for char in word if char not in places]:
@@ -40,11 +42,12 @@ class WordList:
         paths = [
             path for boundary, path in search(steps, self._root, key_costs=self._forgiving) if boundary == len(free) - 1
         ]
-        # Ink that is like nothing must not pass for a word just because it is no more like anything else.
-        unlisted = free[0] + _UNLISTED
         if not paths:
             return [], 0.0
         best = min(paths, key=lambda path: path.cost)
         cells = [Cell(step.glyph, np.eye(1, len(self._classes), key)[0], step.engine) for step, key, _ in best.taken()]
-        rivals = np.array([unlisted, *(path.cost for path in paths)])
-        return cells, float(np.exp(-best.cost - np.logaddexp.reduce(-rivals)))
+        listed = -np.logaddexp.reduce([-path.cost for path in paths])
+        forgiven = sum(max(excess, 0) for _, key, excess in best.taken() if self._classes[key] in self._kanji)
+        # Ink that is like nothing must not pass for a word just because it is no more like anything else.
+        unlisted = np.expm1(np.clip(listed - free[0] - _AMONG_KANJI * forgiven, 0, 50)) * np.exp(-_UNLISTED)
+        return cells, float(np.exp(listed - best.cost) / (1 + unlisted))

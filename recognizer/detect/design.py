@@ -15,8 +15,9 @@ DETECTOR_FORMAT = Format("line-detector.ymd", kind=16, version=1)
 CELL, COARSEST = 4, 32  # pixels a side
 USUAL_SIZE = 20  # pixels across the writing that it finds best
 # A cell's outputs. SIZE is the logarithm of the writing's size over the usual. AXIS is the cosine and sine of twice
-# the line's angle. The others are log odds: of lying on a line's core, and of being print, struck out or covered.
-CORE, SIZE, AXIS, PRINT, STRUCK, COVERED, OUTPUTS = 0, 1, slice(2, 4), 4, 5, 6, 16
+# the line's angle. The others are log odds: of lying on a line's core, and of being print, struck out, covered,
+# or under a seal.
+CORE, SIZE, AXIS, PRINT, STRUCK, COVERED, SEALED, OUTPUTS = 0, 1, slice(2, 4), 4, 5, 6, 7, 16
 
 DOWN = (
     (Layer(1, 16, 4, 2), Layer(16, 32, stride=2), Layer(32, 32, residual=True)),

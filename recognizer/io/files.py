@@ -9,11 +9,12 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import BinaryIO
 
+import cv2
 import numpy as np
 from PIL import ExifTags, Image, UnidentifiedImageError
 
 from recognizer.errors import ImageError, Message
-from recognizer.io.jpeg import JPEG_BYTES, JPEG_START, plain_grey_jpeg
+from recognizer.io.jpeg import JPEG_BYTES, JPEG_START, plain_grey_jpeg, was_filled_in
 from recognizer.io.pixels import from_pillow
 from recognizer.io.png import SMALL_BYTES, small_grey_png
 from recognizer.io.reduced import LARGE, shrunk_pixels
@@ -28,6 +29,7 @@ _SUFFIXES = {".avif", ".bmp", ".gif", ".heic", ".heif", ".jfif", ".jpe", ".jpeg"
 _SUFFIXES |= {".pbm", ".pgm", ".png", ".ppm", ".tif", ".tiff", ".webp"}
 _HEIF_BRANDS = {b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1"}
 _DAMAGE = (OSError, SyntaxError, ValueError, EOFError, RuntimeError, TypeError, LookupError, struct.error, zlib.error)
+_UNEQUAL = 1.2, 2.2  # one resolution over the other: less does no harm, and more is a false tag
 # By EXIF orientation: whether to mirror, and then how many quarter turns anticlockwise.
 _UPRIGHT = {2: (1, 0), 3: (0, 2), 4: (1, 2), 5: (1, 1), 6: (0, 3), 7: (1, 3), 8: (0, 1)}
 
@@ -44,9 +46,11 @@ def read_file(source: File, least_side: int, *, in_colour: bool) -> tuple[Grey, 
     """Upright pixels, perhaps shrunk towards `least_side`, and the file's own longer side. Raises ImageError."""
     try:
         with _opened(source) as file:
-            if not in_colour and (pixels := _plain_grey(file)) is not None:
-                return pixels, max(pixels.shape)
-            return _through_pillow(file, least_side, in_colour)
+            pixels = None if in_colour else _plain_grey(file)
+            pixels, longest = _through_pillow(file, least_side, in_colour) if pixels is None else (pixels, 0)
+            if was_filled_in(pixels, file):
+                raise EOFError("its end is missing")
+            return pixels, longest or max(pixels.shape)
     except ImageError:
         raise
     except Image.DecompressionBombError as error:
@@ -77,12 +81,17 @@ def _through_pillow(file: BinaryIO, least_side: int, in_colour: bool) -> tuple[G
     with warnings.catch_warnings(action="ignore"), _identified(file) as image:
         if image.width * image.height > PIXEL_LIMIT:
             raise Image.DecompressionBombError
-        longest = max(image.size)
+        size, longest = image.size, max(image.size)
         if image.width * image.height >= LARGE:
             pixels = shrunk_pixels(image, file, least_side, in_colour)
         else:
             image.draft("RGB" if in_colour else "L", None)  # a JPEG then decodes no colour that is not wanted
             pixels = from_pillow(image, in_colour)
+        across, down = map(float, image.info.get("dpi", (0, 0)))
+        if min(across, down) > 0 and _UNEQUAL[0] < max(across, down) / min(across, down) < _UNEQUAL[1]:  # a fax
+            stretch = max(down / across, 1), max(across / down, 1)
+            pixels = cv2.resize(pixels, None, fx=stretch[0], fy=stretch[1])
+            longest = round(max(np.multiply(size, stretch)))
         orientation = Image.Image.getexif(image).get(ExifTags.Base.Orientation)  # PNG's own would decode it whole
         mirror, turns = _UPRIGHT.get(orientation or 1, (0, 0))
         return np.ascontiguousarray(np.rot90(pixels[:, ::-1] if mirror else pixels, turns)), longest

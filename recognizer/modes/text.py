@@ -6,7 +6,6 @@ from functools import partial
 
 from recognizer.alphabet.charset import Charset
 from recognizer.card.picture import Picture
-from recognizer.card.polarity import find_dark_on_light
 from recognizer.card.sheet import whole_sheet
 from recognizer.decode.page_text import Language, search_page
 from recognizer.decode.pattern import Pattern
@@ -16,7 +15,7 @@ from recognizer.errors import Message, OptionError
 from recognizer.modes.protocol import Mode, Parts
 from recognizer.options import Options
 from recognizer.recognize.lattice import Layout
-from recognizer.recognize.page import Page, Progress
+from recognizer.recognize.page import Page, Progress, find_page
 from recognizer.recognize.single import character_ink, may_be_framed, pick_character
 from recognizer.verdict.analysis import Analysis, Trace
 from recognizer.verdict.way_up import read_any_way_up
@@ -58,29 +57,29 @@ class TextMode(Mode):
     def trace(self, picture: Picture, parts: Parts, on_progress: Progress) -> Trace:
         if self.options.single:
             return _read_crop(picture, parts, on_progress)
-        picture, sheet = find_dark_on_light(picture, trimmed=True)
-        page = Page(sheet, parts.networks, on_progress)
-        return read_any_way_up(page, partial(_read, picture, page, parts), parts.judge, self.options.orientation)
+        picture, page = find_page(picture, parts.networks, on_progress)
+        read = partial(_read, picture, page, parts, print_too=self.options.read_print)
+        return read_any_way_up(page, read, parts.judge, self.options.orientation, wary=picture.may_be_turned)
 
 
-def _read(picture: Picture, page: Page, parts: Parts, turns: int) -> Trace:
+def _read(picture: Picture, page: Page, parts: Parts, turns: int, *, print_too: bool) -> Trace:
     if grid := page.as_grid(turns):
-        rows, columns = (_analysed(picture, each, parts, turns) for each in grid[:2])
+        rows, columns = (_analysed(picture, each, parts, turns, print_too=print_too) for each in grid[:2])
         for_rows = _ROWS - _LOOSENESS * math.log(grid[2]) + columns.layout.cost - rows.layout.cost
         analysis = rows if for_rows > 0 else columns
         certainty = analysis.layout.certainty / (1 + math.exp(-abs(for_rows)))
         analysis = replace(analysis, layout=replace(analysis.layout, certainty=certainty))
     else:
-        analysis = _analysed(picture, page, parts, turns)
+        analysis = _analysed(picture, page, parts, turns, print_too=print_too)
     return parts.judge.verdict(analysis), analysis
 
 
-def _analysed(picture: Picture, page: Page, parts: Parts, turns: int) -> Analysis:
-    lattices, cancelled = page.lattices(turns, parts.make_steps)
+def _analysed(picture: Picture, page: Page, parts: Parts, turns: int, *, print_too: bool) -> Analysis:
+    lattices, left_out = page.lattices(turns, parts.make_steps, print_too=print_too)
     layout, lines = search_page(lattices, parts.engine, parts.judge.language), [lattice.line for lattice in lattices]
     has_ink = page.is_texture or any(step.skip > _EVEN for lattice in lattices for step in lattice.steps)
     return Analysis(
-        picture, page.sheet, page.heatmaps.brightness, layout, has_ink, False, turns, lines, page.heatmaps, cancelled
+        picture, page.sheet, page.heatmaps.brightness, layout, has_ink, False, turns, lines, page.heatmaps, left_out
     )
 
 
@@ -93,7 +92,11 @@ def _read_crop(picture: Picture, parts: Parts, on_progress: Progress) -> Trace:
         picture, sheet, brightness, Layout([[cell]] if cell else []), bool(len(components.writing)), True
     )
     if cell and may_be_framed(components):
-        framed = replace(_analysed(picture, Page(sheet, parts.networks, on_progress), parts, 0), single=True, lines=())
+        framed = replace(
+            _analysed(picture, Page(sheet, parts.networks, on_progress), parts, 0, print_too=True),
+            single=True,
+            lines=(),
+        )
         cells, own = framed.layout.cells, cell.probabilities.max()
         if (len(cells) == 1 and cells[0].glyph.box.width < _INSIDE * cell.glyph.box.width) or (
             not cells and own < _SURE

@@ -8,12 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from recognizer.card.sheet import Sheet
+from recognizer.card.picture import Picture
+from recognizer.card.polarity import find_dark_on_light
+from recognizer.card.sheet import Sheet, whole_sheet
 from recognizer.detect import design as detected
 from recognizer.detect.detector import load_detector
 from recognizer.detect.grid import grid_lines
 from recognizer.detect.line import TextLine, box_around
 from recognizer.detect.order import reading_order, slope_of
+from recognizer.detect.seals import without_red_seals
 from recognizer.detect.tracing import trace_lines
 from recognizer.ink.components import weighted_quantile
 from recognizer.reading import Box
@@ -28,11 +31,11 @@ MakeSteps = Callable[[Strip, Candidates, Progress], list[Step]]
 
 _OWN, _OTHERS = 0.35, 0.5  # character sizes from a line's core, within which a character is its own; or another's
 _AGAINST, _STRUCK_TOO = 0.45, 0.3  # a character so near a cancelled one is at least so likely to be cancelled too
-_SMALL, _FAINT, _LEGIBLE = (
-    0.75,
-    0.4,
-    0.8,
-)  # beside the page's usual size and darkness; and the chance of a character's class
+_SMALL, _FAINT = 0.75, 0.4  # beside the page's usual size and darkness
+_SCRAP, _SURELY_A_LINE = 0.12, 0.8  # of the picture, and the chance of a line's core
+_LEGIBLE = 0.8  # the chance of a character's class
+_PRINT_SAY, _PRINT_BIAS = 0.5, -2.0  # of a character's odds by both networks, which expect little print
+_PRINT_ODDS, _LABEL_ODDS = 3.0, 1.0  # nats against any print in a line, and against a change within it
 
 
 @dataclass(frozen=True)
@@ -53,15 +56,18 @@ class Lattice:
 
 
 @dataclass(frozen=True)
-class Cancelled:
-    """The characters that are struck out, and the chance that none of the others is.
+class LeftOut:
+    """The boxes of the characters that are struck out, and whether there is print that was passed over.
 
-    `complete` is the chance that no line of handwriting has been left out as a scrap.
+    The rest are chances: that nothing struck out was kept, that print was told from handwriting, and that no line of
+    handwriting was taken for a scrap.
     """
 
-    boxes: tuple[Box, ...] = ()
-    certainty: float = 1.0
-    complete: float = 1.0
+    struck: tuple[Box, ...] = ()
+    has_print: bool = False
+    not_struck: float = 1.0
+    not_printed: float = 1.0
+    no_line: float = 1.0
 
 
 class LineNetworks:
@@ -78,6 +84,10 @@ class Page:
         lines = trace_lines(self.heatmaps)
         self.lines, self.is_texture = sorted(lines or [], key=lambda line: -line.length), lines is None
         self._seen: dict[tuple[int, int], Look] = {}
+
+    @property
+    def is_written(self) -> bool:
+        return any(line.core > _SURELY_A_LINE for line in self.lines)
 
     def as_grid(self, turns: int) -> tuple["Page", "Page", float] | None:
         """If its characters line up both ways: the page in rows, in columns, and the ratio of their pitches."""
@@ -106,24 +116,33 @@ class Page:
         self._on_progress()
         return Look(cut_strip(sheet, line), self._recogniser)
 
-    def lattices(self, turns: int, make_steps: MakeSteps) -> tuple[list[Lattice], Cancelled]:
+    def lattices(self, turns: int, make_steps: MakeSteps, *, print_too: bool) -> tuple[list[Lattice], LeftOut]:
         """In reading order, for a sheet that is upright after so many quarter turns anticlockwise."""
-        looks = [self.look(number, turns) for number in range(len(self.lines))]
-        (looks, complete), boxes, lattices, certainty = self._without_scraps(looks), [], [], 1.0
+        looks, no_line = self._without_scraps([self.look(number, turns) for number in range(len(self.lines))])
+        lattices, boxes, has_print, not_struck, not_printed = [], [], False, 1.0, 1.0
         for look in looks:
             strip, found = look.strip, self._own(look, looks)
+            printed = np.zeros(len(found.boxes)) if print_too else self._printed(strip, found)
+            not_printed *= 1 - float((np.minimum(printed, 1 - printed) * found.chances).max(initial=0))
+            has_print, found = has_print or bool((printed * found.chances > 0.5).any()), found[printed <= 0.5]
             struck = self._struck(strip, found)
-            gone = (struck > 0.5) & (found.chances > 0.5)
-            boxes += [box_around(strip.places(box[::2], box[1::2])) for box in found.boxes[gone]]
-            gaps = np.maximum(
-                found.boxes[:, None, 0] - found.boxes[gone, 2], found.boxes[gone, 0] - found.boxes[:, None, 2]
-            )
+            gone = found.boxes[(struck > 0.5) & (found.chances > 0.5)]
+            boxes += [box_around(strip.places(box[::2], box[1::2])) for box in gone]
+            gaps = np.maximum(found.boxes[:, None, 0] - gone[:, 2], gone[:, 0] - found.boxes[:, None, 2])
             struck = np.maximum(struck, _STRUCK_TOO * (gaps < _AGAINST * FINE_SIZE).any(axis=1))
-            certainty *= 1 - float((struck * found.chances)[struck <= 0.5].max(initial=0))
+            not_struck *= 1 - float((struck * found.chances)[struck <= 0.5].max(initial=0))
             if (struck <= 0.5).any() and (steps := make_steps(strip, found[struck <= 0.5], self._on_progress)):
                 lattices.append(Lattice(strip.line, steps))
         order = reading_order([lattice.line for lattice in lattices], turns)
-        return [lattices[number] for number in order], Cancelled(tuple(boxes), certainty, complete)
+        left_out = LeftOut(tuple(boxes), has_print, not_struck, not_printed, no_line)
+        return [lattices[number] for number in order], left_out
+
+    def _printed(self, strip: Strip, found: Candidates) -> Floats:
+        """The chance that each candidate is print. A line is all print, or has none, or starts with a printed label."""
+        odds = self.heatmaps.odds(detected.PRINT, _centres(strip, found)) + found.outputs[:, design.PRINT]
+        weights = np.append(0, np.cumsum(_PRINT_SAY * found.chances * (odds - _PRINT_BIAS)) - _PRINT_ODDS)
+        weights[1:-1] -= _LABEL_ODDS
+        return np.exp(weights - np.logaddexp.reduce(weights))[:0:-1].cumsum()[::-1]
 
     def _struck(self, strip: Strip, found: Candidates) -> Floats:
         """The chance that each candidate is struck out, by both networks."""
@@ -132,7 +151,7 @@ class Page:
         )
 
     def _without_scraps(self, looks: list["Look"]) -> tuple[list["Look"], float]:
-        """A small or faint line is a form's label if it is print, and show-through if it is illegible."""
+        """A small or faint line that is illegible is show-through or clutter."""
         if len(looks) < 2:
             return looks, 1.0
         table = np.array([(look.strip.line.size, look.strip.contrast) for look in looks])
@@ -140,11 +159,9 @@ class Page:
         usual, kept, complete = [weighted_quantile(column, weights, 0.5) for column in table.T], [], 1.0
         for look, (size, contrast) in zip(looks, table / np.maximum(usual, 1), strict=True):
             found = look.glimpse
-            printed = self.heatmaps.odds(detected.PRINT, _centres(look.strip, found)) + found.outputs[:, design.PRINT]
-            is_print, is_legible = found.chances @ printed > 0, found.chances @ (found.clarities - _LEGIBLE) > 0
-            if (size > _SMALL and contrast > _FAINT) or (is_legible and not is_print):
+            if (size > _SMALL and contrast > _FAINT) or found.chances @ (found.clarities - _LEGIBLE) > 0:
                 kept.append(look)
-            elif not is_print:
+            elif self._printed(look.strip, found).min(initial=1) < 0.5:
                 complete *= 1 - 0.5 * look.strip.line.core * float((found.chances * found.clarities).max(initial=0))
         return kept, complete
 
@@ -160,6 +177,18 @@ class Page:
                 _from_core(other.strip.line, centres) < np.minimum(beyond - 1e-6, _OTHERS + beyond / 2)
             )
         return found[~foreign]
+
+
+def find_page(picture: Picture, networks: LineNetworks, on_progress: Progress) -> tuple[Picture, Page]:
+    """The written sheet of a picture, dark on light and without its red seals."""
+    picture, sheet = find_dark_on_light(picture, trimmed=True)
+    page = Page(sheet, networks, on_progress)
+    is_scrap = sheet.paper is not None and not picture.card and sheet.grey.size < _SCRAP * picture.grey.size
+    if is_scrap and not page.is_written:  # the card was only a patch among bold strokes
+        whole = Page(whole_sheet(picture), networks, on_progress)
+        page = whole if whole.is_written else page
+    unsealed = without_red_seals(picture, page.sheet, page.heatmaps)
+    return picture, Page(unsealed, networks, on_progress) if unsealed else page
 
 
 class Look:

@@ -78,7 +78,7 @@ def photographed(scene: Floats, size: float, rng: Generator) -> Grey:
     if (lens := rng.random()) < 0.5:
         picture = cv2.GaussianBlur(picture, (0, 0), rng.uniform(0.3, 0.95 if taken == 1 else 0.55))
     elif lens < 0.56 and taken == 1:
-        picture = cv2.blur(picture, rng.permutation([rng.integers(1, 3 + size // 7), rng.integers(1, 3)]).tolist())
+        picture = cv2.blur(picture, rng.permutation([rng.integers(1, 3 + int(size) // 7), rng.integers(1, 3)]).tolist())
     elif lens < 0.7:
         picture = picture + rng.uniform(0.3, 1.2) * (picture - cv2.GaussianBlur(picture, (0, 0), 1.2))
     spread = float(picture.max() - picture.min())

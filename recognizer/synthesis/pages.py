@@ -13,7 +13,7 @@ from recognizer.synthesis.blocks import Block, BlockWriter
 from recognizer.synthesis.exposure import draw, inked_paper, photographed, texture
 
 # The planes of the truth. NEAR is where a line's size, axis and kind are known. The axis of one character is 0.
-CORE, NEAR, SIZE, COSINE, SINE, PRINT, STRUCK, COVERED = range(8)
+CORE, NEAR, SIZE, COSINE, SINE, PRINT, STRUCK, COVERED, SEALED = range(9)
 _CORE = 0.19  # of the writing's size, on either side of its middle
 _MOST_LINES, _LONGEST = 12, 24
 
@@ -45,7 +45,7 @@ class _Placing:
 
 def synthetic_page(writer: BlockWriter, side: int, rng: Generator) -> Page:
     """Up to four blocks of writing, on a note or a page that may lie on a desk."""
-    ink, truth = np.zeros((side, side), np.float32), np.zeros((COVERED + 1, side // CELL, side // CELL), np.float32)
+    ink, truth = np.zeros((side, side), np.float32), np.zeros((SEALED + 1, side // CELL, side // CELL), np.float32)
     size = USUAL_SIZE * np.exp(rng.normal(0, 0.35) if rng.random() < 0.6 else rng.uniform(-1.7, 1.9))
     angle = (
         rng.normal(0, 0.05)
@@ -124,7 +124,7 @@ def _tell(truth: Floats, block: Block, placing: _Placing, scale: float) -> None:
         _trace(truth, middle, max(line.size, 0.45) * scale / CELL, line.struck[nearest], line.printed[nearest])
     for x, y, radius in block.seals:
         centre = placing(np.array([[x, y]]))[0] / CELL - 0.5
-        cv2.circle(truth[COVERED], np.rint(centre).astype(int).tolist(), round(radius * scale / CELL), (1,), -1)
+        cv2.circle(truth[SEALED], np.rint(centre).astype(int).tolist(), round(radius * scale / CELL), (1,), -1)
 
 
 @kernel
@@ -195,5 +195,5 @@ def _cover(scene: Floats, truth: Floats, written: Floats, size: float, rng: Gene
     truth[[CORE, NEAR]] *= hidden < 0.9
     if kind >= 0.8:  # away from the writing, a tear is only the paper's edge
         near = np.zeros_like(hidden)
-        hidden *= cv2.circle(near, (centre / CELL).astype(int).tolist(), round(1.2 * size / CELL) + 1, (1,), -1)
+        hidden = hidden * cv2.circle(near, (centre / CELL).astype(int).tolist(), round(1.2 * size / CELL) + 1, (1,), -1)
     truth[COVERED] = np.maximum(truth[COVERED], hidden)

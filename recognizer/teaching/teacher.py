@@ -9,9 +9,9 @@ import numpy as np
 
 from recognizer.alphabet.charset import Charset
 from recognizer.alphabet.classes import CLASSES, shape_of
+from recognizer.alphabet.kana import fold_twins
 from recognizer.alphabet.typed import as_typed
 from recognizer.card.picture import ImageLike, Picture, decode
-from recognizer.card.polarity import find_dark_on_light
 from recognizer.card.sheet import whole_sheet
 from recognizer.decode.page_text import Language, search_page
 from recognizer.decode.priors import no_prior
@@ -20,9 +20,10 @@ from recognizer.engines.network.forward import load_network
 from recognizer.engines.shape_engine import ShapeEngine
 from recognizer.engines.taught import Taught
 from recognizer.errors import DataError, Message
+from recognizer.reading import Reading
 from recognizer.recognize.lattice import Layout, Step
 from recognizer.recognize.opinions import SecondOpinion
-from recognizer.recognize.page import LineNetworks, Page, Progress
+from recognizer.recognize.page import LineNetworks, Page, Progress, find_page
 from recognizer.recognize.recogniser import Candidates
 from recognizer.recognize.single import character_ink, pick_character
 from recognizer.recognize.strips import Strip
@@ -46,6 +47,11 @@ def lesson_text(typed: str) -> str:
             )
         )
     return text
+
+
+def is_read_as(reading: Reading, text: str) -> bool:
+    """Whether a reading is accepted as a lesson's text."""
+    return reading.status == "ok" and fold_twins("".join(reading.text.split())) == fold_twins(text)
 
 
 class Teacher:
@@ -81,8 +87,7 @@ class Teacher:
         if single:
             analysis = unprompted = self._crop(picture)
         else:
-            picture, sheet = find_dark_on_light(picture, trimmed=True)
-            page = Page(sheet, self._networks, on_progress)
+            picture, page = find_page(picture, self._networks, on_progress)
             analysis = self._right_way_up(picture, page, text)
             unprompted = self._read(picture, page, analysis.turns, "")
         if not (glyphs := [cell.glyph for cell in analysis.layout.cells]):
@@ -90,7 +95,7 @@ class Teacher:
         if len(glyphs) != len(text):
             raise miscounted(self._cut(analysis), text)
         if fault := disqualifying_fault(analysis):
-            raise DataError(Message("cannot_learn", "the writing cannot be learned from: {fault}", fault=fault))
+            raise DataError(Message("cannot_learn", "the writing cannot be learned from: {fault}", fault=fault.value))
         cut = self._cut(analysis, text)
         if (error := misfit(cut, self._cut(unprompted), single=single)) and not (insist and error.can_insist):
             raise error
@@ -109,13 +114,13 @@ class Teacher:
         def make_steps(strip: Strip, found: Candidates, on_progress: Progress) -> list[Step]:
             if len(text) == 1 and len(likely := found.boxes[found.chances >= min(0.5, found.chances.max())]):
                 found = replace(
-                    found[found.chances.argmax(keepdims=True)],
+                    found[found.chances.argsort()[-1:]],
                     boxes=np.hstack([likely.min(axis=0)[:2], likely.max(axis=0)[2:]])[None],
                 )
             steps = self._opinion.steps(strip, found, on_progress)
             return [_told(step, text) for step in steps] if text else steps
 
-        layout = search_page(page.lattices(turns, make_steps)[0], self._engine, self._language)
+        layout = search_page(page.lattices(turns, make_steps, print_too=True)[0], self._engine, self._language)
         return Analysis(picture, page.sheet, page.heatmaps.brightness, layout, True, turns=turns)
 
     def _right_way_up(self, picture: Picture, page: Page, text: str) -> Analysis:

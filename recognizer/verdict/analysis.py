@@ -12,7 +12,7 @@ from recognizer.detect.line import TextLine
 from recognizer.detect.order import slope_of
 from recognizer.reading import Reading
 from recognizer.recognize.lattice import Layout
-from recognizer.recognize.page import Cancelled
+from recognizer.recognize.page import LeftOut
 from recognizer.support.arrays import Floats
 
 _LEVEL = 7  # degrees: a lesser slope is the writer's, and not the card's
@@ -31,7 +31,7 @@ class Analysis:
     turns: int = 0  # the quarter turns anticlockwise that set the sheet upright
     lines: Sequence[TextLine] = ()
     heatmaps: Heatmaps | None = None
-    cancelled: Cancelled = field(default_factory=Cancelled)
+    left_out: LeftOut = field(default_factory=LeftOut)
     marks: Sequence[Floats] = ()  # in marks mode, the points along each one
 
     @property

@@ -8,8 +8,9 @@ from recognizer.detect import design
 from recognizer.ink.components import gaps_between
 from recognizer.reading import Box
 from recognizer.recognize.lattice import Glyph
-from recognizer.support.arrays import Ints, Levels
+from recognizer.support.arrays import Ints, Levels, chance_of
 from recognizer.verdict.analysis import Analysis
+from recognizer.verdict.reasons import Reason
 
 DARK_PAPER = 45  # of 255
 BURNT_LEVEL, BURNT_SHARE = 252, 0.02  # more of a picture than this, at that level, is glare
@@ -18,20 +19,21 @@ _REACH = 1.5  # character sizes: the next character, were it hidden, would lie w
 _HIDING = 0.75  # likewise: a thumb that reaches less far onto the card has no character wholly under it
 _TOUCHING = 0.3  # likewise: a voicing mark would lie within this
 _UNSATURATED_PAPER = 205
-_WITHIN = np.array([0.2, 0.5, 0.8])  # of a box
+_WITHIN, _AROUND = np.array([0.3, 0.7]), np.array([-0.1, 0.5, 1.1])  # of a box
+_ONWARDS = np.array([0.7, 1.1])  # character sizes beyond a line's core
 _CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 _SOFT_EDGE = 0.065  # the width of a stroke's edge, as a share of the character's size
 
 
-def disqualifying_fault(analysis: Analysis) -> str | None:
+def disqualifying_fault(analysis: Analysis) -> Reason | None:
     """A reason to distrust even a confident reading: part of the writing may not be in the picture."""
     sheet, size = analysis.sheet, analysis.size
     if size < _TINY:
-        return "too small"
+        return Reason.TOO_DARK if analysis.brightness < DARK_PAPER else Reason.TOO_SMALL
     if analysis.single:
         return None
     if not sheet.alone:
-        return "two cards"
+        return Reason.TWO_CARDS
     edges = np.array(
         [(x, y, x + width, y + height) for x, y, width, height in (c.glyph.box for c in analysis.layout.cells)]
     )
@@ -40,23 +42,37 @@ def disqualifying_fault(analysis: Analysis) -> str | None:
     # In a tight crop the strokes wall off patches of paper, which are no covers.
     is_tight = sheet.paper is None and max(_margins(sheet, writing)) < _TOUCHING * size
     if not is_tight and any(_may_hide_writing(cover, edges, writing, size) for cover in sheet.hidden):
-        return "covered"
+        return Reason.COVERED
     if analysis.brightness < _UNSATURATED_PAPER and _has_glare(sheet, writing, size):
-        return "glare"
-    return "cut off" if _is_cut_off(sheet, edges, writing, size) else None
+        return Reason.GLARE
+    return Reason.CUT_OFF if _is_cut_off(sheet, edges, writing, size) else None
 
 
-def likely_fault(analysis: Analysis, glyph: Glyph) -> str | None:
+def hidden_writing(analysis: Analysis) -> dict[Reason, float]:
+    """By the detector, the chance that no cover lies on the writing or where a line would go on; and no seal on it."""
+    if analysis.heatmaps is None or not analysis.lines:
+        return {}
+    boxes = np.array([cell.glyph.box for cell in analysis.layout.cells])
+    corners, sides = boxes[:, :2] @ (1, 1j), boxes[:, 2:]
+    inside, around = (
+        (corners[:, None, None] + sides[:, :1, None] * shares + 1j * sides[:, 1:, None] * shares[:, None]).ravel()
+        for shares in (_WITHIN, _AROUND)
+    )
+    onwards = [
+        line.places(np.append(-_ONWARDS * line.size, line.length + _ONWARDS * line.size), 0) for line in analysis.lines
+    ]
+    covered = analysis.heatmaps.odds(design.COVERED, np.concatenate([around, *onwards])).max()
+    sealed = analysis.heatmaps.odds(design.SEALED, inside).max()
+    return {Reason.COVERED: float(chance_of(-covered)), Reason.UNDER_A_SEAL: float(chance_of(-sealed))}
+
+
+def likely_fault(analysis: Analysis, glyph: Glyph) -> Reason | None:
     """What about the picture may explain why `glyph` could not be read."""
     if analysis.brightness < DARK_PAPER:
-        return "too dark"
+        return Reason.TOO_DARK
     if analysis.size < _SMALL:
-        return "too small"
-    x, y, width, height = glyph.box
-    places = complex(x, y) + np.add.outer(width * _WITHIN, 1j * height * _WITHIN)
-    if analysis.heatmaps and analysis.heatmaps.odds(design.COVERED, places).max() > 0:
-        return "under a seal"
-    return "blurred" if is_blurred(glyph, analysis.size) else None
+        return Reason.TOO_SMALL
+    return Reason.BLURRED if is_blurred(glyph, analysis.size) else None
 
 
 def is_blurred(glyph: Glyph, size: float) -> bool:

@@ -1,8 +1,7 @@
-"""Turn an analysis into a Reading, and decide whether it can be trusted."""
+"""Turn an analysis of lines of text into a draft Reading, and the evidence against it."""
 
 import math
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from recognizer.alphabet.charset import Charset
 from recognizer.alphabet.classes import CLASSES, SMALL_KANA, shape_of
 from recognizer.alphabet.kana import KANA, fold_twins
 from recognizer.card.sheet import Sheet
+from recognizer.decode.numbers import gap_chances
 from recognizer.decode.page_text import Language
 from recognizer.detect.line import box_around
 from recognizer.reading import Character, Line, Reading
@@ -17,25 +17,23 @@ from recognizer.recognize.lattice import Cell
 from recognizer.support.arrays import Floats, Ints, Mask
 from recognizer.support.kernels import kernel
 from recognizer.verdict.analysis import Analysis
-from recognizer.verdict.faults import DARK_PAPER, disqualifying_fault, likely_fault
-
-STRUCK_OUT = "struck out"
+from recognizer.verdict.decision import Evidence, Thresholds, decide
+from recognizer.verdict.faults import DARK_PAPER, disqualifying_fault, hidden_writing, likely_fault
+from recognizer.verdict.reasons import Reason
 
 _CANDIDATES = 5
 _BLAMED = 3  # of the most doubtful characters, in which a fault of the picture is looked for
 _SMALL_FORMS = {shape_of(char): char for char in SMALL_KANA if char not in "ゎヮヵヶ"}
 _SMALL_FORM = 0.7  # of the other characters' size
-_RIVAL_DIGIT = 2  # its weight in a digit's lead: any digits make a number, so no neighbour can expose a wrong one
 _TWIN_PAIRS = np.array([(KANA.index(fold_twins(c)), index) for index, c in enumerate(KANA) if fold_twins(c) != c])
 
 
 @dataclass(frozen=True)
 class Judge:
-    """Accepts a reading whose confidence reaches a floor, and whose every character leads its runner-up."""
+    """A reader's language and thresholds."""
 
     language: Language
-    min_confidence: float
-    min_lead: float
+    thresholds: Thresholds
 
     @property
     def charset(self) -> Charset:
@@ -47,57 +45,52 @@ class Judge:
         return self.language.words is not None
 
     def verdict(self, analysis: Analysis) -> Reading:
-        cells, cancelled = analysis.layout.cells, analysis.cancelled
-        if not cells:
-            dark = "too dark" if analysis.brightness < DARK_PAPER else None
-            if cancelled.boxes or analysis.has_ink:
-                return Reading(status="unsure", reason=STRUCK_OUT if cancelled.boxes else dark or self._no_character)
+        left_out, lines = analysis.left_out, analysis.layout.lines
+        if not lines:
+            return self._nothing_read(analysis)
+        characters = [tuple(self.character(cell, analysis.sheet) for cell in line) for line in lines]
+        gaps = [gap_chances(line, [each.char for each in own]) for line, own in zip(lines, characters, strict=True)]
+        drafts = [_line(own, apart, analysis.layout.certainty) for own, apart in zip(characters, gaps, strict=True)]
+        draft = Reading(
+            status="ok",
+            text="\n".join(line.text for line in drafts),
+            confidence=analysis.layout.certainty * math.prod(map(_chance, characters, gaps)),
+            characters=sum(characters, ()),
+            lines=tuple(drafts) if len(drafts) > 1 else (),
+        )
+        doubts = {
+            Reason.STRUCK_OUT: left_out.not_struck,
+            Reason.PRINTED: left_out.not_printed,
+            Reason.FAINT_WRITING: left_out.no_line,
+            **hidden_writing(analysis),
+        }
+        faults = disqualifying_fault(analysis), self._misfit(analysis, draft)
+        return decide(draft, Evidence(faults, doubts, lambda: self._blame(analysis, draft)), self.thresholds)
+
+    def _nothing_read(self, analysis: Analysis) -> Reading:
+        left_out, dark = analysis.left_out, Reason.TOO_DARK.value if analysis.brightness < DARK_PAPER else None
+        if not (left_out.struck or left_out.has_print or analysis.has_ink):
             return Reading(status="empty", reason=dark)
+        printed = Reason.PRINTED if left_out.has_print else None
+        faults = Reason.STRUCK_OUT if left_out.struck else None, dark, printed, self._no_character
+        return decide(Reading(status="ok"), Evidence(faults), self.thresholds)
 
-        characters = tuple(self.character(cell, analysis.sheet) for cell in cells)
-        fault, certainty = (
-            disqualifying_fault(analysis),
-            analysis.layout.certainty * cancelled.certainty * cancelled.complete,
-        )
-        if not fault and self.language.pattern and analysis.layout.certainty == 0:
-            fault = "not the pattern"  # whatever the thresholds
-        least = _SMALL_FORM * analysis.size
-        shrunk = {each.char for each, cell in zip(characters, cells, strict=True) if max(cell.glyph.box[2:]) < least}
-        if not fault and any(not self.charset.allows(_SMALL_FORMS[char]) for char in shrunk & _SMALL_FORMS.keys()):
-            fault = "small kana"  # きつて is not きって
-
-        lines, remaining = [], iter(characters)
-        for line in analysis.layout.lines:
-            own = tuple(islice(remaining, len(line)))
-            confidence = certainty * math.prod(character.confidence for character in own)
-            box = box_around(
-                np.array([(complex(x, y), complex(x + w, y + h)) for x, y, w, h in (each.box for each in own)])
-            )
-            is_clear, text = not fault and self._is_clear(own, confidence), "".join(each.char for each in own)
-            lines.append(Line(text=text, box=box, confidence=confidence, status="ok" if is_clear else "unsure"))
-
-        confidence = certainty * math.prod(character.confidence for character in characters)
-        reason = fault or (None if self._is_clear(characters, confidence) else self._doubt(analysis, characters))
-        return Reading(
-            status="unsure" if reason else "ok",
-            text="\n".join(line.text for line in lines),
-            confidence=confidence,
-            reason=reason,
-            characters=characters,
-            lines=tuple(lines) if len(lines) > 1 else (),
-        )
-
-    def discounted(self, reading: Reading, share: float) -> Reading:
-        """A reading whose confidence, and that of each of its lines, is only a `share` of what it was."""
-        lines = [replace(line, confidence=share * line.confidence) for line in reading.lines]
-        lines = [line if line.confidence >= self.min_confidence else replace(line, status="unsure") for line in lines]
-        return replace(reading, confidence=share * reading.confidence, lines=tuple(lines))
+    def _misfit(self, analysis: Analysis, draft: Reading) -> Reason | None:
+        """Where what may be answered would overrule the ink."""
+        if self.language.pattern and (analysis.layout.certainty == 0 or " " in draft.text):
+            return Reason.NOT_THE_PATTERN
+        if self.listed and " " in draft.text:
+            return Reason.NOT_IN_THE_LIST
+        least, pairs = _SMALL_FORM * analysis.size, zip(draft.characters, analysis.layout.cells, strict=True)
+        shrunk = {each.char for each, cell in pairs if each.char in _SMALL_FORMS and max(cell.glyph.box[2:]) < least}
+        is_allowed = all(self.charset.allows(_SMALL_FORMS[char]) for char in shrunk)
+        return None if is_allowed else Reason.SMALL_KANA  # きつて is not きって
 
     @property
-    def _no_character(self) -> str:
+    def _no_character(self) -> Reason:
         if self.listed:
-            return "not in the list"
-        return "not text" if self.charset.classes.startswith(CLASSES) else "not kana"
+            return Reason.NOT_IN_THE_LIST
+        return Reason.NOT_TEXT if self.charset.classes.startswith(CLASSES) else Reason.NOT_KANA
 
     def character(self, cell: Cell, sheet: Sheet) -> Character:
         """A character with its likeliest readings within the charset."""
@@ -107,31 +100,31 @@ class Judge:
         box = sheet.source_box(cell.glyph.box)
         return Character(char=char, confidence=confidence, box=box, engine=cell.engine, candidates=candidates)
 
-    def _is_clear(self, characters: tuple[Character, ...], confidence: float) -> bool:
-        return confidence >= self.min_confidence and all(_lead(character) >= self.min_lead for character in characters)
-
-    def _doubt(self, analysis: Analysis, characters: tuple[Character, ...]) -> str:
-        if analysis.cancelled.boxes or analysis.cancelled.certainty < self.min_confidence:
-            return STRUCK_OUT
-        ranked = sorted(zip(analysis.layout.cells, characters, strict=True), key=lambda pair: pair[1].confidence)
-        worst = ranked[0][0]
-        for cell in [
-            worst,
-            *(cell for cell, character in ranked[1:_BLAMED] if character.confidence < self.min_confidence),
-        ]:
+    def _blame(self, analysis: Analysis, draft: Reading) -> Reason:
+        if analysis.left_out.struck:
+            return Reason.STRUCK_OUT
+        ranked = sorted(zip(analysis.layout.cells, draft.characters, strict=True), key=lambda pair: pair[1].confidence)
+        worst, least = ranked[0][0], self.thresholds.confidence
+        for cell in [worst, *(cell for cell, character in ranked[1:_BLAMED] if character.confidence < least)]:
             if fault := likely_fault(analysis, cell.glyph):
                 return fault
         if self.listed or worst.known < 0.5:
             return self._no_character
-        if self.language.pattern and worst.allowed < 0.5:
-            return "not the pattern"
-        return "not in the charset" if worst.allowed < 0.5 else "unclear"
+        if worst.allowed < 0.5:
+            return Reason.NOT_THE_PATTERN if self.language.pattern else Reason.NOT_IN_THE_CHARSET
+        return Reason.UNCLEAR
 
 
-def refused(reading: Reading, reason: str) -> Reading:
-    """A reading that is not to be trusted, nor any of its lines."""
-    lines = tuple(replace(line, status="unsure") for line in reading.lines)
-    return replace(reading, status="unsure", reason=reason, lines=lines)
+def _line(characters: tuple[Character, ...], gaps: list[float], certainty: float) -> Line:
+    text = "".join(" " * (gap > 0.5) + each.char for each, gap in zip(characters, gaps, strict=True))
+    corners = [(complex(x, y), complex(x + w, y + h)) for x, y, w, h in (each.box for each in characters)]
+    return Line(
+        text=text, box=box_around(np.array(corners)), confidence=certainty * _chance(characters, gaps), status="ok"
+    )
+
+
+def _chance(characters: tuple[Character, ...], gaps: list[float]) -> float:
+    return math.prod(each.confidence * max(gap, 1 - gap) for each, gap in zip(characters, gaps, strict=True))
 
 
 @kernel
@@ -150,8 +143,3 @@ def _likeliest(probabilities: Floats, allowed: Mask, twins: Ints) -> list[tuple[
         ranked.append((best, min(1.0, most)))
         shares[best] = -1 if best >= 0 else shares[best]
     return ranked
-
-
-def _lead(character: Character) -> float:
-    rival, share = character.candidates[1] if len(character.candidates) > 1 else ("", 0.0)
-    return character.confidence - share * (_RIVAL_DIGIT if character.char.isdigit() and rival.isdigit() else 1)

@@ -1,7 +1,7 @@
 """Choose among the quarter turns of a sheet by their weights, reading only those that matter."""
 
+import re
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from recognizer.recognize.page import Page
 from recognizer.recognize.poses import evidence_for, log_priors, shares_of, weigh_poses
 from recognizer.support.arrays import Floats
 from recognizer.verdict.analysis import Trace
-from recognizer.verdict.judge import Judge, refused
+from recognizer.verdict.decision import Evidence, Thresholds, decide
+from recognizer.verdict.judge import Judge
+from recognizer.verdict.reasons import Reason
 
 _NO_WRITING = np.log(0.02)  # beside the poses' priors
 _STRAY = np.log(0.1)  # how often writing is outside the charset or the list
@@ -19,25 +21,38 @@ _SHOWN = 0.8  # the share that some poses need, for a refusal to name them
 _SENSE, _LEAST_SENSE = 0.5, 0.02  # the confidence at which a rival turn counts in full, and the least share of that
 _RIVAL = 3.5  # nats: a turn this near the best is read too, as it may say the same or be off the list
 _UNQUESTIONED = {"upright": 0.0, "prefer-upright": 0.95, "any": np.inf}  # the confidence of an upright reading
+_TURNABLE, _NUMBER = re.compile("[0125689]{2,}"), re.compile("[1-9][0-9]+")
+_NUMBER_UPRIGHT = 0.5  # nats
 _REVERSIBLE = 8  # characters: longer writing is left to the weights
 
 
-def read_any_way_up(page: Page, read: Callable[[int], Trace], judge: Judge, orientation: str) -> Trace:
-    """`read` gives the page as it is after so many quarter turns anticlockwise."""
-    turns = Turns(read, judge, orientation)
+def read_any_way_up(
+    page: Page, read: Callable[[int], Trace], judge: Judge, orientation: str, *, wary: bool = False
+) -> Trace:
+    """`read` gives the page as it is after so many quarter turns anticlockwise. If `wary`, it may well be turned."""
+    turns, wary = Turns(read, judge, orientation), orientation == "any" or (wary and orientation != "upright")
     if not page.lines:
         return turns.trace(0)
-    if evidence_for(page, 0) > 0:
+    upright = turns.trace(0)[0] if evidence_for(page, 0) > 0 else None
+    if upright and upright.status == "ok" and upright.confidence >= _UNQUESTIONED[orientation]:
         reading, analysis = turns.trace(0)
-        if reading.status == "ok" and reading.confidence >= _UNQUESTIONED[orientation]:
-            return reading, analysis
-    reading, analysis = turns.best(weigh_poses(page, every_turn=orientation == "any"))
-    if orientation == "any" and reading.status == "ok" and len(reading.characters) <= _REVERSIBLE:
+    else:
+        reading, analysis = turns.best(weigh_poses(page, every_turn=orientation == "any"))
+    if reading.status != "ok" or orientation == "upright" or len(reading.characters) > _REVERSIBLE:
+        return reading, analysis
+    share = 1.0
+    if wary:
         # Where two turns are both writing, the neater is not the likelier: an untidy い may be a perfect こ.
         others = (turns.trace(turn)[0] for turn in range(TURNS) if evidence_for(page, turn) > -_RIVAL)
-        if any(other.text != reading.text and other.confidence >= _SENSE for other in others):
-            reading = refused(replace(reading, confidence=reading.confidence / 2), "way up unclear")
-    return reading, analysis
+        share = 0.5 if any(other.text != reading.text and other.confidence >= _SENSE for other in others) else 1.0
+    elif _TURNABLE.fullmatch(reading.text):
+        # No word shows that a number is upside down, so it has to look the better way up.
+        opposite = (analysis.turns + 2) % TURNS
+        other, lead = turns.trace(opposite)[0], evidence_for(page, analysis.turns) - evidence_for(page, opposite)
+        if other.text != reading.text and _NUMBER.fullmatch(other.text) and other.confidence >= _SENSE:
+            share = float(shares_of(np.array([lead + _NUMBER_UPRIGHT * (analysis.turns == 0), 0]))[0])
+    evidence = Evidence(doubts={Reason.WAY_UP_UNCLEAR: share}, blame=lambda: Reason.WAY_UP_UNCLEAR)
+    return decide(reading, evidence, judge.thresholds), analysis
 
 
 class Turns:
@@ -66,7 +81,7 @@ class Turns:
         strays = np.zeros(len(self._looks), bool)
         for turns, (reading, _) in self._traces.items():
             unlisted = bool(self._judge.listed or self._judge.language.pattern) and reading.confidence < 0.5
-            strays[turns] = unlisted or reading.reason in ("not in the charset", "not the pattern")
+            strays[turns] = unlisted or reading.reason in (Reason.NOT_IN_THE_CHARSET, Reason.NOT_THE_PATTERN)
         strays[TURNS:] = strays.any()  # these are never read, and would win by that
         return self._looks + _STRAY * strays
 
@@ -99,13 +114,9 @@ class Turns:
         if reading.status == "empty":
             return reading, analysis
         agreed = sum(shares[turns] for turns, (other, _) in self._traces.items() if other.text == reading.text)
-        reading = self._judge.discounted(reading, min(1.0, float(agreed)))
-        if shares[TURNS:-1].sum() > _SHOWN:
-            reason = "mirrored"
-        elif self._orientation == "upright" and shares[1:TURNS].sum() > _SHOWN:
-            reason = "not upright"
-        elif reading.status == "ok" and reading.confidence < self._judge.min_confidence:
-            reason = "way up unclear"
-        else:
-            return reading, analysis
-        return refused(reading, reason), analysis
+        faults = [
+            Reason.MIRRORED if shares[TURNS:-1].sum() > _SHOWN else None,
+            Reason.NOT_UPRIGHT if self._orientation == "upright" and shares[1:TURNS].sum() > _SHOWN else None,
+        ]
+        evidence = Evidence(faults, {Reason.WAY_UP_UNCLEAR: min(1.0, float(agreed))}, lambda: Reason.WAY_UP_UNCLEAR)
+        return decide(reading, evidence, Thresholds(self._judge.thresholds.confidence)), analysis

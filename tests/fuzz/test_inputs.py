@@ -153,5 +153,5 @@ def test_line_noise_gives_one_request_for_each_trigger_byte(pins, wire, rng, byt
     with Bench(config, pins=pins) as bench:
         for piece in range(0, len(noise), 97):
             wire.send(noise[piece : piece + 97])
-        eventually(lambda: taken.append(bench._requests.take()) or sum(taken) == noise.count(byte))
+        eventually(lambda: taken.append(bench._requests.take() is not None) or sum(taken) == noise.count(byte))
     assert not bench._requests.take()

@@ -8,6 +8,7 @@ from device.triggers.following.likeness import compare, ink_gained_and_lost
 from device.triggers.following.sighting import Sighting
 from device.triggers.following.visit import Attempt, Visit
 from recognizer import Reading
+from recognizer.toolkit.verdict import Reason
 
 SAME_PLACE = 0.008  # of the frame
 _SHIFTED = 0.02  # likewise
@@ -60,7 +61,7 @@ def superseded(visit: Visit, attempt: Attempt, earlier: Attempt | None) -> Attem
         return None
     known = attempt.reading.text + (earlier.reading.text if earlier else "")
     for each in visit.attempts:
-        if not each.view.is_plainly_a_card or each.reading.reason == "covered":
+        if not each.view.is_plainly_a_card or each.reading.reason == Reason.COVERED:
             continue
         is_other = _is_other_text(_legible(each.reading), known)
         if is_other and all(ink_gained_and_lost(each.view, attempt.view, compare(each.view, attempt.view).shift)):
@@ -99,16 +100,16 @@ def is_another(visit: Visit, attempt: Attempt, rival: Visit, earlier: Attempt) -
     gained, lost = ink_gained_and_lost(old_view, view, match.shift)
     if now.status == before.status == "ok" and now.text != before.text:
         return bool(gained or view.is_in_the_clear) or now.text not in before.text
-    if before.status == "ok" and now.reason == "cut off" and gained and _is_other_text(_legible(now), before.text):
+    if before.status == "ok" and now.reason == Reason.CUT_OFF and gained and _is_other_text(_legible(now), before.text):
         return True
-    was_other = before.reason == "unclear" or not earlier.view.is_plainly_a_card
+    was_other = before.reason == Reason.UNCLEAR or not earlier.view.is_plainly_a_card
     if now.status == "ok" and was_other and not set(now.text) & set(before.text) and gained:
         return True
     if _are_plainly_two(earlier, attempt):  # where the old one last rested, the new one may have been in view too
         return True
     if None not in (now.written_total, before.written_total) and now.written_total != before.written_total:
         return True  # two sheets may well have the same marks
-    if rival.rested and match.alike and now.reason != "covered" and _was_put_there(visit, rival.rested, view):
+    if rival.rested and match.alike and now.reason != Reason.COVERED and _was_put_there(visit, rival.rested, view):
         return True
     if abs(view.brightness - old_view.brightness) > _OTHER_LIGHT and _distance(old_view, view) < SAME_PLACE:
         return False
@@ -126,7 +127,7 @@ def is_another(visit: Visit, attempt: Attempt, rival: Visit, earlier: Attempt) -
 def _are_plainly_two(earlier: Attempt, later: Attempt) -> bool:
     """Whether good views of both show other ink, and no character in common."""
     for view, (reading, *_) in (earlier, later):
-        if not (view.is_whole and view.is_plainly_a_card and reading.text and reading.reason in (None, "unclear")):
+        if not (view.is_whole and view.is_plainly_a_card and reading.text and reading.reason in (None, Reason.UNCLEAR)):
             return False
     match = compare(earlier.view, later.view)
     if match.alike or set(earlier.reading.text) & set(later.reading.text):
@@ -156,5 +157,5 @@ def _looks_written(reading: Reading) -> bool:
     confidences = [character.confidence * (character.char not in _GRAIN) for character in reading.characters]
     legible = sum(confidence > _LEGIBLE for confidence in confidences)
     # As any knot or nail may be, or the shadow of a card's edge.
-    fragment = reading.reason in ("cut off", "covered") and (len(confidences) == 1 or not legible)
+    fragment = reading.reason in (Reason.CUT_OFF, Reason.COVERED) and (len(confidences) == 1 or not legible)
     return not fragment and (legible > 1 or sum(confidences) > _WRITING_LIKE * len(confidences))

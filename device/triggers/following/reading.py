@@ -9,6 +9,7 @@ from device.triggers.protocol import Look, Sight
 from device.triggers.reading_thread import ReadingThread
 from recognizer import Reading
 from recognizer.toolkit.cards import View, card_around, card_within, fuse
+from recognizer.toolkit.verdict import Evidence, Reason, Thresholds, decide
 
 _MOST_WAITING = 8  # each holds frames, so beyond this it is the camera that waits
 _MARGINAL, _SHORT = 0.08, 12  # a confidence this near the floor is read again, unless more characters make that slow
@@ -21,7 +22,9 @@ class Readings:
     def __init__(self, look: Look, min_confidence: float, thread: ReadingThread) -> None:
         self._look, self.min_confidence, self._thread = look, min_confidence, thread
 
-    def start(self, views: list[Sighting]) -> Future[Sight]:
+    def start(self, views: list[Sighting], on_a_belt: bool) -> Future[Sight]:
+        if on_a_belt:
+            views = [replace(each, frame=replace(each.frame, may_be_turned=True)) for each in views]
         sight = self._thread.submit(lambda: self._read(views), views[0].frame)
         self._thread.wait(_MOST_WAITING if views[0].frame.live else 0)
         return sight
@@ -30,7 +33,7 @@ class Readings:
         views = _without_the_odd_one(views)
         views = [each for each in views if each is views[0] or _is_as_good(each, views[0])]
         sight = self._read_one(views[0], views)
-        if sight.reading.reason in (None, "unclear") and self._is_marginal(sight.reading) and len(views) > 2:
+        if sight.reading.reason in (None, Reason.UNCLEAR) and self._is_marginal(sight.reading) and len(views) > 2:
             return _majority([sight, *(self._read_one(each, views) for each in views[1:3])], self.min_confidence)
         return sight
 
@@ -54,8 +57,7 @@ def _majority(sights: list[Sight], floor: float) -> Sight:
     clear = [each for each in accepted if 1 - each.reading.confidence <= _SPARE * (1 - floor)]
     if len(clear) > 1 and len({each.reading.text for each in accepted}) == 1:
         return clear[0]
-    first = sights[0]
-    return first._replace(reading=replace(first.reading, status="unsure", reason="unclear"))
+    return sights[0]._replace(reading=decide(sights[0].reading, Evidence([Reason.UNCLEAR]), Thresholds(floor)))
 
 
 def _without_the_odd_one(views: list[Sighting]) -> list[Sighting]:

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from device.triggers.following.sighting import Sighting
 from device.triggers.protocol import Sight
 from recognizer import Reading
 from recognizer.toolkit.arrays import Floats
+from recognizer.toolkit.verdict import Evidence, Reason, Thresholds, decide
 
 _VIEWS, _MOST_READINGS = 5, 4
 _BETTER, _FAR_BETTER = 1.15, 1.5  # ratios of quality: worth another reading, and enough to set an earlier one aside
@@ -25,7 +26,7 @@ _PLAIN_VIEWS = 5  # in which a blank card must show its whole outline
 _SAME_EXTENT = 4  # pixels of the overview
 _PASSED_THROUGH = 0.3  # of the frame
 # What a later view may mend. Any other doubt is about the writing itself, and counts against a later reading.
-_FAULTS_OF_THE_VIEW = ("covered", "cut off", "glare", "blurred", "too dark", "too small")
+_FAULTS_OF_THE_VIEW = (Reason.COVERED, Reason.CUT_OFF, Reason.GLARE, Reason.BLURRED, Reason.TOO_DARK, Reason.TOO_SMALL)
 
 
 class Attempt(NamedTuple):
@@ -62,7 +63,7 @@ class Visit:
         self.last = self.first
         self._pending: Future[Sight] | None = None
         self._sightings, self._plain_views, self._reach = 0, 0, 0.0
-        self._steady = self._still = self._stirred = False
+        self._steady = self._still = self._stirred = self._on_a_belt = False
         self._whole_since: float | None = None
         self._latest: deque[Sighting] = deque(maxlen=_VIEWS)
         self.read_at = self._moved_at = self.first.time
@@ -76,6 +77,7 @@ class Visit:
             return
         self._sightings, self._reach, self._still = self._sightings + 1, path.reach, path.is_still()
         self._steady = path.is_steady(settle_seconds) and sighting.time - self.first.time > settle_seconds - 1e-6
+        self._on_a_belt = self.travel is not None and path.reach > _PASSED_THROUGH / 2
         if stirred:
             self._stirred, self._moved_at = True, sighting.time
         if self._whole_since is None and sighting.is_whole:
@@ -92,11 +94,11 @@ class Visit:
             )
             self.views = sorted(views, key=lambda view: -view.quality)[:_VIEWS]
 
-    def advance(self, now: float, settle_seconds: float, read: Callable[[list[Sighting]], Future[Sight]]) -> bool:
+    def advance(self, now: float, settle_seconds: float, read: Callable[[list[Sighting], bool], Future[Sight]]) -> bool:
         """Take in a reading, or start one. True once no more are to come."""
         self.left |= now - self.last.time > _LOST_SECONDS
         if self._pending is None and self._is_due(now, settle_seconds):
-            self.shown, self._pending = self.views[0], read(self.views)
+            self.shown, self._pending = self.views[0], read(self.views, self._on_a_belt)
             self.views, self.read_at, self._stirred = [], now, False
             self._latest.clear()
         if self._pending and self.shown:
@@ -138,14 +140,14 @@ class Visit:
             and each.reading.reason not in _FAULTS_OF_THE_VIEW
             and each.view.quality * _FAR_BETTER >= last.view.quality
         ]
+        evidence = Evidence()
         if reading.status == "ok" and len(peers) > 1:
             pooled = sum(each.confidence for each in peers if each.text == reading.text) / len(peers)
-            if pooled < min_confidence:
-                reading = replace(reading, status="unsure", reason="unclear", confidence=pooled)
+            evidence = Evidence(doubts={Reason.UNCLEAR: min(1.0, pooled / max(reading.confidence, 1e-9))})
         elif reading.status == "unsure" and passed:
             smeared = reading.reason not in _FAULTS_OF_THE_VIEW and last.view.is_smeared
-            if smeared or reading.reason == "blurred":
-                reading = replace(reading, reason="moving")
+            evidence = Evidence([Reason.MOVING] if smeared or reading.reason == Reason.BLURRED else [])
+        reading = decide(reading, evidence, Thresholds(min_confidence))
         return Attempt(last.view, last.sight._replace(reading=reading))
 
     def _note_travel(self, sighting: Sighting, path: Path) -> None:
@@ -193,7 +195,7 @@ class Visit:
     def _is_out_of_patience(self, now: float) -> bool:
         if self.travel is not None and self.crossing is not None and self.has_a_poor_view and now < self.crossing:
             return False
-        if self._still and self.attempts and self.attempts[-1].reading.reason == "covered":
+        if self._still and self.attempts and self.attempts[-1].reading.reason == Reason.COVERED:
             return now - self.first.time > _PATIENCE_UNDER_A_HAND
         if self._still and not self.has_a_poor_view and now - self.read_at > _PATIENCE_AT_REST:
             return True

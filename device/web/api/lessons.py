@@ -3,10 +3,9 @@
 from device.config.rules import BOX, FLAG, one_of
 from device.web.api.history import shown
 from device.web.asking import TYPED, WHOLE, box_parameter, field, flag_parameter, malformed, parameter, uploaded
-from device.web.corrections import Corrections, Telling
+from device.web.corrections import Corrections, Outcome, Telling
 from device.web.live import LiveView
 from device.web.parts import Parts
-from recognizer.toolkit.teaching import Cut
 
 _TURNED = one_of(0, 90, 180, 270)
 
@@ -19,8 +18,8 @@ class Lessons:
     def teach_answer(self, answer_id: str) -> object:
         single, insist = (field(name, FLAG, False) for name in ("single", "insist"))
         telling = Telling(field("text", TYPED), field("box", BOX, WHOLE), single, insist, field("turned", _TURNED, 0))
-        entry, cut = self._corrections.teach_answer(answer_id, telling)
-        return shown(entry) | self._outcome(cut)
+        entry, outcome = self._corrections.teach_answer(answer_id, telling)
+        return shown(entry) | self._outcome(outcome)
 
     def undo_answer(self, answer_id: str) -> object:
         return shown(self._corrections.undo_answer(answer_id))
@@ -31,8 +30,8 @@ class Lessons:
         if (turned := parameter("turned") or "0") not in map(str, _TURNED.choices):
             raise malformed("turned", _TURNED.expected)
         telling = Telling(text, box_parameter(), flag_parameter("single"), flag_parameter("insist"), int(turned))
-        number, taught, cut = self._corrections.teach_photo(uploaded("picture"), telling)
-        return {"lesson": number, "taught": taught} | self._outcome(cut)
+        number, taught, outcome = self._corrections.teach_photo(uploaded("picture"), telling)
+        return {"lesson": number, "taught": taught} | self._outcome(outcome)
 
     def lessons(self) -> object:
         lessons = reversed(self._corrections.lessons())
@@ -42,8 +41,8 @@ class Lessons:
         self._corrections.undo(int(number))
         return self.lessons()
 
-    def _outcome(self, cut: Cut) -> dict[str, object]:
+    def _outcome(self, outcome: Outcome) -> dict[str, object]:
         """A kanji that is taught in kana mode is kept, but waits for text mode."""
         answered = self._shared_reader.reader.engine.classes
-        others = dict.fromkeys(each.char for each in cut.pieces if each.char not in answered)
-        return {"cut": cut.to_dict(), "not_answered": "".join(others)}
+        others = dict.fromkeys(each.char for each in outcome.cut.pieces if each.char not in answered)
+        return {"cut": outcome.cut.to_dict(), "reads": outcome.reads, "not_answered": "".join(others)}

@@ -46,6 +46,10 @@ export const GROUPS = {
       hint: say("Higher gives fewer wrong reads, and more no-reads."),
     },
     { key: "reader.min_lead", label: say("Lead over the next best character"), control: "share", spell: percent, modes: ["kana", "text"] },
+    {
+      key: "reader.read_print", label: say("Printed text"), control: "choice", modes: ["kana", "text"],
+      choices: () => [false, true], spell: (isRead) => (isRead ? say("is read") : say("is left out")),
+    },
     { key: "camera.rotation", label: say("Turn the picture"), control: "choice", spell: (degrees) => `${degrees}°` },
     { key: "reader.orientation", label: say("Cards that are turned"), control: "choice", spell: (way) => say(`way:${way}`) },
   ],

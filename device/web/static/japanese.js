@@ -36,7 +36,7 @@ export const JAPANESE = {
   "not text": "文字ではありません", "small kana": "小書きのかな", "not in the charset": "対象外の文字",
   "not in the list": "一覧にありません", "crowded": "文字の間隔が狭すぎます", "unclear": "判別できません", "tangle": "線が入り組んでいます",
   "struck out": "取り消し線があります", "under a seal": "印影が重なっています", "faint writing": "薄い文字があります",
-  "grainy paper": "紙に斑点があります", "not paper": "紙面ではないようです",
+  "printed": "活字です", "grainy paper": "紙に斑点があります", "not paper": "紙面ではないようです",
   "mirrored": "左右が反転しています", "not upright": "向きが違います", "way up unclear": "上下を判別できません",
   "two cards": "カードが二枚あります", "moving": "動きでぶれています",
   "code and address disagree": "郵便番号と住所が合いません", "unknown code": "存在しない郵便番号",
@@ -59,12 +59,9 @@ export const JAPANESE = {
   "The writing is crossed out. Write the correction clear of it, and keep underlines below the text.":
     "文字が線で消されています。訂正は少し離して書き、下線は文字の下に引いてください。",
   "Stamp beside the writing, or in red.": "印は文字の横に押すか、朱色で押してください。",
-  "Part of the writing is too faint. Write all of it with one dark pen.": "一部の文字が薄すぎます。すべて同じ濃いペンで書いてください。",
-  "A fleck in the paper may be part of a character. Use smoother paper or a broader pen.":
-    "紙の斑点と文字の点を区別できません。無地の紙か太いペンを使ってください。",
-  "The ground runs from light to dark around one character. Light the card evenly.":
-    "文字の周りの明暗の差が大きすぎます。カードを均一に照らしてください。",
-  "Leave gaps between the characters.": "文字と文字の間をあけてください。",
+  "Something beside the text is too faint or small to read. Write all of it with one dark pen.":
+    "文字のそばに、薄いか小さくて読めないものがあります。すべて同じ濃いペンで書いてください。",
+  "This is print. To read it too, change the setting for printed text.": "活字です。活字も読むには、設定の「活字」を変えてください。",
   "If this is kana, leave gaps between them, and check that the picture is not a mirror image. Kanji, digits and letters need text mode. A sign of your own can be taught.":
     "かなであれば、文字の間をあけ、映像が鏡像でないか確かめてください。漢字・数字・英字には文章モードが必要です。独自の記号は教えられます。",
   "This looks like a scribble or a smudge. A sign of your own can be taught.": "落書きか汚れのようです。独自の記号なら教えられます。",
@@ -162,6 +159,9 @@ export const JAPANESE = {
   "List of addresses": "住所一覧", "In place of Japan Post's list, which is built in.": "内蔵の日本郵便の一覧の代わりに使います。",
   "Marking pen": "採点ペン", "pen:red": "赤", "pen:blue": "青", "pen:green": "緑", "pen:any": "色を問わない（無地の紙）",
   "Points": "配点", "One number for every question, or each question's.": "全問共通なら一つ、違うなら設問の順に書きます。",
+  "Printed text": "活字", "is read": "読む", "is left out": "読まない",
+  "The picture is now read rightly.": "この画像は正しく読めるようになりました。",
+  "The picture is still not read. Teach another sample.": "この画像はまだ読めません。別の見本も教えてください。",
   "A tick means": "✓ の意味", "right": "正解", "wrong": "不正解",
   "How sure it must be": "必要な確信度", "Higher gives fewer wrong reads, and more no-reads.": "高くすると誤読が減り、読取不可が増えます。",
   "Lead over the next best character": "第二候補との差", "Cards that are turned": "向きの違うカード",

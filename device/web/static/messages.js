@@ -35,6 +35,26 @@ export const JAPANESE_MESSAGES = {
   system: "{errno:errno}",
   unexpected: "予期しないエラーです（{detail}）。",
 
+  // What became of an answer
+  output_slow: "出力が追いつかないため、古い結果から捨てています。",
+  output_stuck: "出力が結果を受け付けなくなりました。",
+  port_stalled: "シリアルポート {port} の相手が受信していません。",
+  broker_refuses: "ブローカー {host}:{port} が {topic} への送信を拒否しています（{cause}）。",
+  plain_password: "MQTT のパスワードが暗号化されずに流れるため、接続していません。設定ファイルで mqtt.tls か mqtt.plain_password を true にしてください。",
+  missed_gate: "カード {card} を仕分け先 {bin} に入れられませんでした: {cause}",
+  read_too_late: "読み取りが間に合いませんでした。ゲートまでの待ち時間を長くしてください。",
+  servo_busy: "サーボが前のカードで動作中でした。カードの間隔をあけてください。",
+  moved_too_late: "処理が混んでいて、ゲートを動かすのが間に合いませんでした。",
+  stopped_first: "カードが届く前に装置が停止しました。",
+  pin_failed: "ピンを動かせませんでした（{cause}）。",
+  reading_hung: "読み取りが {seconds} 秒たっても終わらないため、中止しました。",
+  reader_failing: "読み取りが続けて失敗しています（{error}）。",
+  set_aside: "この画面で行った設定を直すか取り消すまで、すべてのカードを不読として扱います: {cause}",
+  no_read_is_a_code: "{text} は仕分け先 {bin} のコードです。読めなかったカードがそこへ行ってしまいます。",
+  bad_row: "記録の一部が壊れています。",
+  camera_format: "カメラモジュールが YUV420 ではなく {format} を出力しています。",
+  which_webcam: "カメラモジュールがなく、USB カメラだけが見つかりました。設定ファイルの camera.source に usb:{folder}/名前 を指定してください。",
+
   // Requests
   malformed: "リクエストの {name} が正しくありません。",
   text_long: "{most} 文字までにしてください。",

@@ -132,6 +132,8 @@ export class Review {
         this.update(lesson);
         this.showCut(lesson.cut);
         if (lesson.not_answered) tell(this.note, `${lesson.not_answered}: ${say("This is read only in text mode.")}`, true);
+        else if (lesson.reads === false) tell(this.note, say("The picture is still not read. Teach another sample."), true);
+        else if (lesson.reads) tell(this.note, say("The picture is now read rightly."));
       } catch (error) {
         this.insist.hidden = !error.body?.can_insist;
         if (error.body?.cut) this.showCut(error.body.cut);

@@ -27,7 +27,9 @@ from recognizer.recognize.page import Page, Progress
 from recognizer.recognize.poses import log_priors, shares_of
 from recognizer.support.arrays import Floats, Levels, grown, square
 from recognizer.verdict.analysis import Analysis, Trace
+from recognizer.verdict.decision import Evidence, Thresholds, decide
 from recognizer.verdict.faults import DARK_PAPER
+from recognizer.verdict.reasons import Reason
 from recognizer.verdict.way_up import Turns
 
 _RIM = 0.025  # of a card: its cut edge, and the end of any ruling, leave slivers here
@@ -93,7 +95,7 @@ class MarksMode(Mode):
         return find_marks(components, self._similarity, engine) if len(components.writing) else Findings()
 
     def _judged(self, analysis: Analysis, components: Components, found: Findings, parts: Parts) -> Trace:
-        sheet, judge = analysis.sheet, parts.judge
+        sheet, least = analysis.sheet, parts.judge.thresholds.confidence
         tally = Tally(found.marks)
         if self._points and found.marks:
             tally = add_up(found.marks, read_notes(components, found.notes, parts), self._points, self._tick_is_right)
@@ -102,24 +104,29 @@ class MarksMode(Mode):
         # A sheet has dozens of marks, so unlike a text it is held to its least sure one, and not to their product.
         confidence = min((character.confidence for character in characters), default=0.0) * (not found.tangles)
         confidence = min(confidence, tally.confidence)
-        reason = "tangle" if found.tangles else "unclear" if confidence < judge.min_confidence else tally.doubt
-        if not sheet.alone:
-            reason = "two cards"
-        elif len(sheet.hidden) and self._points and not reason:
-            reason = "covered"
+        faults = [
+            None if sheet.alone else Reason.TWO_CARDS,
+            Reason.TANGLE if found.tangles else None,
+            tally.doubt if confidence >= least else None,
+            Reason.COVERED if len(sheet.hidden) and self._points and confidence >= least else None,
+        ]
+        dark = Reason.TOO_DARK.value if analysis.brightness < DARK_PAPER else None
         empty = sheet.alone and not (characters or found.tangles)
         rows = ("".join(mark.kind for mark in row if mark in tally.marks) for row in found.rows)
-        reading = Reading(
-            status="empty" if empty else "unsure" if reason else "ok",
+        draft = Reading(
+            status="empty" if empty else "ok",
             text="\n".join(filter(None, rows)),
             confidence=confidence,
-            reason="too dark" if reason and analysis.brightness < DARK_PAPER else None if empty else reason,
+            reason=dark if empty else None,
             characters=characters,
             counts=tuple((kind, sum(mark.kind == kind for mark in tally.marks)) for kind in MARKS),
             score=tally.score,
             written_total=tally.written_total,
         )
-        return reading, replace(analysis, marks=[_on_sheet(mark.points, analysis) for mark in tally.marks])
+        evidence = Evidence([dark if any(faults) else None, *faults], blame=lambda: dark or Reason.UNCLEAR)
+        return decide(draft, evidence, Thresholds(least)), replace(
+            analysis, marks=[_on_sheet(mark.points, analysis) for mark in tally.marks]
+        )
 
 
 def _components(levels: Levels, sheet: Sheet) -> Components:

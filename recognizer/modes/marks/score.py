@@ -21,6 +21,7 @@ from recognizer.recognize.opinions import SecondOpinion
 from recognizer.recognize.page import Look
 from recognizer.recognize.strips import cut_strip
 from recognizer.support.arrays import FULL_INK
+from recognizer.verdict.reasons import Reason
 
 _NUMBER = re.compile(r"([0-9]{1,3})(点|/[0-9]{1,3})?")
 _ONE_NOTE, _BESIDE = 1.1, 0.6  # the widest gap within a note, in its own size; and from its △, in that one's
@@ -78,7 +79,7 @@ def add_up(marks: list[Mark], notes: list[Note], points: Sequence[float], tick_i
     if len(points) not in (1, len(questions)):  # marks that overlap may be a correction
         questions = [[m for m in marks if m.members == members] for members in dict.fromkeys(m.members for m in marks)]
     if len(points) not in (1, len(questions)):
-        return Tally(marks, None, written, f"{len(marks)} marks for {len(points)} questions")
+        return Tally(marks, None, written, Reason.MISCOUNT.format(len(marks), len(points)))
 
     sums = {0.0}
     for question, full in zip(questions, list(points) * (len(questions) if len(points) == 1 else 1), strict=True):
@@ -88,8 +89,8 @@ def add_up(marks: list[Mark], notes: list[Note], points: Sequence[float], tick_i
         return Tally(marks, float(written), written)
     confidence = math.prod(note.confidence for note in [*partial.values(), *([total] if total else [])])
     if written is not None:
-        return Tally(marks, min(sums, key=lambda each: abs(each - written)), written, "total differs", confidence)
-    doubt = "total unclear" if others else "score unclear" if len(sums) > 1 else None
+        return Tally(marks, min(sums, key=lambda each: abs(each - written)), written, Reason.TOTAL_DIFFERS, confidence)
+    doubt = Reason.TOTAL_UNCLEAR if others else Reason.SCORE_UNCLEAR if len(sums) > 1 else None
     return Tally(marks, max(sums), None, doubt, confidence)
 
 

@@ -9,6 +9,7 @@ from recognizer.modes.postal.code import Code
 from recognizer.modes.postal.lexicon import Place
 from recognizer.modes.postal.list import Entry, PostalList
 from recognizer.support.arrays import Floats, Ints
+from recognizer.verdict.reasons import Reason
 
 _CLEAR_DIGIT = 0.99
 _DISAGREEMENT = 1e-3  # how much less likely than their best readings the two may be, for even odds that they agree
@@ -24,18 +25,18 @@ class Destination:
 
     code: str | None
     confidence: float
-    doubt: str
+    doubt: Reason
     guess: Guess | None = None
 
 
 def destination(code: Code | None, guesses: list[Guess], known: PostalList) -> Destination:
     """Either can suffice. A code is never changed to fit where it is clearly written."""
     if code is None:
-        return _by_address(guesses) if guesses else Destination(None, 0.0, "no address")
+        return _by_address(guesses) if guesses else Destination(None, 0.0, Reason.NO_ADDRESS)
     listed = _with_likely_heads(code, known.codes)
     likelihoods = _likelihoods(code, listed)
     if code.chances.max(axis=1).min() > _CLEAR_DIGIT and not known.look_up(code.as_written):
-        return Destination(code.as_written, 0.0, "unknown code")
+        return Destination(code.as_written, 0.0, Reason.UNKNOWN_CODE)
     alone = _by_code(code, likelihoods, listed)
     if not guesses:
         return alone
@@ -51,9 +52,9 @@ def destination(code: Code | None, guesses: list[Guess], known: PostalList) -> D
     best, disagreement = max(odds, key=odds.__getitem__), _DISAGREEMENT * code.chances.max(axis=1).prod()
     confidence = float(odds[best] / (sum(odds.values()) + disagreement))
     if sum(odds.values()) < 0.1 * disagreement:
-        doubt = alone.doubt if alone.doubt == "unknown code" else "code and address disagree"
+        doubt: Reason = alone.doubt if alone.doubt == Reason.UNKNOWN_CODE else Reason.DISAGREEMENT
         return Destination(alone.code, confidence, doubt, guesses[0])
-    doubt = "code and address disagree" if disagreement > sum(odds.values()) - odds[best] else "unclear"
+    doubt = Reason.DISAGREEMENT if disagreement > sum(odds.values()) - odds[best] else Reason.UNCLEAR
     return Destination(best, confidence, doubt, backing[best])
 
 
@@ -90,17 +91,17 @@ def _by_code(code: Code, likelihoods: Floats, numbers: Ints) -> Destination:
     listed, best = float(likelihoods[distinct].sum()), int(likelihoods.argmax())
     share = likelihoods[best] / (listed + _UNLISTED * max(1 - listed, 0))
     if share < 0.01:
-        return Destination(code.as_written, 0.0, "unknown code")
+        return Destination(code.as_written, 0.0, Reason.UNKNOWN_CODE)
     # Nothing else bears it out, so being in the list may not make up for a digit that looks like another.
-    return Destination(f"{numbers[best]:07}", float(min(share, likelihoods[best] ** 0.5)), "unclear")
+    return Destination(f"{numbers[best]:07}", float(min(share, likelihoods[best] ** 0.5)), Reason.UNCLEAR)
 
 
 def _by_address(guesses: list[Guess]) -> Destination:
     best = guesses[0]
     codes = sorted({entry.code for entry in best.place.entries})
     if not best.place.town:  # the city's general code is only a guess: the town may just be illegible
-        return Destination(codes[0] if codes else None, 0.0, "town not in the list", best)
+        return Destination(codes[0] if codes else None, 0.0, Reason.UNLISTED_TOWN, best)
     chance = sum(guess.chance for guess in guesses if {entry.code for entry in guess.place.entries} == set(codes))
     if len(codes) > 1:
-        return Destination(codes[0], chance / len(codes), "several codes", best)
-    return Destination(codes[0], min(chance, 1.0 if best.sound else 0.5), "unclear", best)
+        return Destination(codes[0], chance / len(codes), Reason.SEVERAL_CODES, best)
+    return Destination(codes[0], min(chance, 1.0 if best.sound else 0.5), Reason.UNCLEAR, best)

@@ -13,11 +13,12 @@ from recognizer.modes.postal.boxes import DIGITS, CodeBoxes, find_boxes
 from recognizer.modes.postal.code import Code, code_in_boxes, free_code
 from recognizer.modes.postal.lexicon import Lexicon
 from recognizer.modes.protocol import Parts
-from recognizer.recognize.page import Cancelled, Lattice, Page, Progress
+from recognizer.reading import Box
+from recognizer.recognize.page import Lattice, LeftOut, Page, Progress
 from recognizer.recognize.poses import CLEAR, evidence_for
 
 _ALIKE = 0.85  # two addresses this near in size cannot be told apart as recipient's and sender's
-_SENDERS = 0.45  # of the largest writing: an address or code smaller than this is the sender's
+_SENDERS, _SENDERS_AFTER = 0.4, 0.7  # of the largest writing: a smaller address is the sender's
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Front:
     page: Page
     turns: int
     lattices: list[Lattice] = field(default_factory=list)
-    cancelled: Cancelled = field(default_factory=Cancelled)
+    left_out: LeftOut = field(default_factory=LeftOut)
     code: Code | None = None
     address: Address | None = None
     rival: Address | None = None
@@ -35,19 +36,19 @@ class Front:
 
 def read_front(sheet: Sheet, parts: Parts, lexicon: Lexicon, on_progress: Progress) -> Front:
     """The first way up in which an address is clear; or else the one with most of an address, or with a code."""
-    boxes, code, struck = find_boxes(separate_ink(sheet.grey, sheet.paper).levels), None, Cancelled()
+    boxes, code, struck = find_boxes(separate_ink(sheet.grey, sheet.paper).levels), None, tuple[Box, ...]()
     page = Page(_without(sheet, boxes) if boxes else sheet, parts.networks, on_progress)
     if boxes:
         places = _struck_places(page, sheet, boxes)
         code = code_in_boxes(sheet, boxes, parts.engine, places)
-        struck = Cancelled(tuple(boxes.box(place) for place in places))
+        struck = tuple(boxes.box(place) for place in places)
     fronts = list[Front]()
     # On a wide envelope, the boxes lie sideways to the address.
     for turns in (((boxes.turns if boxes else 0) + np.array([0, 2, 1, 3])) % TURNS).tolist():
         if fronts and evidence_for(page, turns) < -CLEAR:
             continue
-        lattices, cancelled = page.lattices(turns, parts.make_steps)
-        front = Front(page, turns, lattices, replace(cancelled, boxes=cancelled.boxes + struck.boxes), code)
+        lattices, left_out = page.lattices(turns, parts.make_steps, print_too=True)
+        front = Front(page, turns, lattices, replace(left_out, struck=left_out.struck + struck), code)
         fronts.append(_with_address(front, lexicon))
         if (address := fronts[-1].address) and address.guesses[0].sound and address.guesses[0].place.town:
             return fronts[-1]
@@ -69,9 +70,8 @@ def _struck_places(page: Page, sheet: Sheet, boxes: CodeBoxes) -> list[int]:
 
 
 def _with_address(front: Front, lexicon: Lexicon) -> Front:
-    least = _SENDERS * max((each.line.size for each in front.lattices if each.length > 2.5), default=0)
     ranked = sorted(
-        (found for found in find_addresses(front.lattices, lexicon) if found.size >= least),
+        (found for found in find_addresses(front.lattices, lexicon) if not _is_senders(found.lattice, front.lattices)),
         key=lambda found: -found.size,
     )
     codes = (
@@ -88,6 +88,13 @@ def _with_address(front: Front, lexicon: Lexicon) -> Front:
     return replace(
         front, code=front.code or max((found for found, _ in codes), key=lambda found: found.size, default=None)
     )
+
+
+def _is_senders(address: Lattice, lattices: list[Lattice]) -> bool:
+    """The recipient's name is the largest writing. Their address comes before it, and the sender's after."""
+    place, name = max(enumerate(lattices), key=lambda pair: pair[1].line.size * (pair[1].length > 2.5))
+    comes_after = any(each is address for each in lattices[place + 1 :])
+    return address.line.size < (_SENDERS_AFTER if comes_after else _SENDERS) * name.line.size
 
 
 def _apart(first: TextLine, second: TextLine) -> float:

@@ -1,6 +1,7 @@
 """Postal mode: from a picture of mail to a Reading with its code and address."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,8 +27,9 @@ from recognizer.reading import Character, Reading
 from recognizer.recognize.lattice import Cell, Layout, Step
 from recognizer.recognize.page import Progress
 from recognizer.verdict.analysis import Analysis, Trace
+from recognizer.verdict.decision import Evidence, Thresholds, decide
 from recognizer.verdict.faults import DARK_PAPER, disqualifying_fault
-from recognizer.verdict.judge import STRUCK_OUT
+from recognizer.verdict.reasons import Reason
 
 _STREET_ODDS = 3.0  # nats in favour of numerals, 丁目 and the like, after a town
 _CORRECTION = 0.6  # of the size of what is struck out: a smaller address is the sender's
@@ -60,59 +62,56 @@ class PostalMode(Mode):
             front.page.heatmaps,
             [each.line for each in front.lattices],
         )
-        has_ink = bool(lines or front.page.is_texture or front.cancelled.boxes)
+        has_ink = bool(lines or front.page.is_texture or front.left_out.struck)
         analysis = Analysis(
-            picture, sheet, heatmaps.brightness, layout, has_ink, False, front.turns, lines, heatmaps, front.cancelled
+            picture, sheet, heatmaps.brightness, layout, has_ink, False, front.turns, lines, heatmaps, front.left_out
         )
-        reason = self._objection(front, analysis, found, address, judge.min_confidence)
-        struck_size = max((max(box[2:]) for box in front.cancelled.boxes), default=0)
-        is_corrected = cells and front.address and front.address.size > _CORRECTION * struck_size
-        if struck_size and reason != "two cards" and (reason or not is_corrected):
-            reason = STRUCK_OUT
-        if self._upright_only and not reason and front.turns:
-            reason = "not upright"
         characters = [*(_digits(front.code) if front.code else ()), *(judge.character(cell, sheet) for cell in cells)]
         blank = not (characters or has_ink)
-        reading = Reading(
-            status="empty" if blank else "unsure" if reason else "ok",
+        dark = Reason.TOO_DARK.value if analysis.brightness < DARK_PAPER else None
+        draft = Reading(
+            status="empty" if blank else "ok",
             text="\n".join(filter(None, (found.code, address))),
             confidence=found.confidence,
-            reason=None if blank and reason != "too dark" else reason,
+            reason=dark if blank else None,
             characters=tuple(characters),
             postal_code=found.code or "",
             address=address or "",
             street_confidence=math.prod(float(cell.probabilities.max()) for cell in street) if street else None,
         )
-        return reading, analysis
+        least = judge.thresholds.confidence
+        faults = self._faults(front, analysis, found, address, is_sure=found.confidence >= least)
+        return decide(draft, Evidence(list(faults), blame=lambda: dark or found.doubt), Thresholds(least)), analysis
 
     def _destination(self, front: Front) -> Destination:
         found = destination(front.code, front.address.guesses if front.address else [], self._lexicon.list)
         if front.rival and (
             front.code is None or front.code.size < np.inf
         ):  # only the boxes are surely the recipient's
-            return replace(found, confidence=min(found.confidence, 0.5), doubt="two addresses")
+            return replace(found, confidence=min(found.confidence, 0.5), doubt=Reason.TWO_ADDRESSES)
         if front.rival:
             other = destination(front.code, front.rival.guesses, self._lexicon.list)
             return replace(other, guess=None) if other.confidence > found.confidence else found
         return found
 
-    def _objection(
-        self, front: Front, analysis: Analysis, found: Destination, address: str | None, least: float
-    ) -> str | None:
+    def _faults(
+        self, front: Front, analysis: Analysis, found: Destination, address: str | None, *, is_sure: bool
+    ) -> Iterator[Reason | None]:
         if not analysis.sheet.alone:
-            return "two cards"
-        if found.confidence < least or found.confidence == 0:
-            return "too dark" if analysis.brightness < DARK_PAPER else found.doubt
-        # A hidden end could make it another town.
-        if analysis.layout.lines and front.code is None and (fault := disqualifying_fault(analysis)):
-            return fault
-        if (
-            self._wanted
-            and found.code not in self._wanted
-            and not any(word in (address or "") for word in self._wanted)
-        ):
-            return "not in the list"
-        return None
+            yield Reason.TWO_CARDS
+        if struck_size := max((max(box[2:]) for box in front.left_out.struck), default=0):
+            is_corrected = analysis.layout.lines and front.address and front.address.size > _CORRECTION * struck_size
+            yield None if is_sure and is_corrected else Reason.STRUCK_OUT
+        if found.confidence == 0:
+            yield Reason.TOO_DARK if analysis.brightness < DARK_PAPER else found.doubt
+        if not is_sure:
+            return
+        if analysis.layout.lines and front.code is None:  # a hidden end could make it another town
+            yield disqualifying_fault(analysis)
+        if self._wanted and not any(word == found.code or word in (address or "") for word in self._wanted):
+            yield Reason.NOT_IN_THE_LIST
+        if self._upright_only and front.turns:
+            yield Reason.NOT_UPRIGHT
 
     def _wanted_in(self, path: Path) -> list[str]:
         wanted = []

@@ -8,7 +8,9 @@ from recognizer.alphabet.typed import as_code, as_typed
 from recognizer.modes.postal.lexicon import load_list
 from recognizer.modes.postal.list import PostalList
 from recognizer.modes.postal.spelling import city_spellings, town_spellings
-from recognizer.reading import Reading, Status
+from recognizer.reading import Reading
+from recognizer.verdict.decision import Evidence, Thresholds, decide
+from recognizer.verdict.reasons import Reason
 
 _CODE_FIRST = re.compile(r"(〒?[0-9]{3}[-ー]?[0-9]{4})?(.*)")
 
@@ -25,9 +27,9 @@ def typed_mail(typed: str, addresses: Path | None) -> Reading:
         listed = entries[0].prefecture + entries[0].city if entries else ""
         written = _place(codes, address, {entry[:2] for entry in entries})[0]
         if not entries:
-            reason = "unknown code"
+            reason = Reason.UNKNOWN_CODE
         elif not written and _place(codes, address)[0]:
-            reason = "code and address disagree"
+            reason = Reason.DISAGREEMENT
         address = written or listed + (towns.pop() if len(towns) == 1 else "")
     else:
         written, its_codes = _place(codes, address)
@@ -35,10 +37,10 @@ def typed_mail(typed: str, addresses: Path | None) -> Reading:
         if len(its_codes) == 1:
             code = its_codes.pop()
         else:
-            reason = "several codes" if its_codes else "town not in the list" if written else "no address"
+            reason = Reason.SEVERAL_CODES if its_codes else Reason.UNLISTED_TOWN if written else Reason.NO_ADDRESS
     text = "\n".join(filter(None, (code, address)))
-    status: Status = "unsure" if reason else "ok"
-    return Reading(status=status, text=text, reason=reason, postal_code=code or "", address=address)
+    draft = Reading(status="ok", text=text, postal_code=code or "", address=address)
+    return decide(draft, Evidence([reason]), Thresholds(0))
 
 
 def _place(codes: PostalList, typed: str, among: Container[tuple[str, str]] | None = None) -> tuple[str, set[str]]:

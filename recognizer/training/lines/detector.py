@@ -56,7 +56,7 @@ def fit_detector(writer: BlockWriter, steps: int, seed: int, checkpoint: Path) -
             torch.as_tensor(np.array([getattr(page, name) for page in batch]), device=DEVICE)
             for name in ("contrast", "truth")
         )
-        return _losses(model(contrasts)[:, : design.COVERED + 1].float(), truth)
+        return _losses(model(contrasts)[:, : design.SEALED + 1].float(), truth)
 
     descend(model, losses, steps, [seed, 9], checkpoint)
     return pack_arrays(model.tables())
@@ -88,5 +88,5 @@ def _losses(found: torch.Tensor, truth: torch.Tensor) -> Losses:
         "axis": 0.5
         * mean(functional.smooth_l1_loss(found[:, design.AXIS], axis, reduction="none", beta=0.1).sum(dim=1), near),
         "kinds": mean(0.5 * mistaken(design.PRINT, pages.PRINT) + 3 * mistaken(design.STRUCK, pages.STRUCK), near),
-        "covered": 4 * mistaken(design.COVERED, pages.COVERED).mean(),
+        "covered": 8 * (mistaken(design.COVERED, pages.COVERED) + mistaken(design.SEALED, pages.SEALED)).mean(),
     }

@@ -215,7 +215,7 @@ def test_an_upload_waits_for_the_card_that_is_being_read(pins, monkeypatch):
     monkeypatch.setattr("device.reading.shared_reader._LONGEST_WAIT_SECONDS", 60)
     in_a_card, may_finish, done = threading.Event(), threading.Event(), []
     with serving(pins) as page:
-        page.bench._shared_reader._heartbeat = lambda: (in_a_card.set(), may_finish.wait(60))
+        page.bench._shared_reader._on_progress = lambda: (in_a_card.set(), may_finish.wait(60))
         page.grey = photo("カメラ")
         assert in_a_card.wait(60)
         upload = threading.Thread(target=lambda: done.append(page.ask("api/read", "POST", jpeg(photo("あ")))))

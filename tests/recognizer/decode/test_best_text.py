@@ -24,7 +24,7 @@ def paths(steps, start=0):
         yield (), 1.0
     for each in (each for each in steps if each.first == start):
         choices = [((found,), cost) for found, cost in enumerate(each.costs) if cost < np.inf]
-        for text, cost in [*choices, ((None,), each.unknown), ((), each.specks)]:
+        for text, cost in [*choices, ((None,), each.unknown), ((), each.skip)]:
             yield from ((text + rest, math.exp(-cost) * odds) for rest, odds in paths(steps, each.stop))
 
 

@@ -49,7 +49,7 @@ def test_one_character_in_a_heavy_box_is_that_character_and_the_box_alone_is_not
 @pytest.mark.parametrize("written", ["山口", "回国", "田園", "目", "1000", "一二三", "ぴかぴか", "棚", "のぬめ"])
 def test_characters_that_look_like_boxes_lines_or_seals_stay(text, written):
     reading, analysis = text.trace(Paper(written, 2, size=110).write().photo())
-    assert (reading.text, analysis.cancelled.boxes) == (written, ())
+    assert (reading.text, analysis.left_out.struck) == (written, ())
 
 
 def test_a_sheet_of_boxes_reads_as_its_rows(reader):
@@ -154,4 +154,4 @@ def test_a_stroke_near_45_degrees_is_no_double_line(text, rise):
     picture, strokes = np.full((300, 400), 230, np.uint8), [(175, 120, 225, 120), (160, 145, 240, 145)]
     for ends in [*strokes, (200, 100, 200, 145), (190, 172, 230, 172), (245, 195 - rise, 155, 195)]:
         cv2.line(picture, ends[:2], ends[2:], 30, 4, cv2.LINE_AA)
-    assert text.trace(picture)[1].cancelled.boxes == ()
+    assert text.trace(picture)[1].left_out.struck == ()

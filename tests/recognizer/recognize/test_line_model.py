@@ -72,7 +72,8 @@ def test_a_long_line_is_read_in_windows_with_signs_of_life(model, asked):
     ink = cv2.resize(228 - crop("山", size=90, margin=14).astype("f4"), (HEIGHT, HEIGHT), interpolation=cv2.INTER_AREA)
     strip, signs = np.tile((ink / ink.max()).clip(0), 45), []
     frames = frames_of(model, lambda: signs.append(1), strip, CLASSES)
-    assert "".join(CLASSES[frames.classes[int(n)].argmax()] for n in frames.spikes()) == "山" * 45
+    spikes = np.flatnonzero(np.diff((frames.blank < 0.5).astype(int), prepend=0) > 0)
+    assert "".join(CLASSES[frames.classes[n].argmax()] for n in spikes) == "山" * 45
     assert len(signs) == len(asked) > 2 and max(each.shape[1] for each in asked) < 1000
 
 

@@ -1,0 +1,6 @@
+"""Accepting or refusing a reading."""
+
+from recognizer.verdict.decision import Evidence, Thresholds, decide
+from recognizer.verdict.reasons import Reason
+
+__all__ = ["Evidence", "Reason", "Thresholds", "decide"]

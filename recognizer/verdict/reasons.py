@@ -1,0 +1,41 @@
+"""Why a reading is not accepted. The values are those of the JSON."""
+
+from enum import StrEnum
+
+
+class Reason(StrEnum):
+    BLURRED = "blurred"
+    MOVING = "moving"
+    TOO_DARK = "too dark"
+    GLARE = "glare"
+    TOO_SMALL = "too small"
+    CUT_OFF = "cut off"
+    COVERED = "covered"
+    TWO_CARDS = "two cards"
+    MIRRORED = "mirrored"
+    NOT_UPRIGHT = "not upright"
+    WAY_UP_UNCLEAR = "way up unclear"
+    STRUCK_OUT = "struck out"
+    UNDER_A_SEAL = "under a seal"
+    FAINT_WRITING = "faint writing"
+    PRINTED = "printed"
+    NOT_KANA = "not kana"
+    NOT_TEXT = "not text"
+    SMALL_KANA = "small kana"
+    NOT_IN_THE_CHARSET = "not in the charset"
+    NOT_IN_THE_LIST = "not in the list"
+    NOT_THE_PATTERN = "not the pattern"
+    UNCLEAR = "unclear"
+    # Postal mode
+    DISAGREEMENT = "code and address disagree"
+    UNKNOWN_CODE = "unknown code"
+    SEVERAL_CODES = "several codes"
+    UNLISTED_TOWN = "town not in the list"
+    TWO_ADDRESSES = "two addresses"
+    NO_ADDRESS = "no address"
+    # Marks mode
+    TOTAL_DIFFERS = "total differs"
+    TOTAL_UNCLEAR = "total unclear"
+    SCORE_UNCLEAR = "score unclear"
+    TANGLE = "tangle"
+    MISCOUNT = "{} marks for {} questions"
