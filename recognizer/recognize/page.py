@@ -31,11 +31,11 @@ MakeSteps = Callable[[Strip, Candidates, Progress], list[Step]]
 
 _OWN, _OTHERS = 0.35, 0.5  # character sizes from a line's core, within which a character is its own; or another's
 _AGAINST, _STRUCK_TOO = 0.45, 0.3  # a character so near a cancelled one is at least so likely to be cancelled too
-_SMALL, _FAINT = 0.75, 0.4  # beside the page's usual size and darkness
+_SMALL, _FAINT = 0.6, 0.4  # beside the page's usual size and darkness
 _SCRAP, _SURELY_A_LINE = 0.12, 0.8  # of the picture, and the chance of a line's core
 _LEGIBLE = 0.8  # the chance of a character's class
-_PRINT_SAY, _PRINT_BIAS = 0.5, -2.0  # of a character's odds by both networks, which expect little print
-_PRINT_ODDS, _LABEL_ODDS = 3.0, 1.0  # nats against any print in a line, and against a change within it
+_PRINT_SAY, _PRINT_BIAS = 1.0, -1.2  # of a character's odds by both networks, which expect little print
+_PRINT_ODDS, _LABEL_ODDS = 2.5, 1.5  # nats against any print in a line, and against a change within it
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ class Page:
 
     def _printed(self, strip: Strip, found: Candidates) -> Floats:
         """The chance that each candidate is print. A line is all print, or has none, or starts with a printed label."""
-        odds = self.heatmaps.odds(detected.PRINT, _centres(strip, found)) + found.outputs[:, design.PRINT]
+        odds = 0.5 * self.heatmaps.odds(detected.PRINT, _centres(strip, found)) + found.outputs[:, design.PRINT]
         weights = np.append(0, np.cumsum(_PRINT_SAY * found.chances * (odds - _PRINT_BIAS)) - _PRINT_ODDS)
         weights[1:-1] -= _LABEL_ODDS
         return np.exp(weights - np.logaddexp.reduce(weights))[:0:-1].cumsum()[::-1]

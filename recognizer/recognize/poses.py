@@ -12,7 +12,7 @@ CLEAR = 7.0  # nats: with so much evidence for one pose, the others need not be 
 _PREFERRED = np.log([0.86, 0.04, 0.04, 0.04, 0.014, 0.002, 0.002, 0.002])
 _ANY = np.log([0.24] * TURNS + [0.01] * TURNS)
 _LINES = 3  # enough to weigh by
-_UPRIGHT_ODDS = np.log(19)  # in the recogniser's training
+_UPRIGHT_ODDS = np.log(13)  # in the recogniser's training
 _UPRIGHT_SAY, _CLARITY_SAY, _MOST = 0.6, 0.5, 4.0  # and nats for one character
 
 
@@ -43,10 +43,10 @@ def evidence_for(page: Page, pose: int) -> float:
 
 
 def weigh_poses(page: Page, *, every_turn: bool = False) -> Floats:
-    """The evidence for each pose. Once one is clear, the rest are not tried, but for `every_turn`."""
+    """The evidence for each pose. Once one or its reverse is clear, the rest are not tried, but for `every_turn`."""
     evidence = np.full(2 * TURNS, np.nan)
-    for pose in (0, 2, 1, 3, *range(TURNS, 2 * TURNS)):
-        evidence[pose] = evidence_for(page, pose)
-        if np.nanmax(evidence) > CLEAR and (pose >= TURNS - 1 or not every_turn):
+    for pair in np.reshape([0, 2, 1, 3, *range(TURNS, 2 * TURNS)], (-1, 2)).tolist():
+        evidence[pair] = [evidence_for(page, pose) for pose in pair]
+        if np.nanmax(evidence) > CLEAR and (pair[0] or not every_turn):
             break
     return np.nan_to_num(evidence, nan=0.0)

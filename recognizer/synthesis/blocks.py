@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from recognizer.alphabet.classes import DIGITS
 from recognizer.detect.line import character_size, middle_of
 from recognizer.support.arrays import Floats, Ints, Mask
 from recognizer.synthesis import markings
 from recognizer.synthesis.glyph_bank import BANKED, UNKNOWN
 from recognizer.synthesis.handwriting import SPACE, Scribe, Style, Writing
+
+_NUMERIC = 0.08  # of the blocks: numbers have no words to help them, so their looks must be learned the better
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,9 @@ class BlockWriter:
 
     def __init__(self, scribe: Scribe, texts: Ints) -> None:
         self._scribe, self._texts = scribe, texts
+        is_digit = np.isin(texts, [*map(BANKED.index, DIGITS)])
+        in_number = np.isin(texts, [SPACE, *map(BANKED.index, "/.,-:()%¥×=+")]) & np.roll(is_digit, 1)
+        self._numbers = texts[is_digit | in_number]
 
     def write(self, lengths: list[int], rng: Generator, *, vertical: bool, paper: bool = True) -> Block:
         """Lines of about so many characters. Without `paper`, nothing is drawn far from them."""
@@ -45,10 +51,11 @@ class BlockWriter:
         style = Style.printed(rng) if printed else Style.random(rng)
         hands, boxed = self._scribe.hands(style, rng), bool(style.pitch) and rng.random() < 0.65
         pitch = max(rng.uniform(1.03, 1.5) if rng.random() < 0.6 else rng.uniform(1.4, 2.4), 1.75 * boxed)
+        numeric = rng.random() < _NUMERIC and len(self._numbers) > 2 * max(lengths, default=0)
         paths, lines, labelled = [], [], self._scribe.prints and rng.random() < 0.08
         for number, count in enumerate(lengths):
             while not len(
-                (writing := self._scribe.write(self._text(count, rng), style, hands, rng, vertical=vertical)).chars
+                (writing := self._scribe.write(self._text(count, rng, numeric=numeric), style, hands, rng, vertical=vertical)).chars
             ):
                 pass
             boxes, struck, own = writing.boxes, np.zeros(len(writing.chars), bool), [writing.path]
@@ -138,7 +145,8 @@ class BlockWriter:
         path = markings.ringed(inner, style, rng) * (size, size, 1, 1) - (size / 2 + gap, 0, 0, 0)
         return Writing(path, np.array([BANKED.index(UNKNOWN)]), np.array([[-size - gap, -size / 2, -gap, size / 2]]))
 
-    def _text(self, length: int, rng: Generator) -> Ints:
-        start = rng.integers(len(self._texts) - length)
-        text = self._texts[start : start + length]
+    def _text(self, length: int, rng: Generator, *, numeric: bool = False) -> Ints:
+        texts = self._numbers if numeric else self._texts
+        start = rng.integers(len(texts) - length)
+        text = texts[start : start + length]
         return text[1:] if text[0] == SPACE else text

@@ -168,7 +168,7 @@ def _write(
                 + 0.45 * style.sinking * (1 - size)
                 - 0.1 * style.haste * rng.random() * (script == _SMALL)
             )
-        is_power = script == _DIGIT and before in (_DIGIT, _LETTER) and not vertical and rng.random() < 0.012
+        is_power = script == _DIGIT and before in (_DIGIT, _LETTER) and not vertical and rng.random() < 0.02
         if is_power:  # which plain text cannot say
             glyph[:, :2] *= rng.uniform(0.38, 0.6)
             across -= rng.uniform(0.33, 0.6) * style.letter_size

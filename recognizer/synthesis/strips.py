@@ -12,7 +12,7 @@ from recognizer.support.arrays import Floats, Ints, Levels, Mask
 from recognizer.synthesis.blocks import BlockWriter
 from recognizer.synthesis.exposure import draw, inked_paper, photographed, texture
 
-_POSED = 0.05  # of the strips: they teach which way is up, and no classes
+_POSED = 0.07  # of the strips: they teach which way is up, and no classes
 
 
 @dataclass(frozen=True)
