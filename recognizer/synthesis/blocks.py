@@ -55,7 +55,11 @@ class BlockWriter:
         paths, lines, labelled = [], [], self._scribe.prints and rng.random() < 0.08
         for number, count in enumerate(lengths):
             while not len(
-                (writing := self._scribe.write(self._text(count, rng, numeric=numeric), style, hands, rng, vertical=vertical)).chars
+                (
+                    writing := self._scribe.write(
+                        self._text(count, rng, numeric=numeric), style, hands, rng, vertical=vertical
+                    )
+                ).chars
             ):
                 pass
             boxes, struck, own = writing.boxes, np.zeros(len(writing.chars), bool), [writing.path]

@@ -118,7 +118,7 @@ def is_another(visit: Visit, attempt: Attempt, rival: Visit, earlier: Attempt) -
         return False  # faint rulings and a thumb's shadow come and go
     if now.text == before.text != "" and compare(earlier.view, view).alike:
         return False  # the view in between may have been a poor one
-    if not view.ink_map.is_written:
+    if not view.ink_map.is_written or (now.status == "empty" and not now.reason):  # an ungraded sheet has ink too
         return bool(lost) and view.is_in_the_clear
     is_other_ink = gained > _OTHER_WRITING * view.ink_map.amount and (lost > 0 or not old_view.ink_map.is_written)
     return is_other_ink and (not match.alike or SequenceMatcher(None, now.text, before.text).ratio() < 0.7)

@@ -7,18 +7,19 @@ from recognizer.support.arrays import Ints, Levels, Mask, grown
 
 _LEAST_SIDE, _LONGEST = 24, 1.7  # pixels, and length over breadth
 _EXACT = 0.97  # the share of an ellipse or a rectangle that a seal's outline has in common with it
+_RIM = 0.6  # the share of its outline that is inked
 _INSIDE, _NAME = 0.78, 0.1  # the part of its width that the name lies in, and the share of that which it inks
 
 
 def without_seals(levels: Levels, names: Mask) -> Levels:
     """The ink of one colour, less its seals. `names` also has the ink that is too fine to reach any level."""
-    for outline in cv2.findContours(grown(levels > 0, 3), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0]:
+    inked = grown(levels > 0, 3)
+    for outline in cv2.findContours(inked, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)[0]:
         hull, (x, y, width, height) = cv2.convexHull(outline), cv2.boundingRect(outline)
-        if (
-            min(width, height) < _LEAST_SIDE
-            or max(width, height) > _LONGEST * min(width, height)
-            or not _is_exact(outline)
-        ):
+        if not _LEAST_SIDE <= min(width, height) > max(width, height) / _LONGEST or not _is_exact(outline):
+            continue
+        rim = cv2.polylines(np.zeros((height, width), np.uint8), [hull - (x, y)], True, (1,)) != 0
+        if grown(inked[y : y + height, x : x + width] != 0, 3)[rim].mean() < _RIM:  # the ends of a × span a square too
             continue
         inner = np.rint(hull.mean(axis=0) + _INSIDE * (hull - hull.mean(axis=0)) - (x, y)).astype(np.int32)
         name = names[y : y + height, x : x + width][
