@@ -49,7 +49,9 @@ def with_numbers(steps: list[Step], cells: list[Cell], engine: Engine, charset: 
     if not any(map(charset.allows, DIGITS)):
         return None
     digits = charset_of(None, engine.classes, DIGITS)
-    doubted = {cell.glyph for cell in cells if cell.probabilities.max() < _SURE}
+    doubted = {
+        cell.glyph for cell in cells if cell.probabilities.max() < _SURE or digits.allowed[cell.probabilities.argmax()]
+    }
     added = []
     for step in (step for step in steps if step.glyph in doubted and step.unknown < np.inf):
         parts = _side_by_side(step.glyph)

@@ -13,7 +13,7 @@ from recognizer.io.tables.words import read_words
 from recognizer.recognize.lattice import Cell, Step
 
 _UNLISTED = 2.0  # nats by which writing must look more like something else before it is taken to be that
-_AMONG_KANJI = 0.6  # the share of a kanji's misfit that is forgiven: a slip seldom makes another of the thousands
+_AMONG_KANJI = 4.5  # nats more where it is kanji that misfit: a slip seldom makes another of the thousands
 
 
 class WordList:
@@ -49,5 +49,5 @@ class WordList:
         listed = -np.logaddexp.reduce([-path.cost for path in paths])
         forgiven = sum(max(excess, 0) for _, key, excess in best.taken() if self._classes[key] in self._kanji)
         # Ink that is like nothing must not pass for a word just because it is no more like anything else.
-        unlisted = np.expm1(np.clip(listed - free[0] - _AMONG_KANJI * forgiven, 0, 50)) * np.exp(-_UNLISTED)
+        unlisted = np.expm1(np.clip(listed - free[0] - min(forgiven, _AMONG_KANJI), 0, 50)) * np.exp(-_UNLISTED)
         return cells, float(np.exp(listed - best.cost) / (1 + unlisted))

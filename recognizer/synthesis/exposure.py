@@ -19,6 +19,8 @@ def draw(ink: Floats, path: Floats) -> None:
     height, width = ink.shape
     for n in range(1, len(path)):
         x0, y0, radius = path[n - 1, 0] - 0.5, path[n - 1, 1] - 0.5, path[n, 2]
+        if radius < 0:
+            _fill(ink, x0, y0, path[n, 0] - 0.5 - x0, path[n, 1] - 0.5 - y0, -radius * path[n, 3])
         if radius <= 0:
             continue
         dx, dy, reach = path[n, 0] - 0.5 - x0, path[n, 1] - 0.5 - y0, radius + 0.5
@@ -32,6 +34,20 @@ def draw(ink: Floats, path: Floats) -> None:
                 share = min(max(((x - x0) * dx + (y - y0) * dy) * inverse, 0.0), 1.0)
                 away = np.sqrt((x - x0 - share * dx) ** 2 + (y - y0 - share * dy) ** 2)
                 ink[y, x] = max(ink[y, x], min(reach - away, most) * path[n, 3])
+
+
+@vector_kernel
+def _fill(ink: Floats, x0: float, y0: float, dx: float, dy: float, breadth: float) -> None:
+    """Share out a scan line's area among the pixels that it crosses."""
+    length = np.sqrt(dx * dx + dy * dy)
+    count = int(2 * length) + 1
+    for n in range(count):
+        x, y = x0 + dx * (n + 0.5) / count, y0 + dy * (n + 0.5) / count
+        if 0 <= x < ink.shape[1] - 1 and 0 <= y < ink.shape[0] - 1:
+            for row in (int(y), int(y) + 1):
+                for column in (int(x), int(x) + 1):
+                    share = (1 - abs(y - row)) * (1 - abs(x - column))
+                    ink[row, column] = min(1.0, ink[row, column] + share * breadth * length / count)
 
 
 def texture(shape: tuple[int, ...], rng: Generator, grain: int | None = None) -> Floats:

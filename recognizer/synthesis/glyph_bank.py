@@ -16,6 +16,7 @@ UNKNOWN = "\ufffd"
 BANKED = CLASSES + UNKNOWN + DAKUTEN + HANDAKUTEN
 UNIT, FULL_PRESSURE = 240, 40  # a glyph's longer side, and the usual pressure, as they are stored
 MOST_GROUPS = 32
+SCAN_LINES = 44  # across a typeface's longer side
 _TRACED_SIDE = 72  # pixels
 _LONGEST_STEP, _LEAST_BEND = 0.16, 0.005  # of the longer side
 
@@ -25,7 +26,8 @@ class GlyphBank:
     """Glyph `n` is `points[starts[n] : starts[n + 1]]`. They are in order of `chars`, which index BANKED, then `hands`.
 
     A point is x and y from the centre, a pressure that is 0 where the pen lands, and its group: a part that moves as
-    one. Hands from `first_print` on are typefaces.
+    one. Hands from `first_print` on are typefaces, which no pen could draw: they are kept as scan lines, with a
+    pressure below 0.
     """
 
     points: Ints
@@ -78,6 +80,19 @@ def from_picture(ink: Grey) -> Ints | None:
     lands = np.isin(np.arange(len(xs)), np.cumsum([0, *counts]))
     pressure = (radii[ys, xs] - 0.4) / np.median(radii[ys, xs] - 0.4)
     return _stored(np.vstack([_smoothed(run) for run in runs]), pressure, lands, parts[ys, xs])
+
+
+def from_type(ink: Grey) -> Ints | None:
+    """The runs of ink along each scan line."""
+    x, y, width, height = cv2.boundingRect((ink > 127).astype(np.uint8))
+    if not width:
+        return None
+    side = max(width, height)
+    size = max(1, round(UNIT * width / side)), max(1, round(SCAN_LINES * height / side))
+    lines = cv2.resize(ink[y : y + height, x : x + width], size, interpolation=cv2.INTER_LINEAR) > 100
+    rows, ends = np.diff(lines, prepend=False, append=False).nonzero()
+    ys, pressure = (rows + 0.5 - size[1] / 2) * UNIT / SCAN_LINES, -(np.arange(len(ends)) % 2)
+    return np.rint(np.column_stack([ends - size[0] / 2, ys, pressure, 0 * ends])).astype(np.int8)
 
 
 def _unvisited(contour: Ints, axis: Grey) -> list[Ints]:

@@ -2,6 +2,7 @@
 
 Lengths are in ems, a kanji's usual side. x runs along the line and y across it, so a column is written transposed.
 A row of a path is x, y, the radius of the stroke that arrives there (0 if the pen lands), and its darkness.
+A radius below 0 is the breadth of one of print's scan lines.
 """
 
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from recognizer.alphabet.forms import shipped_forms
 from recognizer.alphabet.kana import HIRAGANA, KANA, split_mark
 from recognizer.support.arrays import Floats, Ints
 from recognizer.support.kernels import kernel
-from recognizer.synthesis.glyph_bank import BANKED, FULL_PRESSURE, MOST_GROUPS, UNIT, UNKNOWN, GlyphBank
+from recognizer.synthesis.glyph_bank import BANKED, FULL_PRESSURE, MOST_GROUPS, SCAN_LINES, UNIT, UNKNOWN, GlyphBank
 
 SPACE = -1
 _KANJI, _HIRAGANA, _KATAKANA, _SMALL, _LETTER, _DIGIT, _SIGN, _DOT = range(8)
@@ -54,7 +55,7 @@ class Style(NamedTuple):
         gap = -0.1 + 0.2 * u[0] if u[1] < 0.38 else 0.04 + 0.28 * u[0] if u[1] < 0.85 else 0.3 + 0.55 * u[0]
         radius = 0.011 * 3.8 ** u[2] if u[3] < 0.68 else 0.04 + 0.048 * u[2] ** 1.5
         return cls(
-            haste=0.35 + 0.85 * u[4],
+            haste=0.12 + 1.08 * u[4] ** 0.75,
             kana_size=min(0.64 + 0.56 * u[5], 1.12),
             letter_size=0.72 + 0.4 * u[6],
             kana_width=0.72 + 0.5 * u[7],
@@ -240,6 +241,7 @@ def _character(
         )
     glyph[:, 0] *= size * width
     glyph[:, 1] *= size
+    glyph[:, 2] = np.where(glyph[:, 2] < 0, -size / SCAN_LINES, glyph[:, 2])
     if composed:
         glyph = np.vstack(
             (glyph, _beside(glyph, _bent(mark, bank, hands + 1e-9, style.haste, (0.0, 0.0), rng), style, rng))
@@ -323,6 +325,9 @@ def _ink(glyph: Floats, style: Style, rng: Generator) -> None:
     for n in range(len(glyph)):
         if glyph[n, 2] == 0:
             stroke, weight = 1 - style.fading * rng.random(), np.exp(rng.normal(0, 0.1 * style.haste))
+            continue
+        if glyph[n, 2] < 0:
+            glyph[n, 3] = 0.4 + 28 * style.radius  # more than 1 makes it bold
             continue
         pressure = min(glyph[n, 2], 2.0)
         heading = np.arctan2(glyph[n, 1] - glyph[n - 1, 1], glyph[n, 0] - glyph[n - 1, 0]) if style.chisel else 0.0

@@ -136,7 +136,7 @@ def seal(name: Writing, x: float, y: float, radius: float, rng: Generator) -> Fl
     letters[:, :2] -= (letters[:, :2].min(axis=0) + letters[:, :2].max(axis=0)) / 2
     letters[:, :2] *= (0.82, 0.55) / (abs(letters[:, :2]).max(axis=0) + 1e-3)
     letters[:, :2] = letters[:, :2] if rng.random() < 0.3 else letters[:, 1::-1]
-    letters[:, 2] = (letters[:, 2] > 0) * rng.uniform(0.02, 0.06)
+    letters[:, 2] = (letters[:, 2] != 0) * rng.uniform(0.02, 0.06)
     path = np.vstack([letters, stroke(reach * np.cos(angles), reach * np.sin(angles), rng.uniform(0.025, 0.07), 1)])
     path[:, 3] = rng.uniform(0.2, 0.85)
     return path * (radius, radius, radius, 1) + (x, y, 0, 0)

@@ -78,7 +78,7 @@ def misfit(told: Cut, unprompted: Cut, *, single: bool) -> MisfitError | None:
     pieces = (replace(each, fits=not (a or b)) for each, a, b in zip(told.pieces, several, others, strict=True))
     marked = replace(told, pieces=tuple(pieces))
     for each, parts, is_several in zip(told.pieces, within, several, strict=True):
-        if is_several and _length(each) > _TOO_LONG and all(map(_sure_reading, parts)):
+        if is_several and _length(each) > _TOO_LONG and sum(part.confidence > _SURE for part in parts) > 1:
             return miscounted(unprompted, text)
     if sum(each.char in CLASSES and _reads_otherwise(each) for each in told.pieces) > max(1, len(text) / 2):
         message = Message(

@@ -40,10 +40,10 @@ def read_any_way_up(
         reading, analysis = turns.best(weigh_poses(page, every_turn=orientation == "any"))
     if reading.status != "ok" or orientation == "upright" or len(reading.characters) > _REVERSIBLE:
         return reading, analysis
-    share = 1.0
+    share, is_short = 1.0, len(reading.characters) == 1
     if wary:
         # Where two turns are both writing, the neater is not the likelier: an untidy い may be a perfect こ.
-        others = (turns.trace(turn)[0] for turn in range(TURNS) if evidence_for(page, turn) > -_RIVAL)
+        others = (turns.trace(turn)[0] for turn in range(TURNS) if is_short or evidence_for(page, turn) > -_RIVAL)
         share = 0.5 if any(other.text != reading.text and other.confidence >= _SENSE for other in others) else 1.0
     elif _TURNABLE.fullmatch(reading.text):
         # No word shows that a number is upside down, so it has to look the better way up.

@@ -157,7 +157,7 @@ def _street(address: Address, guess: Guess, classes: str) -> list[Cell]:
 
 def _favouring_numbers(step: Step) -> Step:
     costs = step.costs.copy()
-    costs[STREET_CLASSES] -= _STREET_ODDS * min(step.length, 1.0)
+    costs[STREET_CLASSES] -= _STREET_ODDS * min(step.length, 1.0) * (step.costs.min() < step.skip)
     return replace(step, costs=costs)
 
 

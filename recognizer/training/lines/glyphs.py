@@ -1,7 +1,7 @@
 """Fill a glyph bank from stroke models, fonts and real samples."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +10,10 @@ from numpy.random import Generator
 from recognizer.alphabet.classes import CLASSES, FURTHER_KANJI, KANJI, SHAPES, SMALL_KANA, shape_of
 from recognizer.alphabet.forms import shipped_forms
 from recognizer.alphabet.kana import KANA, split_mark
-from recognizer.support.arrays import Floats, Ints
+from recognizer.support.arrays import Floats, Grey, Ints
 from recognizer.support.files import replacing
 from recognizer.synthesis.fonts import LINE_FONTS, PRINT_FONTS, Typeface, find_fonts
-from recognizer.synthesis.glyph_bank import UNKNOWN, GlyphBank, from_path, from_picture, from_strokes
+from recognizer.synthesis.glyph_bank import UNKNOWN, GlyphBank, from_path, from_picture, from_strokes, from_type
 from recognizer.synthesis.native_forms import NATIVE_FORMS, OTHER_SIGNS, VOICING_FORMS
 from recognizer.synthesis.pen import vary_strokes
 from recognizer.synthesis.quick_pen import Model, quick_path
@@ -45,9 +45,10 @@ def glyph_bank(sources: Sources, shares: Floats, seed: int, path: Path, effort: 
             Typeface(font, only) for names, only in LINE_FONTS.items() for font in find_fonts(names, sources.folders)
         ]
         hands += [Typeface(font) for font in sources.training_fonts if all(font != hand.path for hand in hands)]
-        faces = hands + [Typeface(font) for font in find_fonts(PRINT_FONTS, sources.folders)]
+        printed = [Typeface(font) for font in find_fonts(PRINT_FONTS, sources.folders)]
         glyphs = [*_written(sources, shares, effort, rng), *_unknown(rng), *_sampled(sources.fitting, rng)]
-        bank = GlyphBank.of([*glyphs, *_traced(faces)], _FIRST_FONT + len(hands))
+        first_print = _FIRST_FONT + len(hands)
+        bank = GlyphBank.of([*glyphs, *_traced(hands), *_traced(printed, first_print, from_type)], first_print)
         with replacing(path) as file:
             np.savez(file, **vars(bank))
     with np.load(path) as arrays:
@@ -121,8 +122,10 @@ def _sampled(samples: list[Sample], rng: Generator) -> Iterator[_Glyph]:
             yield sample.label, rng.choice(_REAL), points
 
 
-def _traced(faces: list[Typeface]) -> Iterator[_Glyph]:
-    for hand, face in enumerate(faces, _FIRST_FONT):
+def _traced(
+    faces: list[Typeface], first: int = _FIRST_FONT, trace: Callable[[Grey], Ints | None] = from_picture
+) -> Iterator[_Glyph]:
+    for hand, face in enumerate(faces, first):
         for char in filter(face.has, [*(char for char in CLASSES if char not in SMALL_KANA), *_OTHERS]):
-            if (points := from_picture(face.render(char))) is not None:
+            if (points := trace(face.render(char))) is not None:
                 yield UNKNOWN if char in _OTHERS else char, hand, points
