@@ -11,7 +11,7 @@ from recognizer.engines.protocol import Engine, Scores
 from recognizer.engines.shape_engine import frequencies_beside
 from recognizer.recognize import design
 from recognizer.recognize.lattice import Glyph, Step, class_costs
-from recognizer.recognize.recogniser import Candidates
+from recognizer.recognize.recogniser import FINE_ENOUGH, Candidates
 from recognizer.recognize.strips import FINE_SIZE, Strip
 from recognizer.support.arrays import Floats
 
@@ -19,7 +19,7 @@ NAME = "line"  # the engine of a character that the line recogniser read by itse
 
 # The exponents of the two readers: for a character that touches its neighbours or is small, and for a clear one.
 _SAYS, _CLEAR_SAYS = (0.8, 0.4), (0.35, 0.85)
-_APART, _FINE = 0.15, (18, 36)  # a clear one's gaps in character sizes, and its line's size in pixels
+_APART, _FINE = 0.15, (18, FINE_ENOUGH)  # a clear one's gaps in character sizes, and its line's size in pixels
 _ABSTAINS, _LEAST_SECOND = 0.5, 0.03  # the shares of its "no character", and of all, that follow the line recogniser
 _UNLEARNED = 0.8  # how much of the classes' frequencies in training is divided out
 _UNKNOWN_ODDS = 60.0  # beside a kanji

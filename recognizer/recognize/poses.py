@@ -33,7 +33,7 @@ def evidence_for(page: Page, pose: int) -> float:
         found = page.look(number, pose).glimpse
         poses, best = (
             found.outputs[:, design.POSE],
-            np.exp(np.sort(found.classes[:, :-1])[:, -2:]).sum(axis=1).clip(1e-3, 0.995),
+            np.exp(np.partition(found.classes[:, :-1], -2)[:, -2:]).sum(axis=1).clip(1e-3, 0.995),
         )
         upright = poses[:, 0] - np.logaddexp.reduce(poses[:, 1:], axis=1) - _UPRIGHT_ODDS
         total += found.chances**2 @ (_UPRIGHT_SAY * upright + _CLARITY_SAY * (np.log(best / (1 - best)) - 1)).clip(

@@ -1,6 +1,7 @@
 """Run the line recogniser on a strip, and gather its frames into candidate characters."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import cv2
@@ -19,7 +20,8 @@ from recognizer.support.arrays import FULL_INK, Floats, Levels, chance_of
 
 _LEAST_ODDS, _UNSEEN_ODDS = -3.8, -5.0  # in nats, of a centre: to be a candidate, and in a view that has none there
 _SAME_BOX, _BLUR = 0.55, 4  # the share of their length that two boxes of one character have in common, and pixels
-_SURE = 0.9
+_SURE, _INK = 0.9, 4  # a chance, and a level
+FINE_ENOUGH = 36  # pixels across the writing on the sheet, for an engine to see all that it can use
 _OTHER_SCALES, _SIZES = (0.9, 1.13), (0.7, 1.3)
 
 
@@ -32,14 +34,16 @@ class Candidates:
     classes: Floats
 
     def __getitem__(self, chosen: Floats) -> "Candidates":
+        if chosen.dtype == bool and chosen.all():
+            return self
         return Candidates(self.boxes[chosen], self.outputs[chosen], self.classes[chosen])
 
-    @property
+    @cached_property
     def chances(self) -> Floats:
         """That each is a character."""
         return chance_of(self.outputs[:, design.CENTRE])
 
-    @property
+    @cached_property
     def clarities(self) -> Floats:
         """The chance of each one's likeliest class."""
         return np.exp(self.classes[:, :-1].max(axis=1))
@@ -93,7 +97,11 @@ class Recogniser:
     def further_views(self, strip: Strip, found: Candidates) -> list[Floats]:
         """If one view has left a doubt, two more, about the size and place of the writing that it found."""
         likely = found[found.chances > 0.3]
-        if not len(likely.boxes) or (likely.chances * likely.clarities).min() > _SURE:
+        if not len(likely.boxes):
+            return []
+        # Large characters that stand apart are left to the second opinion, once it is plain where they are.
+        stand_clear = strip.line.size > FINE_ENOUGH and (likely.boxes[1:, 0] > likely.boxes[:-1, 2]).all()
+        if (likely.chances if stand_clear else likely.chances * likely.clarities).min() > _SURE:
             return []
         size, middle = (
             np.clip(character_size(likely.boxes), _SIZES[0] * FINE_SIZE, _SIZES[1] * FINE_SIZE),
@@ -108,11 +116,14 @@ class Recogniser:
         top = round(middle * scale - HEIGHT / 2)
         flat = cv2.copyMakeBorder(flat, HEIGHT, HEIGHT, 0, -flat.shape[1] % STRIDE, cv2.BORDER_CONSTANT, value=(255,))
         levels = quantised(flat[np.clip(top + HEIGHT, 0, len(flat) - HEIGHT) :][:HEIGHT])
+        inked = np.flatnonzero(levels.max(axis=0) >= _INK)  # bare paper beyond the ends need not be read
+        start, end = ((inked[[0, -1]] if len(inked) else np.zeros(2, int)) // STRIDE + (-1, 3)).clip(0) * STRIDE
+        levels = levels[:, start:end]
         frames = self.forward(levels.T if strip.line.vertical else levels, vertical=strip.line.vertical)
         places = np.flatnonzero(frames[:, design.CENTRE] > _LEAST_ODDS)
         frames, middles = (
             frames[places],
-            np.outer((places + 0.5) * FRAME, (1, 0, 1, 0)) + (top + HEIGHT / 2) * np.array([0, 1, 0, 1]),
+            np.outer(start + (places + 0.5) * FRAME, (1, 0, 1, 0)) + (top + HEIGHT / 2) * np.array([0, 1, 0, 1]),
         )
         frames[:, design.BOX] = (middles + BOX_UNIT * frames[:, design.BOX]) / scale
         return frames

@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from recognizer.detect.line import TURNS
+from recognizer.reading import Reading
 from recognizer.recognize.page import Page
-from recognizer.recognize.poses import evidence_for, log_priors, shares_of, weigh_poses
+from recognizer.recognize.poses import CLEAR, evidence_for, log_priors, shares_of, weigh_poses
 from recognizer.support.arrays import Floats
 from recognizer.verdict.analysis import Trace
 from recognizer.verdict.decision import Evidence, Thresholds, decide
@@ -20,7 +21,7 @@ _COUNTED = np.log(1 / TURNS)  # an accepted reading has allowed for its being no
 _SHOWN = 0.8  # the share that some poses need, for a refusal to name them
 _SENSE, _LEAST_SENSE = 0.5, 0.02  # the confidence at which a rival turn counts in full, and the least share of that
 _RIVAL = 3.5  # nats: a turn this near the best is read too, as it may say the same or be off the list
-_UNQUESTIONED = {"upright": 0.0, "prefer-upright": 0.95, "any": np.inf}  # the confidence of an upright reading
+_UNQUESTIONED, _LEGIBLE = 0.95, 0.7  # the confidence of an upright reading, and a share of its characters
 _TURNABLE, _NUMBER = re.compile("[0125689]{2,}"), re.compile("[1-9][0-9]+")
 _NUMBER_UPRIGHT = 0.5  # nats
 _REVERSIBLE = 8  # characters: longer writing is left to the weights
@@ -33,8 +34,8 @@ def read_any_way_up(
     turns, wary = Turns(read, judge, orientation), orientation == "any" or (wary and orientation != "upright")
     if not page.lines:
         return turns.trace(0)
-    upright = turns.trace(0)[0] if evidence_for(page, 0) > 0 else None
-    if upright and upright.status == "ok" and upright.confidence >= _UNQUESTIONED[orientation]:
+    evidence = evidence_for(page, 0)
+    if evidence > 0 and orientation != "any" and _stands(turns.trace(0)[0], evidence, orientation):
         reading, analysis = turns.trace(0)
     else:
         reading, analysis = turns.best(weigh_poses(page, every_turn=orientation == "any"))
@@ -53,6 +54,14 @@ def read_any_way_up(
             share = float(shares_of(np.array([lead + _NUMBER_UPRIGHT * (analysis.turns == 0), 0]))[0])
     evidence = Evidence(doubts={Reason.WAY_UP_UNCLEAR: share}, blame=lambda: Reason.WAY_UP_UNCLEAR)
     return decide(reading, evidence, judge.thresholds), analysis
+
+
+def _stands(upright: Reading, evidence: float, orientation: str) -> bool:
+    """Whether a reading of the sheet as it lies is so plain that no other turn need be tried."""
+    if upright.status == "ok" and (orientation == "upright" or upright.confidence >= _UNQUESTIONED):
+        return True
+    legible = sum(each.confidence > _SENSE and not each.char.isascii() for each in upright.characters)
+    return evidence > CLEAR and legible > max(2, _LEGIBLE * len(upright.characters))
 
 
 class Turns:
