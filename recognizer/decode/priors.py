@@ -1,11 +1,13 @@
 """What is likely to follow what. A prior only weighs candidates that the ink suggests, so it cannot write anything."""
 
+import string
 from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
-from recognizer.alphabet.classes import CLASSES, SMALL_KANA
+from recognizer.alphabet.classes import CLASSES, DIGITS, SMALL_KANA
+from recognizer.alphabet.kana import WORD_KANA
 from recognizer.decode.ngrams import latest, shipped_ngrams
 from recognizer.engines.shape_engine import expected_frequencies
 from recognizer.support.arrays import Floats, Ints
@@ -15,6 +17,11 @@ from recognizer.support.arrays import Floats, Ints
 Prior = Callable[[Ints, Ints], Floats]
 
 _SAY, _MOST_SAY = 0.8, 8.0  # the weight of the n-grams, and nats before that
+# A quick kana is often just like a digit or a letter (て and 2, の and 9), which the n-grams are too ready to allow.
+# Rows and columns are anything else, kana, digits, capitals and small letters.
+_KINDS = WORD_KANA, DIGITS, string.ascii_uppercase, string.ascii_lowercase
+_MIXES = np.array([[0, 0, 0, 0, 0], [0, 0, 1, 0.5, 1], [0, 1, 0, 1, 0.5], [0, 0.5, 0, 0, 0], [0, 0.5, 1, 1.5, 0]])
+_MIXING = 2.0  # nats
 _SWITCH = 0.06  # the chance that the script changes from one kana to the next
 _MISSPELT, _WELL_PLACED = 5.0, -1.5  # nats for a small kana or ー where none can stand, and where one can
 _GLIDE_AFTER = "きしちにひみりぎじぢびぴキシチニヒミリギジヂビピテデフヴ"
@@ -30,15 +37,20 @@ def no_prior(previous: Ints, following: Ints) -> Floats:
 def text_prior(classes: str) -> Prior:
     """Strings of up to four characters. `classes` starts with CLASSES, and taught symbols are left alone."""
     frequencies = expected_frequencies(CLASSES)
-    expected = frequencies / frequencies.sum()
+    expected, kinds = frequencies / frequencies.sum(), np.array([*map(_kind_of, classes), 0])  # NOTHING is last
+    mixing = _MIXING * _MIXES
 
     def costs(previous: Ints, following: Ints) -> Floats:
         table, known = no_prior(previous, following), (following >= 0) & (following < len(CLASSES))
         chances = shipped_ngrams().chances(previous, following[known])
         table[:, known] = -_SAY * np.log(chances / expected[following[known]]).clip(-_MOST_SAY, _MOST_SAY)
-        return table
+        return table + mixing[kinds[latest(previous)][:, None], kinds[following]]
 
     return costs
+
+
+def _kind_of(char: str) -> int:
+    return next((kind for kind, chars in enumerate(_KINDS, 1) if char in chars), 0)
 
 
 @lru_cache(maxsize=4)

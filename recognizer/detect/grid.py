@@ -7,6 +7,7 @@ from recognizer.support.arrays import Floats, Ints
 
 _FEWEST, _MOST = 6, 1200  # characters
 _CONE, _ALIGNED = 0.22, 0.75  # how far aside the next may lie, over its distance; and the share that must have one
+_IN_LINE = 0.6  # of the distance between lines
 _UNEVEN = 1.35  # one pitch over the other
 
 
@@ -24,8 +25,8 @@ def grid_lines(centres: Floats, size: float, right: complex) -> tuple[list[TextL
     ):
         return None
     rows, columns = (
-        [_through(centres[chain], way, size) for chain in some]
-        for some, way in zip(chains, (right, 1j * right), strict=True)
+        [_through(offsets, way, size) for offsets in _joined([centres[chain] / way for chain in some], apart)]
+        for some, way, apart in zip(chains, (right, 1j * right), (column_pitch, row_pitch), strict=True)
     )
     return rows, columns, row_pitch / column_pitch
 
@@ -51,6 +52,21 @@ def _chains(following: Ints) -> list[list[int]]:
     return chains
 
 
-def _through(centres: Floats, along: complex, size: float) -> TextLine:
-    offsets = np.append(centres - centres[0], centres[-1] - centres[0] + along) / along
-    return TextLine(centres[0], along, 1j * along, offsets.real, offsets.imag, size)
+def _joined(chains: list[Floats], apart: float) -> list[Floats]:
+    """A chain breaks where a character was missed. Its parts lie in line, unlike lines that are so far `apart`."""
+    lines = list[Floats]()
+    for chain in sorted(chains, key=len, reverse=True):
+        asides = [abs(np.interp(chain.real, line.real, line.imag) - chain.imag).min() for line in lines]
+        if min(asides, default=apart) < _IN_LINE * apart:
+            nearest = int(np.argmin(asides))
+            lines[nearest] = np.sort(np.append(lines[nearest], chain))
+        else:
+            lines.append(chain)
+    return lines
+
+
+def _through(offsets: Floats, along: complex, size: float) -> TextLine:
+    """`offsets` are along the line and across it. One stray centre does not bend it."""
+    knots = np.append(offsets.real, offsets[-1].real + 1)
+    near = np.exp(-0.5 * ((offsets.real - knots[:, None]) / (2 * size)) ** 2) + 1e-12
+    return TextLine(knots[0] * along, along, 1j * along, knots - knots[0], near @ offsets.imag / near.sum(axis=1), size)

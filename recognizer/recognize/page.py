@@ -34,7 +34,7 @@ _AGAINST, _STRUCK_TOO = 0.45, 0.3  # a character so near a cancelled one is at l
 _SMALL, _FAINT = 0.6, 0.4  # beside the page's usual size and darkness
 _SCRAP, _SURELY_A_LINE = 0.12, 0.8  # of the picture, and the chance of a line's core
 _LEGIBLE = 0.8  # the chance of a character's class
-_PRINT_SAY, _PRINT_BIAS = 1.0, -1.2  # of a character's odds by both networks, which expect little print
+_PRINT_SAY, _PRINT_BIAS = 1.0, 0.6  # of a character's odds by both networks, which expect little print
 _PRINT_ODDS, _LABEL_ODDS = 2.5, 1.5  # nats against any print in a line, and against a change within it
 
 

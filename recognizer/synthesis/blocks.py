@@ -12,7 +12,7 @@ from recognizer.synthesis import markings
 from recognizer.synthesis.glyph_bank import BANKED, UNKNOWN
 from recognizer.synthesis.handwriting import SPACE, Scribe, Style, Writing
 
-_NUMERIC = 0.08  # of the blocks: numbers have no words to help them, so their looks must be learned the better
+_NUMERIC = 0.06  # of the blocks: numbers have no words to help them, so their looks must be learned the better
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,7 @@ class Style(NamedTuple):
     gap: float
     pitch: float  # of cells, or 0 where characters are spaced by their widths
     joins: float
+    kerning: float  # how far a character may slide under the one before, where their strokes allow
     radius: float
     swell: float  # how much the glyph's own pressure shows
     chisel: float
@@ -51,7 +52,7 @@ class Style(NamedTuple):
 
     @classmethod
     def random(cls, rng: Generator) -> "Style":
-        u, n = rng.random(16).tolist(), rng.standard_normal(7).tolist()
+        u, n = rng.random(17).tolist(), rng.standard_normal(7).tolist()
         gap = -0.1 + 0.2 * u[0] if u[1] < 0.38 else 0.04 + 0.28 * u[0] if u[1] < 0.85 else 0.3 + 0.55 * u[0]
         radius = 0.011 * 3.8 ** u[2] if u[3] < 0.68 else 0.04 + 0.048 * u[2] ** 1.5
         return cls(
@@ -70,6 +71,7 @@ class Style(NamedTuple):
             gap=gap + 0.6 * radius,
             pitch=1.05 + 0.8 * u[10] if u[11] < 0.12 else 0.0,
             joins=0.5 * u[10] if u[11] > 0.93 else 0.0,
+            kerning=0.4 * u[16] * (u[1] < 0.6 and u[11] >= 0.12),
             radius=radius,
             swell=u[12] ** 2,
             chisel=0.45 * u[13] * (u[3] > 0.85),
@@ -146,7 +148,7 @@ def _write(
     rng: Generator,
 ) -> tuple[Floats, Ints, Floats]:
     path, boxes, chars = np.empty((700 * len(text), 4)), np.empty((len(text), 4)), np.empty(len(text), np.int64)
-    used, count, along, drift, before = 0, 0, 0.0, 0.0, _KANJI
+    used, last, count, along, drift, before = 0, 0, 0, 0.0, 0.0, _KANJI
     for char in text:
         if char == SPACE:
             along += style.pitch or rng.uniform(0.1, 0.8)
@@ -185,6 +187,11 @@ def _write(
         drift = 0.7 * drift + rng.normal(0, 0.028) * style.haste
         glyph[:, 0] += start - left
         glyph[:, 1] += across + drift + rng.normal(0, 0.035) * style.haste
+        if style.kerning and used and not vertical and style.gap < 0.25:
+            most = min(style.kerning * rng.random() ** 0.5, 0.55 * min(right - left, np.ptp(boxes[count - 1, ::2])))
+            slid = _room(path[used - last : used], glyph, 2 * style.radius + 0.07, most)
+            glyph[:, 0] -= slid
+            along -= slid
         _ink(glyph, style, rng)
         boxes[count] = glyph[:, 0].min(), glyph[:, 1].min(), glyph[:, 0].max(), glyph[:, 1].max()
         boxes[count] += style.radius * np.array([-1, -1, 1, 1])
@@ -192,8 +199,18 @@ def _write(
         if used and rng.random() < joins and np.abs(glyph[0, :2] - path[used - 1, :2]).max() < 0.5:
             glyph[0, 2] = 0.7 * style.radius
         path[used : used + len(glyph)], chars[count] = glyph, _UNKNOWN if is_power else char
-        used, count, before = used + len(glyph), count + 1, script
+        used, last, count, before = used + len(glyph), len(glyph), count + 1, script
     return path[:used], chars[:count], boxes[:count]
+
+
+@kernel
+def _room(before: Floats, glyph: Floats, clearance: float, most: float) -> float:
+    """How far a glyph can slide back along its line, and stay clear of the one before."""
+    for old in before:
+        for new in glyph:
+            if abs(new[1] - old[1]) < clearance:
+                most = min(most, new[0] - old[0] - clearance)
+    return max(most, 0.0)
 
 
 @kernel
@@ -232,7 +249,9 @@ def _character(
         size, width = size * taller, width / taller
     elif script <= _SMALL:
         size *= style.kana_size * (1 - 0.3 * style.haste * rng.random() ** (1 if script == _SMALL else 4))
-        width *= style.kana_width ** (1 if tall > 0.2 else 0.5)
+        width *= (
+            style.kana_width if tall > 0.2 else 1.15 - 0.6 * min(style.haste, 1) * rng.random()
+        )  # ー is often short
     elif script == _DOT:
         size = max(size, 0.08) * np.exp(rng.normal(0.1, 0.25) * style.haste) * (1.6 if own != char else 1)
     else:
@@ -247,6 +266,7 @@ def _character(
             (glyph, _beside(glyph, _bent(mark, bank, hands + 1e-9, style.haste, (0.0, 0.0), rng), style, rng))
         )
     slant, rise = style.slant + rng.normal(0, 0.05) * style.haste, style.rise + rng.normal(0, 0.045) * style.haste
+    rise += 0.25 * style.haste * rng.random() ** 2 * (tall < 0.2)
     glyph[:, 0], glyph[:, 1] = glyph[:, 0] - slant * glyph[:, 1], glyph[:, 1] - rise * glyph[:, 0]
     return glyph
 
@@ -257,7 +277,7 @@ def _beside(base: Floats, mark: Floats, style: Style, rng: Generator) -> Floats:
     size, least, x, y = 0.11 + 0.32 * rng.random() ** 1.4 + 1.5 * style.radius, np.inf, 0.0, 0.0
     wanted = size / 2 + style.radius + 0.02 + 0.25 * rng.random() ** 2
     for _ in range(5):
-        at = base[:, 0].max() + rng.uniform(-0.2, 0.35), base[:, 1].min() + rng.uniform(-0.15, 0.32)
+        at = base[:, 0].max() + rng.uniform(-0.2, 0.42), base[:, 1].min() + rng.uniform(-0.15, 0.32)
         miss = abs(np.min(np.hypot(base[:, 0] - at[0], base[:, 1] - at[1])) - wanted)
         if miss < least:
             least, x, y = miss, at[0], at[1]
