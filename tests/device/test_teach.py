@@ -100,7 +100,8 @@ def test_the_command_shows_the_cut_and_needs_force_for_a_doubt(yomicam, tmp_path
     done = yomicam("teach", "--taught", store.path, "--text", "た名", "a.png", stdin=subprocess.DEVNULL)
     assert (done.returncode, store.lessons()) == (2, [])
     assert re.search(r"た for \d+×\d+ at .*; 名 for .*looks like な\n.*--force", done.stderr), done.stderr
-    assert "2 samples" in yomicam("teach", "--taught", store.path, "--text", "た名", "--force", "a.png").stdout
+    done = yomicam("teach", "--taught", store.path, "--text", "た名", "--force", "a.png")
+    assert "2 samples" in done.stdout and "1 of 1 pictures are now read as た名" in done.stderr
 
 
 def test_a_running_reader_takes_in_a_lesson_and_keeps_the_rest(teacher, store):

@@ -106,9 +106,11 @@ def test_a_photo_is_taught_whole_or_one_turned_character_of_it(pins):
 
     with serving(pins) as page:
         assert "can be taught" in page.ask("api/read", "POST", png(star_card(1)))[1]["advice"]
-        assert page.ask(f"api/lessons?text={quote('☆')}", "POST", png(star_card(1)))[1]["taught"] == "☆"
+        lesson = page.ask(f"api/lessons?text={quote('☆')}", "POST", png(star_card(1)))[1]
+        assert (lesson["taught"], lesson["reads"]) == ("☆", True)
         assert page.ask("api/read", "POST", png(star_card(2)))[1]["text"] == "☆"
-        assert page.ask(f"api/lessons?text={quote('の山')}", "POST", png(photo("の山")))[1]["not_answered"] == "山"
+        lesson = page.ask(f"api/lessons?text={quote('の山')}", "POST", png(photo("の山")))[1]
+        assert (lesson["not_answered"], lesson["reads"]) == ("山", False)
         turned = png(np.rot90(photo("さくら"), -1))
         x, y, width, height = page.ask("api/read", "POST", turned)[1]["characters"][0]["box"]
         box = ",".join(map(str, np.divide([x - 9, y - 9, width + 18, height + 18], [720, 960] * 2)))

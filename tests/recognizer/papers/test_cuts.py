@@ -63,7 +63,7 @@ def test_a_voicing_mark_that_strays_to_the_neighbour_is_never_a_wrong_read(reade
         plane = np.pad(column([ink if vertical else ink.T for ink in inks], [None, 12])[0], 40) / 0.85
         readings.append(reader.read(on_paper(plane if vertical else plane.T)))
     assert {reading.text for reading in readings if reading.status == "ok"} <= {written + "る"}
-    assert {"crowded", "unclear"} & {reading.reason for reading in readings}
+    assert written + "る" in {reading.text for reading in readings}
 
 
 @pytest.mark.parametrize(("gap", "accepted"), [(70, True), (12, False)])

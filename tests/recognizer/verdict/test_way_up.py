@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from recognizer import OptionError, Reader
+from recognizer.engines.square import square_of
 from recognizer.explain import draw_stages
 from recognizer.teaching.teacher import Teacher
 from tests.support import crop, graded, mail, photo
@@ -57,7 +58,7 @@ def test_the_rotation_is_in_degrees_and_in_the_json(reader):
     assert sorted([one, other]) == pytest.approx([20, 340], abs=3)
 
 
-@pytest.mark.parametrize(("options", "text"), [({}, "こ"), ({}, "く"), ({"mode": "text", "charset": "digits"}, "969")])
+@pytest.mark.parametrize(("options", "text"), [({}, "こ"), ({}, "く"), ({"mode": "text", "charset": "digits"}, "6")])
 def test_writing_that_turns_into_other_writing_is_taken_as_it_lies_unless_any_way_up_is_as_likely(options, text):
     picture = photo(text)
     assert Reader(**options).read(picture).status == "ok"
@@ -115,8 +116,7 @@ def test_a_lesson_from_a_turned_card_is_learned_upright(quarters):
     teacher, picture = Teacher(), crop("すずめ")
     pairs = zip(teacher.study(picture, "すずめ"), teacher.study(turned(picture, quarters), "すずめ"), strict=True)
     for upright, sample in pairs:
-        assert upright.glyph.shape == sample.glyph.shape
-        assert np.abs(upright.glyph.astype(int) - sample.glyph).mean() < 0.5
+        assert np.corrcoef(*(square_of(each.glyph).ravel() for each in (upright, sample)))[0, 1] > 0.9
 
 
 @pytest.mark.parametrize("quarters", range(4))

@@ -7,6 +7,7 @@ from recognizer.modes.postal.ken_all import read_addresses
 from recognizer.modes.postal.list import POSTAL_FORMAT, PostalList
 from recognizer.papers.rank import RankScorer
 from recognizer.recognize.lattice import Step
+from tests.papers import Paper
 from tests.support import mail, photo
 
 NAGATA = "東京都千代田区永田町"
@@ -101,6 +102,11 @@ def test_a_code_after_the_postal_mark_is_checked_too(postal, layout):
 
 def test_the_senders_address_does_not_stand_in_for_the_recipients(postal):
     assert postal.read(mail("", "鯨森鬱鯖彙猫犬", sender=UMEDA)).status == "unsure"
+
+
+def test_a_sender_s_address_after_the_name_is_not_the_recipient_s_though_there_is_no_other(postal):
+    paper = Paper("", 1, shape=(900, 600)).put("山田花子様", 330, 250, 80, vertical=True)
+    assert outcome(postal.read(paper.put(UMEDA, 110, 330, 48, vertical=True).scan()))[::2] == ("unsure", "no address")
 
 
 def test_the_shipped_list_is_whole():
