@@ -33,6 +33,7 @@ _OWN, _OTHERS = 0.35, 0.5  # character sizes from a line's core, within which a 
 _AGAINST, _STRUCK_TOO = 0.45, 0.3  # a character so near a cancelled one is at least so likely to be cancelled too
 _SMALL, _FAINT = 0.6, 0.4  # beside the page's usual size and darkness
 _SCRAP, _SURELY_A_LINE = 0.12, 0.8  # of the picture, and the chance of a line's core
+_LEAST_CONTRAST, _OVER_NOISE = 20, 3  # of 255, and times the noise
 _LEGIBLE = 0.8  # the chance of a character's class
 _PRINT_SAY, _PRINT_BIAS = 1.0, 0.6  # of a character's odds by both networks, which expect little print
 _PRINT_ODDS, _LABEL_ODDS = 2.5, 1.5  # nats against any print in a line, and against a change within it
@@ -152,6 +153,7 @@ class Page:
 
     def _without_scraps(self, looks: list["Look"]) -> tuple[list["Look"], float]:
         """A small or faint line that is illegible is show-through or clutter."""
+        looks = [look for look in looks if not look.is_noise]
         if len(looks) < 2:
             return looks, 1.0
         table = np.array([(look.strip.line.size, look.strip.contrast) for look in looks])
@@ -203,6 +205,13 @@ class Look:
     def candidates(self) -> Candidates:
         views = self._recogniser.further_views(self.strip, self.glimpse)
         return self._recogniser.gathered([self._view, *views]) if views else self.glimpse
+
+    @property
+    def is_noise(self) -> bool:
+        """Whether both networks are unsure of marks that hardly stand out from the grain of the picture."""
+        strip, found = self.strip, self.glimpse
+        is_doubted = strip.line.core < _SURELY_A_LINE and (found.chances * found.clarities).max(initial=0) < 0.5
+        return is_doubted and strip.contrast < _LEAST_CONTRAST + _OVER_NOISE * strip.noise
 
     def struck_places(self) -> Floats:
         """On the sheet, the centres of the characters that the recogniser takes to be struck out."""

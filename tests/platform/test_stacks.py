@@ -13,7 +13,7 @@ from tests.support import ROOT, card_folder, require
 
 # Training runs on a desktop, not on a Pi.
 TESTS = ["-q", "-p", "no:cacheprovider", "tests/recognizer", "tests/device", "--ignore=tests/recognizer/training"]
-TESTS += ["--ignore=tests/device/web/test_page.py", "--ignore=tests/device/test_mqtt.py"]  # Chromium and Mosquitto
+TESTS += ["--ignore-glob=tests/device/web/test_*page.py", "--ignore=tests/device/test_mqtt.py"]  # Chromium and Mosquitto
 NEEDS = ["pytest", "hypothesis"]
 EXTRAS = "[heic,line-model,mqtt,web]"
 
@@ -78,7 +78,7 @@ def test_the_busiest_kernels_use_neon(arm_cache):
     counts = json.loads(run(*emulated(arm_cache), "-m", "tests.platform.vector_check", cwd=ROOT))
     print(counts)
     busiest = ["convolution._convolve", "engine._match", "features._measure"]
-    busiest += ["resample._normalise", "ink._darkness", "ink._levels", "shrink._block_means"]
+    busiest += ["resample._normalise", "separation._darkness", "separation._levels", "shrink._block_means"]
     assert [name for name in busiest if not counts[name]] == []
 
 

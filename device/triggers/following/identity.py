@@ -28,7 +28,8 @@ def is_a_card(visit: Visit, attempt: Attempt) -> bool:
         return True
     if not visit.resident or _distance(visit.first, visit.last) > _SHIFTED:
         # The end of a sleeve has three straight sides too, and nothing on it.
-        return visit.showed_a_card or (view.is_plainly_a_card and (view.is_whole or reading.status != "empty"))
+        is_bare = reading.status == "empty" or reading.reason == Reason.TOO_DARK
+        return visit.showed_a_card or (view.is_plainly_a_card and (view.is_whole or not is_bare))
     area = view.outline.area / view.view.grey.size if view.outline else 1.0
     if area < _DOMINANT:
         return False

@@ -58,7 +58,7 @@ def test_the_rotation_is_in_degrees_and_in_the_json(reader):
     assert sorted([one, other]) == pytest.approx([20, 340], abs=3)
 
 
-@pytest.mark.parametrize(("options", "text"), [({}, "こ"), ({}, "く"), ({"mode": "text", "charset": "digits"}, "6")])
+@pytest.mark.parametrize(("options", "text"), [({}, "へ"), ({}, "く"), ({"mode": "text", "charset": "digits"}, "6")])
 def test_writing_that_turns_into_other_writing_is_taken_as_it_lies_unless_any_way_up_is_as_likely(options, text):
     picture = photo(text)
     assert Reader(**options).read(picture).status == "ok"
