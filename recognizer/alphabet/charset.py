@@ -38,7 +38,7 @@ class Charset:
             raise _refusal(Message("charset_and_pattern", "it has no character that the pattern allows"))
         self.classes = classes
         self.allowed = np.array([char in chars for char in classes])
-        self.has_kana, self.has_kanji = (not chars.isdisjoint(script) for script in (KANA, KANJI))
+        self.has_kanji = not chars.isdisjoint(KANJI)
         odds = [
             _BESIDE_DIGITS_ODDS if char in _BESIDE_DIGITS and not chars.isdisjoint(DIGITS) else _INTRUDER_ODDS
             for char in classes

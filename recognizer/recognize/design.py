@@ -4,7 +4,6 @@ The trunk sees upright characters, in a row or a column. A square window then sl
 share every weight. A layer along the line follows, and the head gives two frames for each place of the window.
 """
 
-from recognizer.alphabet.classes import CLASSES
 from recognizer.dictionaries.container import Format
 from recognizer.network.design import Layer
 
@@ -12,7 +11,6 @@ RECOGNISER_FORMAT = Format("line-recogniser.ymd", kind=15, version=1)
 
 STRIDE, FRAME = 8, 4  # pixels between places of the window, and between frames
 EMBEDDING = 256
-UNKNOWN_CLASS = len(CLASSES)  # writing, but none of the classes
 
 # A frame's outputs, before its embedding. The box is its left, top, right and bottom, from the frame's own middle, in
 # BOX_UNITs. The pose is upright, one to three quarter turns anticlockwise, or mirrored. WRITTEN is for any part of a

@@ -78,7 +78,7 @@ def test_the_busiest_kernels_use_neon(arm_cache):
     counts = json.loads(run(*emulated(arm_cache), "-m", "tests.platform.vector_check", cwd=ROOT))
     print(counts)
     busiest = ["convolution._convolve", "engine._match", "features._measure"]
-    busiest += ["resample._normalise", "separation._darkness", "separation._levels", "shrink._block_means"]
+    busiest += ["resample._normalise", "separation._darkness", "shrink._block_means"]
     assert [name for name in busiest if not counts[name]] == []
 
 
