@@ -23,7 +23,7 @@ _KINDS = WORD_KANA, DIGITS, string.ascii_uppercase, string.ascii_lowercase
 _MIXES = np.array([[0, 0, 0, 0, 0], [0, 0, 1, 0.5, 1], [0, 1, 0, 1, 0.5], [0, 0.5, 0, 0, 0], [0, 0.5, 1, 1.5, 0]])
 _MIXING = 2.0  # nats
 _SWITCH = 0.06  # the chance that the script changes from one kana to the next
-_MISSPELT, _WELL_PLACED = 5.0, -1.5  # nats for a small kana or ー where none can stand, and where one can
+_MISSPELT, _WELL_PLACED = 5.0, -1.5  # nats for a small kana or ー where none can stand, and for ゃ or ァ where one can
 _GLIDE_AFTER = "きしちにひみりぎじぢびぴキシチニヒミリギジヂビピテデフヴ"
 _VOWEL_AFTER = "ふイウクグシジスズチツテデトドフヴ"  # they spell foreign sounds, so hiragana seldom have them
 _MAY_FOLLOW = dict.fromkeys("ゃゅょャュョ", _GLIDE_AFTER) | dict.fromkeys("ぁぃぅぇぉゎァィゥェォヮ", _VOWEL_AFTER)
@@ -61,5 +61,5 @@ def kana_prior(classes: str) -> Prior:
     for place, char in enumerate(classes):
         if char in SMALL_KANA + "ー":
             fits = [before in _MAY_FOLLOW.get(char, classes) and before not in ("っ", "ッ", char) for before in classes]
-            table[:, place] += np.where([*fits, False], _WELL_PLACED * (char != "ー"), _MISSPELT)
+            table[:, place] += np.where([*fits, False], _WELL_PLACED * (char in _MAY_FOLLOW), _MISSPELT)
     return lambda previous, following: table[latest(previous)[:, None], following]

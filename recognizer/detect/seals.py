@@ -11,7 +11,7 @@ from recognizer.detect.design import CORE, SEALED
 from recognizer.detect.detector import Heatmaps
 from recognizer.support.arrays import Grey, grown
 
-_LEAST_ODDS, _AROUND = -1.5, 7  # nats, and cells across what is lifted with each that is a seal's
+_LEAST_ODDS, _AROUND = 0.0, 9  # nats, and cells across what is lifted with each that is a seal's
 _BEYOND_RED = 0.35  # of red less green: a seal's ink takes some red light too
 _PEN_KEPT = 0.5  # of the writing's darkness, in the red channel: a pen that keeps less is red too
 

@@ -16,6 +16,7 @@ class Glyph:
     levels: Levels
     box: Box
     zoom: float = 1.0
+    uncut: float = 1.0  # the share of the ink that touches nothing else
 
 
 @dataclass(frozen=True)

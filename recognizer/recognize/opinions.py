@@ -58,7 +58,7 @@ class SecondOpinion:
             others = found.neighbours(box)
             gap = np.maximum(others[:, 0] - box[2], box[0] - others[:, 2]).min(initial=FINE_SIZE) / FINE_SIZE
             glyphs.append(strip.glyph(box, others))
-            clear = fineness * min(max(gap / _APART, 0), 1)
+            clear = fineness * min(max(gap / _APART, 0), 1) * glyphs[-1].uncut ** 4
             opinions.append(self._opinion(glyphs[-1], log_chances, clear, worth_asking=chance > _UNLIKELY))
         odds = _CENTRE_SAY * found.outputs[:, design.CENTRE] + _CENTRE_BIAS + np.log(strip.line.core)
         # Writing must be read as something, and only once.

@@ -36,6 +36,7 @@ _SCRAP, _SURELY_A_LINE = 0.12, 0.8  # of the picture, and the chance of a line's
 _LEAST_CONTRAST, _OVER_NOISE = 20, 3  # of 255, and times the noise
 _LEGIBLE = 0.8  # the chance of a character's class
 _PRINT_SAY, _PRINT_BIAS = 1.0, 0.6  # of a character's odds by both networks, which expect little print
+_LABEL = 0.8  # of the writing's height
 _PRINT_ODDS, _LABEL_ODDS = 2.5, 1.5  # nats against any print in a line, and against a change within it
 
 
@@ -143,7 +144,11 @@ class Page:
         odds = 0.5 * self.heatmaps.odds(detected.PRINT, _centres(strip, found)) + found.outputs[:, design.PRINT]
         weights = np.append(0, np.cumsum(_PRINT_SAY * found.chances * (odds - _PRINT_BIAS)) - _PRINT_ODDS)
         weights[1:-1] -= _LABEL_ODDS
-        return np.exp(weights - np.logaddexp.reduce(weights))[:0:-1].cumsum()[::-1]
+        chances = np.exp(weights - np.logaddexp.reduce(weights))[:0:-1].cumsum()[::-1]
+        heights, likely = found.boxes[:, 3] - found.boxes[:, 1], found.chances > 0.5
+        label, rest = heights[likely & (chances > 0.5)], heights[likely & (chances <= 0.5)]
+        # One as large as the writing may be its neatest characters, so it is only doubted.
+        return chances.clip(0, 0.5) if len(label) and len(rest) and label.max() > _LABEL * rest.max() else chances
 
     def _struck(self, strip: Strip, found: Candidates) -> Floats:
         """The chance that each candidate is struck out, by both networks."""

@@ -1,6 +1,6 @@
 """Cut a line out of its sheet, straight and at one size. A column is held transposed, so x runs along every strip."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -62,10 +62,11 @@ class Strip:
         is_own[np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])] = False
         kept = np.zeros_like(levels)
         kept[inside] = (levels * (within > np.minimum(0.4 * whole, 0.12 * within.sum())).take(labels))[inside]
-        kept |= levels * (is_own | (within > 0.85 * whole)).take(labels)
+        is_own |= within > 0.85 * whole
+        kept |= levels * is_own.take(labels)
         if not kept.any():
             kept[inside] = 1
-        return self.cropped(kept, x, y)
+        return replace(self.cropped(kept, x, y), uncut=float(whole @ is_own / kept.sum()))
 
     def levels(self, flat: Grey, written: Grey) -> Levels:
         """Some of the strip as ink on bare paper, for the pen of its part `written`."""

@@ -20,6 +20,7 @@ _HIDING = 0.75  # likewise: a thumb that reaches less far onto the card has no c
 _TOUCHING = 0.3  # likewise: a voicing mark would lie within this
 _UNSATURATED_PAPER = 205
 _WITHIN, _AROUND = np.array([0.3, 0.7]), np.array([-0.1, 0.5, 1.1])  # of a box
+_SAY = 2.0  # of the odds in the worst cell: a true cover or seal shows in many
 _ONWARDS = np.array([0.7, 1.1])  # character sizes beyond a line's core
 _CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
 _SOFT_EDGE = 0.065  # the width of a stroke's edge, as a share of the character's size
@@ -63,7 +64,7 @@ def hidden_writing(analysis: Analysis) -> dict[Reason, float]:
     ]
     covered = analysis.heatmaps.odds(design.COVERED, np.concatenate([around, *onwards])).max()
     sealed = analysis.heatmaps.odds(design.SEALED, inside).max()
-    return {Reason.COVERED: float(chance_of(-covered)), Reason.UNDER_A_SEAL: float(chance_of(-sealed))}
+    return {Reason.COVERED: float(chance_of(-_SAY * covered)), Reason.UNDER_A_SEAL: float(chance_of(-_SAY * sealed))}
 
 
 def likely_fault(analysis: Analysis, glyph: Glyph) -> Reason | None:
