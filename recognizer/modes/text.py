@@ -97,7 +97,8 @@ def _read_crop(picture: Picture, parts: Parts, on_progress: Progress) -> Trace:
             single=True,
             lines=(),
         )
-        cells, own = framed.layout.cells, cell.probabilities.max()
+        cells, is_corner = framed.layout.cells, parts.engine.classes[cell.probabilities.argmax()] in "「」"
+        own = cell.probabilities.max() * (not is_corner)
         if (len(cells) == 1 and cells[0].glyph.box.width < _INSIDE * cell.glyph.box.width) or (
             not cells and own < _SURE
         ):

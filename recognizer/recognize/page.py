@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -33,7 +33,7 @@ _OWN, _OTHERS = 0.35, 0.5  # character sizes from a line's core, within which a 
 _AGAINST, _STRUCK_TOO = 0.45, 0.3  # a character so near a cancelled one is at least so likely to be cancelled too
 _SMALL, _FAINT = 0.6, 0.4  # beside the page's usual size and darkness
 _SCRAP, _SURELY_A_LINE = 0.12, 0.8  # of the picture, and the chance of a line's core
-_LEAST_CONTRAST, _OVER_NOISE = 20, 3  # of 255, and times the noise
+_LEAST_CONTRAST, _FAINTEST, _OVER_NOISE = 20, 5, 3  # of 255, and times the noise
 _LEGIBLE = 0.8  # the chance of a character's class
 _PRINT_SAY, _PRINT_BIAS = 1.0, 0.6  # of a character's odds by both networks, which expect little print
 _LABEL = 0.8  # of the writing's height
@@ -61,15 +61,15 @@ class Lattice:
 class LeftOut:
     """The boxes of the characters that are struck out, and whether there is print that was passed over.
 
-    The rest are chances: that nothing struck out was kept, that print was told from handwriting, and that no line of
-    handwriting was taken for a scrap.
+    The rest are chances: that nothing struck out was kept, that print was told from handwriting, and that no
+    handwriting was taken for a scrap or was too faint to see.
     """
 
     struck: tuple[Box, ...] = ()
     has_print: bool = False
     not_struck: float = 1.0
     not_printed: float = 1.0
-    no_line: float = 1.0
+    nothing_faint: float = 1.0
 
 
 class LineNetworks:
@@ -120,10 +120,11 @@ class Page:
 
     def lattices(self, turns: int, make_steps: MakeSteps, *, print_too: bool) -> tuple[list[Lattice], LeftOut]:
         """In reading order, for a sheet that is upright after so many quarter turns anticlockwise."""
-        looks, no_line = self._without_scraps([self.look(number, turns) for number in range(len(self.lines))])
+        looks, nothing_faint = self._without_scraps([self.look(number, turns) for number in range(len(self.lines))])
         lattices, boxes, has_print, not_struck, not_printed = [], [], False, 1.0, 1.0
         for look in looks:
             strip, found = look.strip, self._own(look, looks)
+            nothing_faint *= 1 - look.faint_character()
             printed = np.zeros(len(found.boxes)) if print_too else self._printed(strip, found)
             not_printed *= 1 - float((np.minimum(printed, 1 - printed) * found.chances).max(initial=0))
             has_print, found = has_print or bool((printed * found.chances > 0.5).any()), found[printed <= 0.5]
@@ -136,7 +137,7 @@ class Page:
             if (struck <= 0.5).any() and (steps := make_steps(strip, found[struck <= 0.5], self._on_progress)):
                 lattices.append(Lattice(strip.line, steps))
         order = reading_order([lattice.line for lattice in lattices], turns)
-        left_out = LeftOut(tuple(boxes), has_print, not_struck, not_printed, no_line)
+        left_out = LeftOut(tuple(boxes), has_print, not_struck, not_printed, nothing_faint)
         return [lattices[number] for number in order], left_out
 
     def _printed(self, strip: Strip, found: Candidates) -> Floats:
@@ -217,6 +218,19 @@ class Look:
         strip, found = self.strip, self.glimpse
         is_doubted = strip.line.core < _SURELY_A_LINE and (found.chances * found.clarities).max(initial=0) < 0.5
         return is_doubted and strip.contrast < _LEAST_CONTRAST + _OVER_NOISE * strip.noise
+
+    def faint_character(self) -> float:
+        """The chance that one lies beyond an end of the line, too faint to show beside the rest."""
+        strip, boxes = self.strip, self.candidates.boxes[self.candidates.chances > 0.3]
+        if not len(boxes):
+            return 0.0
+        flat, margin = strip.flat.copy(), round(_AGAINST * FINE_SIZE / 2)
+        flat[:, max(0, int(boxes[:, 0].min()) - margin) : int(boxes[:, 2].max()) + margin] = strip.paper
+        ends = replace(strip, flat=flat)
+        if not _FAINTEST + _OVER_NOISE * strip.noise < ends.darkest < _FAINT * strip.contrast:
+            return 0.0
+        found = self._recogniser.gathered([self._recogniser.view(ends)])
+        return float((found.chances * found.clarities).max(initial=0))
 
     def struck_places(self) -> Floats:
         """On the sheet, the centres of the characters that the recogniser takes to be struck out."""

@@ -36,8 +36,16 @@ class Strip:
     @property
     def contrast(self) -> float:
         """How much darker than the paper the writing is."""
-        middle = self.flat[FINE_HEIGHT // 3 : -FINE_HEIGHT // 3]
-        return self.paper - float(np.bincount(middle.ravel(), minlength=256).cumsum().searchsorted(0.01 * middle.size))
+        return self._darker(0.01 * self.flat.size / 3)
+
+    @property
+    def darkest(self) -> float:
+        """Likewise, the darkest stroke."""
+        return self._darker(FINE_SIZE)
+
+    def _darker(self, pixels: float) -> float:
+        counts = cv2.calcHist([self.flat[FINE_HEIGHT // 3 : -FINE_HEIGHT // 3]], [0], None, [256], [0, 256])
+        return self.paper - float(counts.ravel().cumsum().searchsorted(pixels))
 
     def places(self, xs: Floats, ys: Floats) -> Floats:
         """On the sheet."""

@@ -101,7 +101,7 @@ class BlockWriter:
             paths += [markings.seal(name, *seals[0], rng)] if len(name.chars) else []
         if chances[1] < 0.08 and not boxed:
             paths.append(markings.frame(0, -0.5, length, (len(lines) - 1) * pitch + 0.5, style, rng))
-        if chances[2] < 0.25:
+        if chances[2] < 0.3:
             paths.append(markings.specks(length, rng))
         if chances[3] < 0.06:
             paths.append(markings.stray_stroke(length, style, rng))
@@ -114,7 +114,7 @@ class BlockWriter:
             paths.append(markings.cells(rng.integers(1, 7) * pitch, pitch, rng))
         if paper and chances[6] < 0.08:
             paths.append(markings.holes(length, rng))
-        if chances[8] < 0.03:
+        if chances[8] < 0.08:
             paths.append(markings.streak(length, rng))
         if paper and chances[7] < 0.06:
             y = -rng.uniform(2.8, 4) if rng.random() < 0.5 else (len(lines) - 1) * pitch + rng.uniform(0.9, 2.5)

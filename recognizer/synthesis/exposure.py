@@ -70,7 +70,7 @@ def inked_paper(ink: Floats, rng: Generator) -> Floats:
     paper = 1 - strength * ink.clip(0, 1)
     if rng.random() < 0.4:
         paper *= 1 + strength * 0.05 * rng.random() ** 2 * texture(ink.shape, rng)
-    if rng.random() < 0.05:  # a screen's moiré, a printed tint, or a lamp's flicker
+    if rng.random() < 0.05:  # a screen's moiré, or a printed tint
         ys, xs = (np.arange(side, dtype=np.float32) - np.float32(rng.normal(0, 200)) for side in ink.shape)
         phases = np.hypot(xs, ys[:, None]) / np.float32(0.45 * 12 ** rng.random())
         paper *= 1 - strength * rng.uniform(0.03, 0.18) * np.sin(phases)
@@ -81,11 +81,16 @@ def photographed(scene: Floats, size: float, rng: Generator) -> Grey:
     """A picture of some reflectance, in which the writing is `size` pixels. It may have been taken at fewer."""
     height, width = scene.shape
     light = cv2.resize(rng.uniform(0.75, 1, (2, 3)).astype(np.float32), (width, height))
-    if rng.random() < 0.15:
-        heading, softness = rng.uniform(0, 6.3), np.exp(rng.uniform(0, 3))
+    if rng.random() < 0.06:  # a lamp's flicker, through a rolling shutter
+        phases = rng.uniform(0, 6.3) + np.arange(height, dtype=np.float32) * np.float32(
+            6.3 / (size * rng.uniform(0.6, 5))
+        )
+        light *= 1 - np.float32(rng.uniform(0.05, 0.2)) * np.sin(phases)[:, None]
+    if rng.random() < 0.3:
+        heading, softness = rng.uniform(0, 6.3), np.exp(rng.uniform(-0.5, 2.7))
         xs, ys = (np.arange(side, dtype=np.float32) - np.float32(rng.uniform(0, side)) for side in (width, height))
         beyond = xs * np.float32(np.cos(heading) / softness) + ys[:, None] * np.float32(np.sin(heading) / softness)
-        light *= 1 - rng.uniform(0.1, 0.6) * beyond.clip(0, 1)
+        light *= 1 - rng.uniform(0.15, 0.68) * beyond.clip(0, 1)
     picture: np.ndarray = scene * light * rng.uniform(110, 255)
     taken = min(1.0, rng.uniform(8.5, 23) / size) if rng.random() < 0.3 else 1.0
     if taken < 1:

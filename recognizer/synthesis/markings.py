@@ -121,7 +121,7 @@ def strike(left: float, right: float, style: Style, rng: Generator) -> Floats:
         phases, swing = xs * rng.uniform(7, 24) + _wobble(len(xs), 1.0, rng), rng.uniform(0.07, 0.3)
         return stroke(xs + swing * rng.uniform(-0.8, 0.8) * np.cos(phases), swing * np.sin(phases), radius, darkness)
     tilt = np.linspace(-1, 1, 24) * (
-        rng.choice([-1, 1]) * rng.uniform(0.2, 0.55) if kind < 0.34 else rng.normal(0, 0.07)
+        rng.choice([-1, 1]) * rng.uniform(0.2, 0.55) if kind < 0.42 else rng.normal(0, 0.07)
     )
     middle, apart = rng.normal(0, 0.06), rng.uniform(0.06, 0.16)
     lines = [tilt, -tilt] if kind < 0.23 else [tilt] if kind < 0.68 else [tilt - apart, tilt + apart]
@@ -143,7 +143,7 @@ def seal(name: Writing, x: float, y: float, radius: float, rng: Generator) -> Fl
 
 
 def specks(length: float, rng: Generator) -> Floats:
-    count = round(600 ** rng.random())
+    count = round(600 ** rng.random() ** 0.7)
     xs, ys = rng.uniform(-3, length + 3, count), rng.uniform(-3, 3, count)
     dx, dy = rng.normal(0, 0.003 * 32 ** rng.random(), (2, count))
     return segments(
@@ -170,9 +170,9 @@ def holes(length: float, rng: Generator) -> Floats:
 
 def streak(length: float, rng: Generator) -> Floats:
     """A scanner's line or a fold, right across the paper."""
-    reach = _REACH * np.exp(1j * (np.pi / 2 * (rng.random() < 0.7) + rng.normal(0, 0.05)))
-    ends = complex(rng.uniform(-1, length + 1), rng.normal(0, 1)) + np.array([-reach, reach])
-    return stroke(ends.real, ends.imag, 0.008 * 7 ** rng.random(), rng.uniform(0.15, 0.9))
+    reach = _REACH * np.exp(1j * (np.pi / 2 * (rng.random() < 0.5) + rng.normal(0, 0.03)))
+    ends = complex(rng.uniform(-1, length + 1), rng.normal(0, 0.6)) + np.array([-reach, reach])
+    return stroke(ends.real, ends.imag, 0.008 * 7 ** rng.random(), 0.15 + 0.75 * rng.random() ** 2)
 
 
 def barcode(x: float, y: float, rng: Generator) -> Floats:

@@ -192,8 +192,11 @@ def _cover(scene: Floats, truth: Floats, written: Floats, size: float, rng: Gene
     share = cv2.GaussianBlur(shape.astype(np.float32), (0, 0), min(0.15 * size, 6) if is_glare else 0.6)
     scene += share * ((rng.uniform(1.15, 1.5) if is_glare else tone) - scene)
     hidden = cv2.resize(share, truth.shape[1:], interpolation=cv2.INTER_AREA)
+    cuts = (truth[NEAR] * hidden).max() > 0.3
     truth[[CORE, NEAR]] *= hidden < 0.9
     if kind >= 0.8:  # away from the writing, a tear is only the paper's edge
         near = np.zeros_like(hidden)
-        hidden = hidden * cv2.circle(near, (centre / CELL).astype(int).tolist(), round(1.2 * size / CELL) + 1, (1,), -1)
+        hidden = hidden * cv2.circle(
+            near, (centre / CELL).astype(int).tolist(), round(1.2 * size / CELL) + 1, (int(cuts),), -1
+        )
     truth[COVERED] = np.maximum(truth[COVERED], hidden)

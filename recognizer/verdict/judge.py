@@ -61,7 +61,7 @@ class Judge:
         doubts = {
             Reason.STRUCK_OUT: left_out.not_struck,
             Reason.PRINTED: left_out.not_printed,
-            Reason.FAINT_WRITING: left_out.no_line,
+            Reason.FAINT_WRITING: left_out.nothing_faint,
             **hidden_writing(analysis),
         }
         faults = disqualifying_fault(analysis), self._misfit(analysis, draft)

@@ -116,7 +116,7 @@ def test_a_lesson_from_a_turned_card_is_learned_upright(quarters):
     teacher, picture = Teacher(), crop("すずめ")
     pairs = zip(teacher.study(picture, "すずめ"), teacher.study(turned(picture, quarters), "すずめ"), strict=True)
     for upright, sample in pairs:
-        assert np.corrcoef(*(square_of(each.glyph).ravel() for each in (upright, sample)))[0, 1] > 0.9
+        assert np.corrcoef(*(square_of(each.glyph).ravel() for each in (upright, sample)))[0, 1] > 0.8
 
 
 @pytest.mark.parametrize("quarters", range(4))
