@@ -202,7 +202,10 @@ def _arrive(links: Floats, best: Floats, forward: Floats) -> tuple[Ints, Floats,
             together[choice] = _either(together[choice], forward[row] + links[row, choice])
             if best[row] + links[row, choice] < least[choice]:
                 came_from[choice], least[choice] = row, best[row] + links[row, choice]
-    least[_UNKNOWN] = np.inf  # it takes its share of the probability, but is never the answer
+    # Writing that is none of the classes takes its share of the probability, and is shown as the nearest of them.
+    if least[0] < np.inf and least[_UNKNOWN] < min(least[:_UNKNOWN]):
+        came_from[0], least[0] = came_from[_UNKNOWN], least[_UNKNOWN]
+    least[_UNKNOWN] = np.inf
     return came_from, least, together
 
 

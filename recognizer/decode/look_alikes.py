@@ -5,7 +5,7 @@ import numpy as np
 from recognizer.alphabet.classes import look_alikes
 from recognizer.support.arrays import Floats
 
-_KEPT = 0.3  # of what a class costs beyond the cheapest that looks like it
+_KEPT = 0.15  # of what a class costs beyond the cheapest that looks like it
 _DEAR = 1e6
 
 

@@ -32,10 +32,10 @@ def search_page(lattices: list[Lattice], engine: Engine, language: Language) -> 
     """The lattices are in reading order."""
     if lattices and language.words:
         cells, chance = language.words.match(end_to_end([lattice.steps for lattice in lattices]))
-        return Layout([cells] if cells else [], chance)
+        return Layout([cells] if cells else [], chance, -math.log(chance + 1e-9))
     if lattices and language.pattern:
         text, chance = language.pattern.match(end_to_end([lattice.steps for lattice in lattices]), language.prior)
-        return Layout([text.cells] if text.cells else [], chance)
+        return Layout([text.cells] if text.cells else [], chance, -math.log(chance + 1e-9))
     lines, certainty, cost, last = [], 1.0, 0.0, NOTHING
     for lattice in lattices:
         text = best_text(lattice.steps, language.prior, last)

@@ -41,8 +41,7 @@ class Pattern:
 
     def match(self, steps: list[Step], prior: Prior) -> tuple[BestText, float]:
         """The likeliest text, and the chance that the writing fits. If it more likely does not, the text is free."""
-        steps = [replace(step, costs=self._forgiving(step.costs)) for step in steps]
-        if unfolded := self._unfolded(steps):
+        if unfolded := self._unfolded([replace(step, costs=self._forgiving(step.costs)) for step in steps]):
             # By looks alone: what is usual elsewhere is no reason to doubt a field.
             excess = best_text(unfolded, no_prior).total - best_text(steps, no_prior).total
             if excess < _STRAY:

@@ -5,10 +5,11 @@ import numpy as np
 from recognizer.detect.line import TextLine
 from recognizer.support.arrays import Floats, Ints
 
-_FEWEST, _MOST = 6, 1200  # characters
+_FEWEST, _MOST = 3, 1200  # characters
 _CONE, _ALIGNED = 0.22, 0.75  # how far aside the next may lie, over its distance; and the share that must have one
 _IN_LINE = 0.6  # of the distance between lines
 _UNEVEN = 1.35  # one pitch over the other
+_FEW, _FEW_UNEVEN = 6, 2.0  # so few characters hardly show the detector which way they run
 
 
 def grid_lines(centres: Floats, size: float, right: complex) -> tuple[list[TextLine], list[TextLine], float] | None:
@@ -16,11 +17,11 @@ def grid_lines(centres: Floats, size: float, right: complex) -> tuple[list[TextL
     if not _FEWEST <= len(centres) <= _MOST:
         return None
     (across, row_pitch), (down, column_pitch) = (_following(centres / way, size) for way in (right, 1j * right))
-    if not 1 / _UNEVEN < row_pitch / column_pitch < _UNEVEN:
+    if not abs(np.log(row_pitch / column_pitch)) < np.log(_UNEVEN if len(centres) > _FEW else _FEW_UNEVEN):
         return None
     chains = [_chains(following) for following in (across, down)]
     if any(
-        sum(len(chain) for chain in some if len(chain) >= min(max(map(len, some)), 3) > 1) < _ALIGNED * len(centres)
+        sum(len(chain) for chain in some if len(chain) >= min(max(map(len, some)), 3) > 1) < int(_ALIGNED * len(centres))
         for some in chains
     ):
         return None

@@ -70,7 +70,7 @@ class Cell:
 class Layout:
     """Lines of characters in reading order. `certainty` is the probability that nothing else was written.
 
-    `cost` is that of free text by its looks and its words, in nats.
+    `cost` is that of free text by its looks and its words, or of its fitting a list or a pattern, in nats.
     """
 
     lines: list[list[Cell]]
