@@ -13,7 +13,7 @@ from recognizer.recognize.lattice import Cell, Step
 from recognizer.support.arrays import Floats, Ints
 from recognizer.support.kernels import kernel
 
-_CANDIDATES = 12  # a step
+_CANDIDATES = 20  # a step
 _UNKNOWN, _SKIP, _WIDTH = _CANDIDATES, _CANDIDATES + 1, _CANDIDATES + 2  # a step's last two choices, and how many
 _NEGLIGIBLE = 25.0  # nats
 _SAME_PLACE = 0.75  # the share of their length that two cuts of one character have in common

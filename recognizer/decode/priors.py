@@ -16,7 +16,7 @@ from recognizer.support.arrays import Floats, Ints
 # There is a row for each history, as in ngrams.py, and a column for each following class. Either may be NOTHING.
 Prior = Callable[[Ints, Ints], Floats]
 
-_SAY, _MOST_SAY = 0.8, 8.0  # the weight of the n-grams, and nats before that
+_SAY, _MOST_SAY = 0.95, 8.0  # the weight of the n-grams, and nats before that
 # A quick kana is often just like a digit or a letter (て and 2, の and 9), which the n-grams are too ready to allow.
 # Rows and columns are anything else, kana, digits, capitals and small letters.
 _KINDS = WORD_KANA, DIGITS, string.ascii_uppercase, string.ascii_lowercase

@@ -21,7 +21,8 @@ def grid_lines(centres: Floats, size: float, right: complex) -> tuple[list[TextL
         return None
     chains = [_chains(following) for following in (across, down)]
     if any(
-        sum(len(chain) for chain in some if len(chain) >= min(max(map(len, some)), 3) > 1) < int(_ALIGNED * len(centres))
+        sum(len(chain) for chain in some if len(chain) >= min(max(map(len, some)), 3) > 1)
+        < int(_ALIGNED * len(centres))
         for some in chains
     ):
         return None

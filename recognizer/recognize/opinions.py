@@ -26,7 +26,6 @@ _UNKNOWN_ODDS = 60.0  # beside a kanji
 _CENTRE_SAY, _CENTRE_BIAS = 1.0, -0.4
 _WRITTEN_SAY, _TWICE = 0.4, 4.0
 _KNOWN_SAY, _LEAST_KNOWN = 0.5, 0.05
-_AGREED = 0.5  # how much of that is the two readers' agreeing which
 _RECALLED = 6.0  # nats for its being a character, if it is just like a lesson
 _SURE, _UNLIKELY = 0.998, 0.02  # no second opinion is asked of a kanji so sure, or of so unlikely a character
 _OVERLAP = 0.55  # of the shorter of two boxes: with more in common, only one of them is a character
@@ -110,9 +109,8 @@ class SecondOpinion:
             self._shapes, theirs
         )
         within = (own + 1e-30) / np.bincount(self._shapes, own + 1e-30)[self._shapes]
-        agreed = float(np.sqrt(mine[:-1] * np.bincount(self._shapes, theirs)[:-1]).sum())
         return Scores((together[self._shapes] * within)[:-1], None, scores.engine, scores.recalled), min(
-            1.0, _AGREED * agreed + (1 - _AGREED) * (1 - theirs[-1]) + float(own @ self._needs_its_place)
+            1.0, 1 - theirs[-1] + float(own @ self._needs_its_place)
         )
 
 

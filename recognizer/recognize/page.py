@@ -34,6 +34,7 @@ _AGAINST, _STRUCK_TOO = 0.45, 0.3  # a character so near a cancelled one is at l
 _SMALL, _FAINT = 0.6, 0.4  # beside the page's usual size and darkness
 _SCRAP, _SURELY_A_LINE = 0.12, 0.8  # of the picture, and the chance of a line's core
 _LEAST_CONTRAST, _FAINTEST, _OVER_NOISE = 20, 5, 3  # of 255, and times the noise
+_ON_THE_GRID = 0.7  # the chance of being a character
 _LEGIBLE = 0.8  # the chance of a character's class
 _PRINT_SAY, _PRINT_BIAS = 1.0, 0.6  # of a character's odds by both networks, which expect little print
 _LABEL = 0.8  # of the writing's height
@@ -96,7 +97,9 @@ class Page:
         if len(self.lines) < 2:
             return None
         looks = [self.look(number, turns) for number in range(len(self.lines))]
-        centres = np.concatenate([_centres(look.strip, look.glimpse[look.glimpse.chances > 0.5]) for look in looks])
+        centres = np.concatenate(
+            [_centres(look.strip, look.glimpse[look.glimpse.chances > _ON_THE_GRID]) for look in looks]
+        )
         size, lines = float(np.median([line.size for line in self.lines])), [look.strip.line for look in looks]
         centres = centres[~np.triu(abs(centres - centres[:, None]) < 0.6 * size, 1).any(axis=0)]
         if not (grid := grid_lines(centres, size, slope_of(lines, turns))):

@@ -19,7 +19,7 @@ from recognizer.recognize.strips import FINE_HEIGHT, FINE_SIZE, HEIGHT, SIZE, St
 from recognizer.support.arrays import FULL_INK, Floats, Levels, chance_of
 
 _LEAST_ODDS, _UNSEEN_ODDS = -3.2, -5.0  # in nats, of a centre: to be a candidate, and in a view that has none there
-_SAME_BOX, _BLUR = 0.55, 4  # the share of their length that two boxes of one character have in common, and pixels
+_SAME_BOX, _BLUR = 0.48, 4  # the share of their length that two boxes of one character have in common, and pixels
 _SURE, _INK = 0.9, 4  # a chance, and a level
 FINE_ENOUGH = 36  # pixels across the writing on the sheet, for an engine to see all that it can use
 _OTHER_SCALES, _SIZES = (0.75, 0.9), (0.7, 1.45)

@@ -48,7 +48,9 @@ def frames_of(model: LineModel, on_progress: Callable[[], object], strip: Floats
     for start in range(0, count, length):
         on_progress()
         lead, kept = min(start, _CONTEXT), slice(start, min(start + length, count))
-        symbols = model.frames(strip[:, (start - lead) * STRIDE : (kept.stop + _CONTEXT) * STRIDE])[lead:][: kept.stop - start]
+        symbols = model.frames(strip[:, (start - lead) * STRIDE : (kept.stop + _CONTEXT) * STRIDE])[lead:][
+            : kept.stop - start
+        ]
         blank[kept] = np.minimum(symbols[:, 0] + symbols[:, -1], 1)  # a space is no character
         evidence[kept] = _NEVER_SEEN * (1 - blank[kept, None])
         evidence[kept, known] = np.add.reduceat(symbols[:, sources] * weights, firsts, axis=1)
