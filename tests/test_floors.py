@@ -41,7 +41,9 @@ def score(shared, *arguments):
             for engine, floor in (("direction", 93.6), ("deform-se", 95), ("deform-el", 95), ("deform-st", 95))
         ),
         "chars --set digits --mode text --charset digits --min-right 99.2",
-        "photos --min-right 85",
+        "notes --min-right 83.5 --max-wrong 0",
+        "photos --min-right 89 --max-wrong 0",
+        "photos --data ../shared/data/dev/pages --min-right 75 --max-wrong 0",
         "photos --set ndl --min-right 85",
         "marks --set single --min-right 99",
         "marks --set overlap --min-right 98.5 --max-wrong 1",

@@ -22,7 +22,8 @@ from recognizer.verdict.way_up import read_any_way_up
 
 _ROWS, _LOOSENESS = 4.0, 40.0  # nats for a grid's being in rows, and against a unit of log pitch over the other way's
 _EVEN = 0.7  # nats: a candidate that costs more to skip is more likely writing than not
-_INSIDE, _SURE = 0.75, 0.9  # of a frame's width; and the chance above which a square is 口 and no empty box
+_INSIDE = 0.75  # of a frame's width
+_OPEN, _SURE = 0.3, 0.9  # chances: below the first another reading is tried, and above the second one stands
 
 
 class TextMode(Mode):
@@ -71,7 +72,13 @@ def _read(picture: Picture, page: Page, parts: Parts, turns: int, *, print_too: 
         analysis = replace(analysis, layout=replace(analysis.layout, certainty=certainty))
     else:
         analysis = _analysed(picture, page, parts, turns, print_too=print_too)
-    return parts.judge.verdict(analysis), analysis
+    reading = parts.judge.verdict(analysis)
+    boxes = [cell.glyph.box for cell in analysis.layout.cells]
+    if reading.confidence < _OPEN and not analysis.left_out.struck and (whole := page.as_one_character(boxes)):
+        lone = _analysed(picture, whole, parts, turns, print_too=print_too)
+        if len(lone.layout.cells) == 1 and (other := parts.judge.verdict(lone)).confidence > _SURE:
+            return other, lone
+    return reading, analysis
 
 
 def _analysed(picture: Picture, page: Page, parts: Parts, turns: int, *, print_too: bool) -> Analysis:

@@ -18,7 +18,7 @@ from recognizer.support.arrays import Floats
 NAME = "line"  # the engine of a character that the line recogniser read by itself
 
 # The exponents of the two readers: for a character that touches its neighbours or is small, and for a clear one.
-_SAYS, _CLEAR_SAYS = (0.8, 0.4), (0.35, 0.85)
+_SAYS, _CLEAR_SAYS = (0.8, 0.4), (0.3, 0.97)
 _APART, _FINE = 0.15, (18, FINE_ENOUGH)  # a clear one's gaps in character sizes, and its line's size in pixels
 _ABSTAINS, _LEAST_SECOND = 0.5, 0.03  # the shares of its "no character", and of all, that follow the line recogniser
 _UNLEARNED = 0.8  # how much of the classes' frequencies in training is divided out
@@ -28,7 +28,7 @@ _WRITTEN_SAY, _TWICE = 0.4, 4.0
 _KNOWN_SAY, _LEAST_KNOWN = 0.5, 0.05
 _RECALLED = 6.0  # nats for its being a character, if it is just like a lesson
 _SURE, _UNLIKELY = 0.998, 0.02  # no second opinion is asked of a kanji so sure, or of so unlikely a character
-_OVERLAP = 0.55  # of the shorter of two boxes: with more in common, only one of them is a character
+_OVERLAP = 0.8  # of the shorter of two boxes: with more in common, only one of them is a character
 _MOST_OVERLAPS = 6
 
 

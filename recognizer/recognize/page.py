@@ -30,13 +30,15 @@ Progress = Callable[[], object]  # called as a sign of life
 MakeSteps = Callable[[Strip, Candidates, Progress], list[Step]]
 
 _OWN, _OTHERS = 0.35, 0.5  # character sizes from a line's core, within which a character is its own; or another's
+_SUSPECT = -1.3  # the detector's odds of a strike-out at which a character is doubted in full
 _AGAINST, _STRUCK_TOO = 0.45, 0.3  # a character so near a cancelled one is at least so likely to be cancelled too
 _SMALL, _FAINT = 0.6, 0.4  # beside the page's usual size and darkness
 _SCRAP, _SURELY_A_LINE = 0.12, 0.8  # of the picture, and the chance of a line's core
 _LEAST_CONTRAST, _FAINTEST, _OVER_NOISE = 20, 5, 3  # of 255, and times the noise
 _ON_THE_GRID = 0.7  # the chance of being a character
+_MOST_STROKES, _SQUARE = 6, 1.5  # and the longer side over the shorter
 _LEGIBLE = 0.8  # the chance of a character's class
-_PRINT_SAY, _PRINT_BIAS = 1.0, 0.6  # of a character's odds by both networks, which expect little print
+_PRINT_SAY, _PRINT_BIAS = 1.0, 1.8  # of a character's odds by both networks: a neat hand must not be left out
 _LABEL = 0.8  # of the writing's height
 _PRINT_ODDS, _LABEL_ODDS = 2.5, 1.5  # nats against any print in a line, and against a change within it
 
@@ -106,6 +108,15 @@ class Page:
             return None
         return self._with_lines(grid[0]), self._with_lines(grid[1]), grid[2]
 
+    def as_one_character(self, boxes: list[Box]) -> "Page | None":
+        """If a few boxes together are square: the strokes of a lone character may pass for smaller writing."""
+        if not 1 < len(boxes) <= _MOST_STROKES:
+            return None
+        x, y, width, height = box_around(np.array([(complex(x, y), complex(x + w, y + h)) for x, y, w, h in boxes]))
+        middle, size = complex(x + width / 2, y + height / 2), max(width, height)
+        line = replace(TextLine.straight(middle, middle + 1, size), lone=True)
+        return self._with_lines([line]) if size < _SQUARE * min(width, height) else None
+
     def _with_lines(self, lines: list[TextLine]) -> "Page":
         other = copy(self)
         other.lines, other._seen = lines, {}
@@ -155,10 +166,10 @@ class Page:
         return chances.clip(0, 0.5) if len(label) and len(rest) and label.max() > _LABEL * rest.max() else chances
 
     def _struck(self, strip: Strip, found: Candidates) -> Floats:
-        """The chance that each candidate is struck out, by both networks."""
-        return chance_of(
-            (self.heatmaps.odds(detected.STRUCK, _centres(strip, found)) + 2 * found.outputs[:, design.STRUCK]) / 3
-        )
+        """The chance that each candidate is struck out. The detector sees where a long line ends, and may doubt alone."""
+        from_afar = self.heatmaps.odds(detected.STRUCK, _centres(strip, found))
+        by_both = chance_of((from_afar + 2 * found.outputs[:, design.STRUCK]) / 3)
+        return np.maximum(by_both, chance_of(2 * (from_afar - _SUSPECT)).clip(0, 0.5))
 
     def _without_scraps(self, looks: list["Look"]) -> tuple[list["Look"], float]:
         """A small or faint line that is illegible is show-through or clutter."""
@@ -233,7 +244,7 @@ class Look:
         if not _FAINTEST + _OVER_NOISE * strip.noise < ends.darkest < _FAINT * strip.contrast:
             return 0.0
         found = self._recogniser.gathered([self._recogniser.view(ends)])
-        return float((found.chances * found.clarities).max(initial=0))
+        return float((found.chances * found.clarities).max(initial=0)) ** 8  # faint rulings look a little like one
 
     def struck_places(self) -> Floats:
         """On the sheet, the centres of the characters that the recogniser takes to be struck out."""

@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from recognizer.alphabet.kana import KANA
 from recognizer.card.sheet import Sheet
 from recognizer.detect import design
 from recognizer.ink.components import gaps_between
@@ -20,6 +21,7 @@ _HIDING = 0.75  # likewise: a thumb that reaches less far onto the card has no c
 _TOUCHING = 0.3  # likewise: a voicing mark would lie within this
 _UNSATURATED_PAPER = 205
 _WITHIN, _AROUND = np.array([0.3, 0.7]), np.array([-0.1, 0.5, 1.1])  # of a box
+_SURE, _BARE = 0.9, -3.5  # a character's chance, and the odds of a cover on plain paper at most
 _SAY = 2.0  # of the odds in the worst cell: a true cover or seal shows in many
 _ONWARDS = np.array([0.7, 1.1])  # character sizes beyond a line's core
 _CROSS = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
@@ -62,8 +64,13 @@ def hidden_writing(analysis: Analysis) -> dict[Reason, float]:
     onwards = [
         line.places(np.append(-_ONWARDS * line.size, line.length + _ONWARDS * line.size), 0) for line in analysis.lines
     ]
-    covered = analysis.heatmaps.odds(design.COVERED, np.concatenate([around, *onwards])).max()
-    sealed = analysis.heatmaps.odds(design.SEALED, inside).max()
+    odds, is_sure = analysis.heatmaps.odds, [cell.probabilities.max() > _SURE for cell in analysis.layout.cells]
+    # A boxed kanji is much like a square seal, and no seal could hide a voicing mark of its.
+    may_be_sealed = ~np.array(is_sure) | [cell.probabilities.argmax() < len(KANA) for cell in analysis.layout.cells]
+    # What a clear character shows through is only a shadow.
+    shown_through = odds(design.COVERED, (corners + sides @ (0.5, 0.5j))[is_sure]).max(initial=_BARE) - _BARE
+    covered = odds(design.COVERED, np.concatenate([around, *onwards])).max() - shown_through
+    sealed = odds(design.SEALED, inside).reshape(len(boxes), -1).max(axis=1)[may_be_sealed].max(initial=-np.inf)
     return {Reason.COVERED: float(chance_of(-_SAY * covered)), Reason.UNDER_A_SEAL: float(chance_of(-_SAY * sealed))}
 
 
