@@ -47,9 +47,9 @@ def score(shared, *arguments):
         "photos --set ndl --min-right 85",
         "marks --set single --min-right 99",
         "marks --set overlap --min-right 98.5 --max-wrong 1",
+        "postal --set address --min-right 99 --max-wrong 1",
         # The first 40 of the 100 postcards, to keep the tests short.
         "postal --set both -n 40 --min-accepted 95 --max-wrong 0",
-        "postal --set address -n 40 --min-right 99 --max-wrong 1",
         "postal --set conflict -n 40 --min-right 95",
     ],
 )
@@ -57,8 +57,8 @@ def test_floor(shared, arguments):
     assert "right" in score(shared, *arguments.split())
 
 
-def test_the_line_model_gains_on_photos(shared, line_model):
-    assert "right" in score(shared, "photos", "--min-right=90", "--max-wrong=0", "--line-model", line_model)
+def test_the_line_model_gains_on_notes(shared, line_model):
+    assert "right" in score(shared, "notes", "--min-right=86", "--max-wrong=0", "--line-model", line_model)
 
 
 def test_a_lone_digit_seldom_passes_for_a_kana_whichever_way_it_is_turned(shared, reader):

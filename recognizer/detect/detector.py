@@ -17,7 +17,7 @@ from recognizer.support.shrink import shrink
 
 _FIRST_SIDE, _MOST_PIXELS, _MOST_ZOOM = 128, 900_000, 2.5  # of its input
 _SUITED = 14, 34  # pixels across the writing
-_CLOSER = 2.5  # times, for a second look at what seems blank
+_CLOSER = 2.5  # times, for a closer look at what seems blank, and then a further one
 _LOOKS = 4
 
 
@@ -61,7 +61,7 @@ class Detector:
     def heatmaps(self, sheet: Sheet) -> Heatmaps:
         """A first look at any scale says how large the writing is, and so at what scale to look again."""
         most = min(_MOST_ZOOM, (_MOST_PIXELS / sheet.grey.size) ** 0.5)
-        scale = min(_FIRST_SIDE / sheet.grey.size**0.5, 1.3)
+        scale = first = min(_FIRST_SIDE / sheet.grey.size**0.5, 1.3)
         for look in range(_LOOKS):
             found = self._look(sheet, scale)
             weights = (found.outputs[..., design.CORE] > -1).ravel()
@@ -70,7 +70,7 @@ class Detector:
                 size = float(np.exp(np.average(np.log(sizes), weights=1 / sizes.clip(8) ** 2)))
                 wanted = scale if _SUITED[0] < size < _SUITED[1] else scale * USUAL_SIZE / size
             else:
-                wanted = scale * _CLOSER if look == 0 and scale < 1 else scale
+                wanted = first * (_CLOSER if look == 0 and first < 1 else 1 / _CLOSER)
             if abs(np.log(min(wanted, most) / scale)) < 0.1:
                 break
             scale = min(wanted, most)

@@ -37,6 +37,7 @@ class Step:
     engine: str
     known: float = 1.0
     allowed: float = 1.0
+    recalled: float = 0.0  # how far it is read from a lesson
 
     @property
     def length(self) -> float:

@@ -21,6 +21,10 @@ NAME = "line"  # the engine of a character that the line recogniser read by itse
 _SAYS, _CLEAR_SAYS = (0.8, 0.4), (0.3, 0.97)
 _APART, _FINE = 0.15, (18, FINE_ENOUGH)  # a clear one's gaps in character sizes, and its line's size in pixels
 _ABSTAINS, _LEAST_SECOND = 0.5, 0.03  # the shares of its "no character", and of all, that follow the line recogniser
+_DISSENT, _DISSENTS = (
+    0.45,
+    0.35,
+)  # the line recogniser keeps this share, as its chance for their choice falls below that
 _UNLEARNED = 0.8  # how much of the classes' frequencies in training is divided out
 _UNKNOWN_ODDS = 60.0  # beside a kanji
 _CENTRE_SAY, _CENTRE_BIAS = 1.0, -0.4
@@ -72,7 +76,7 @@ class SecondOpinion:
                 tuple((found.boxes[first, ::2] / FINE_SIZE).tolist()),
             )
             costs, unknown = class_costs(chances, self._charset.allowed, sum(skips[first:stop]) - float(odds[first]))
-            shares = float(scores.probabilities.sum()), float(chances.sum())
+            shares = float(scores.probabilities.sum()), float(chances.sum()), scores.recalled
             if stop > first + 1:
                 steps.append(Step(first, first + 1, glyph, span, costs + np.inf, np.inf, skips[first], scores.engine))
             steps.append(
@@ -105,9 +109,9 @@ class SecondOpinion:
         second[-1] *= 1 - _ABSTAINS
         says = [(1 - clear) * usual + clear * best for usual, best in zip(_SAYS, _CLEAR_SAYS, strict=True)]
         together = mine ** says[0] * ((1 - abstains) * second / (second.sum() + 1e-12) + abstains * mine) ** says[1]
-        together = (1 - scores.recalled) * together / together.sum() + scores.recalled * np.bincount(
-            self._shapes, theirs
-        )
+        dissent = _DISSENT * max(0.0, 1 - mine[together.argmax()] / _DISSENTS)
+        together = (1 - dissent) * together / together.sum() + dissent * mine
+        together = (1 - scores.recalled) * together + scores.recalled * np.bincount(self._shapes, theirs)
         within = (own + 1e-30) / np.bincount(self._shapes, own + 1e-30)[self._shapes]
         return Scores((together[self._shapes] * within)[:-1], None, scores.engine, scores.recalled), min(
             1.0, 1 - theirs[-1] + float(own @ self._needs_its_place)

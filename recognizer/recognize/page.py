@@ -30,12 +30,13 @@ Progress = Callable[[], object]  # called as a sign of life
 MakeSteps = Callable[[Strip, Candidates, Progress], list[Step]]
 
 _OWN, _OTHERS = 0.35, 0.5  # character sizes from a line's core, within which a character is its own; or another's
+_RULED = 0.15  # the share of a doubt about a strike-out that is kept where a ruling crosses the writing
 _SUSPECT = -1.3  # the detector's odds of a strike-out at which a character is doubted in full
 _AGAINST, _STRUCK_TOO = 0.45, 0.3  # a character so near a cancelled one is at least so likely to be cancelled too
 _SMALL, _FAINT = 0.6, 0.4  # beside the page's usual size and darkness
 _SCRAP, _SURELY_A_LINE = 0.12, 0.8  # of the picture, and the chance of a line's core
 _LEAST_CONTRAST, _FAINTEST, _OVER_NOISE = 20, 5, 3  # of 255, and times the noise
-_ON_THE_GRID = 0.7  # the chance of being a character
+_ON_THE_GRID, _FEW_LINES = (0.7, 0.93), 2  # the chance of being a character; among so few, one stray would hide a grid
 _MOST_STROKES, _SQUARE = 6, 1.5  # and the longer side over the shorter
 _LEGIBLE = 0.8  # the chance of a character's class
 _PRINT_SAY, _PRINT_BIAS = 1.0, 1.8  # of a character's odds by both networks: a neat hand must not be left out
@@ -99,9 +100,8 @@ class Page:
         if len(self.lines) < 2:
             return None
         looks = [self.look(number, turns) for number in range(len(self.lines))]
-        centres = np.concatenate(
-            [_centres(look.strip, look.glimpse[look.glimpse.chances > _ON_THE_GRID]) for look in looks]
-        )
+        least = _ON_THE_GRID[len(looks) <= _FEW_LINES]
+        centres = np.concatenate([_centres(look.strip, look.glimpse[look.glimpse.chances > least]) for look in looks])
         size, lines = float(np.median([line.size for line in self.lines])), [look.strip.line for look in looks]
         centres = centres[~np.triu(abs(centres - centres[:, None]) < 0.6 * size, 1).any(axis=0)]
         if not (grid := grid_lines(centres, size, slope_of(lines, turns))):
@@ -135,7 +135,7 @@ class Page:
     def lattices(self, turns: int, make_steps: MakeSteps, *, print_too: bool) -> tuple[list[Lattice], LeftOut]:
         """In reading order, for a sheet that is upright after so many quarter turns anticlockwise."""
         looks, nothing_faint = self._without_scraps([self.look(number, turns) for number in range(len(self.lines))])
-        lattices, boxes, has_print, not_struck, not_printed = [], [], False, 1.0, 1.0
+        lattices, boxes, has_print, not_struck, not_printed = list[Lattice](), [], False, 1.0, 1.0
         for look in looks:
             strip, found = look.strip, self._own(look, looks)
             nothing_faint *= 1 - look.faint_character()
@@ -147,9 +147,11 @@ class Page:
             boxes += [box_around(strip.places(box[::2], box[1::2])) for box in gone]
             gaps = np.maximum(found.boxes[:, None, 0] - gone[:, 2], gone[:, 0] - found.boxes[:, None, 2])
             struck = np.maximum(struck, _STRUCK_TOO * (gaps < _AGAINST * FINE_SIZE).any(axis=1))
-            not_struck *= 1 - float((struck * found.chances)[struck <= 0.5].max(initial=0))
-            if (struck <= 0.5).any() and (steps := make_steps(strip, found[struck <= 0.5], self._on_progress)):
-                lattices.append(Lattice(strip.line, steps))
+            steps = make_steps(strip, found[struck <= 0.5], self._on_progress) if (struck <= 0.5).any() else []
+            lattices += [Lattice(strip.line, steps)] if steps else []
+            # A taught symbol, such as a star, may look crossed out.
+            recalled = min((step.recalled for step in steps if step.least < step.skip), default=0.0)
+            not_struck *= 1 - (1 - recalled) * float((struck * found.chances)[struck <= 0.5].max(initial=0))
         order = reading_order([lattice.line for lattice in lattices], turns)
         left_out = LeftOut(tuple(boxes), has_print, not_struck, not_printed, nothing_faint)
         return [lattices[number] for number in order], left_out
@@ -169,7 +171,11 @@ class Page:
         """The chance that each candidate is struck out. The detector sees where a long line ends, and may doubt alone."""
         from_afar = self.heatmaps.odds(detected.STRUCK, _centres(strip, found))
         by_both = chance_of((from_afar + 2 * found.outputs[:, design.STRUCK]) / 3)
-        return np.maximum(by_both, chance_of(2 * (from_afar - _SUSPECT)).clip(0, 0.5))
+        if strip.is_ruled:  # the likelier cause of any doubt
+            return np.where(by_both > 0.5, by_both, _RULED * by_both)
+        if strip.line.length < strip.line.size:
+            return by_both
+        return np.maximum(by_both, chance_of(3 * (from_afar - _SUSPECT)).clip(0, 0.5))
 
     def _without_scraps(self, looks: list["Look"]) -> tuple[list["Look"], float]:
         """A small or faint line that is illegible is show-through or clutter."""

@@ -1,6 +1,7 @@
 """Cut a line out of its sheet, straight and at one size. A column is held transposed, so x runs along every strip."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -17,6 +18,7 @@ _MARGIN, _MOST_LENGTH = 1.6, 150  # character sizes: beyond each end of a line's
 _WIDEST_STROKE = 0.63  # likewise
 _INKED = 30  # pixels that even the least writing darkens fully
 _LEAST_CONTRAST = 14
+_RULING = 0.25  # of the writing's darkness
 _GAMMA = 0.8  # so that a pale stroke keeps more levels
 _OUTWARDS, _LEAST_STROKE = np.array([-1, -1, 1, 1]), 0.012  # of a glyph's ink
 _AROUND, _SLACK = 18, 2  # pixels: how far beyond a box strokes are followed, and how wrong the box may be
@@ -33,7 +35,7 @@ class Strip:
     paper: float
     noise: float
 
-    @property
+    @cached_property
     def contrast(self) -> float:
         """How much darker than the paper the writing is."""
         return self._darker(0.01 * self.flat.size / 3)
@@ -42,6 +44,12 @@ class Strip:
     def darkest(self) -> float:
         """Likewise, the darkest stroke."""
         return self._darker(FINE_SIZE)
+
+    @property
+    def is_ruled(self) -> bool:
+        """Whether some line runs off both its ends, as no strike-out does."""
+        ends = (self.flat[FINE_HEIGHT // 4 : -FINE_HEIGHT // 4, part] for part in (np.s_[:_AROUND], np.s_[-_AROUND:]))
+        return all(self.paper - float(end.min(axis=0).max()) > _RULING * self.contrast for end in ends)
 
     def _darker(self, pixels: float) -> float:
         counts = cv2.calcHist([self.flat[FINE_HEIGHT // 3 : -FINE_HEIGHT // 3]], [0], None, [256], [0, 256])

@@ -21,6 +21,7 @@ _HIDING = 0.75  # likewise: a thumb that reaches less far onto the card has no c
 _TOUCHING = 0.3  # likewise: a voicing mark would lie within this
 _UNSATURATED_PAPER = 205
 _WITHIN, _AROUND = np.array([0.3, 0.7]), np.array([-0.1, 0.5, 1.1])  # of a box
+_UNREAD = 0.8  # likewise: a core that ends so far from any character has one that was not read
 _SURE, _BARE = 0.9, -3.5  # a character's chance, and the odds of a cover on plain paper at most
 _SAY = 2.0  # of the odds in the worst cell: a true cover or seal shows in many
 _ONWARDS = np.array([0.7, 1.1])  # character sizes beyond a line's core
@@ -57,6 +58,7 @@ def hidden_writing(analysis: Analysis) -> dict[Reason, float]:
         return {}
     boxes = np.array([cell.glyph.box for cell in analysis.layout.cells])
     corners, sides = boxes[:, :2] @ (1, 1j), boxes[:, 2:]
+    middles = corners + sides @ (0.5, 0.5j)
     inside, around = (
         (corners[:, None, None] + sides[:, :1, None] * shares + 1j * sides[:, 1:, None] * shares[:, None]).ravel()
         for shares in (_WITHIN, _AROUND)
@@ -68,9 +70,12 @@ def hidden_writing(analysis: Analysis) -> dict[Reason, float]:
     # A boxed kanji is much like a square seal, and no seal could hide a voicing mark of its.
     may_be_sealed = ~np.array(is_sure) | [cell.probabilities.argmax() < len(KANA) for cell in analysis.layout.cells]
     # What a clear character shows through is only a shadow.
-    shown_through = odds(design.COVERED, (corners + sides @ (0.5, 0.5j))[is_sure]).max(initial=_BARE) - _BARE
+    shown_through = odds(design.COVERED, middles[is_sure]).max(initial=_BARE) - _BARE
     covered = odds(design.COVERED, np.concatenate([around, *onwards])).max() - shown_through
     sealed = odds(design.SEALED, inside).reshape(len(boxes), -1).max(axis=1)[may_be_sealed].max(initial=-np.inf)
+    ends = np.concatenate([line.ends for line in analysis.lines])
+    unread = ends[abs(ends[:, None] - middles).min(axis=1) > _UNREAD * analysis.size]
+    sealed = max(sealed, odds(design.SEALED, unread).max(initial=-np.inf))
     return {Reason.COVERED: float(chance_of(-_SAY * covered)), Reason.UNDER_A_SEAL: float(chance_of(-_SAY * sealed))}
 
 

@@ -106,7 +106,7 @@ def glare(frame):
         (lambda frame: cv2.GaussianBlur(frame, (0, 0), 7), "blurred"),
         (lambda frame: (frame // 60 + np.random.default_rng(0).poisson(6, frame.shape)).astype(np.uint8), "too dark"),
         (glare, "glare"),
-        (lambda frame: cv2.resize(frame, None, fx=0.11, fy=0.11, interpolation=cv2.INTER_AREA), "too small"),
+        (lambda frame: np.pad(cv2.resize(frame, (100, 75), interpolation=cv2.INTER_AREA), 90, "edge"), "too small"),
         (lambda frame: frame[:, :572], "cut off"),
     ],
 )

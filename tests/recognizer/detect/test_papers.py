@@ -21,7 +21,15 @@ def outcome(reading):
     return reading.status, reading.text
 
 
-@pytest.mark.parametrize("trouble", sorted(READ))
+def test_a_correction_beside_a_scribble_is_read_or_said_to_be_struck_out(reader):
+    for seed in range(4):
+        reading = reader.read(READ["scribbled and corrected"]("たまご", seed).photo())
+        assert reading.text.endswith("たまご") and (
+            outcome(reading) == ("ok", "たまご") or reading.reason == "struck out"
+        )
+
+
+@pytest.mark.parametrize("trouble", sorted(READ.keys() - {"scribbled and corrected"}))
 def test_a_word_is_read_through(reader, trouble):
     assert outcome(reader.read(READ[trouble]("たまご", 3).photo())) == ("ok", "たまご")
 

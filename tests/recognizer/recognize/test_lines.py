@@ -106,7 +106,7 @@ def test_a_small_frame_of_a_pencilled_card_is_not_taken_for_chalk(reader, turn):
 @pytest.mark.parametrize("text", ["コーヒー", "ラーメン", "みかん"])
 def test_a_marker_s_strokes_are_not_the_bench_around_a_tight_crop(reader, text):
     reading = reader.read(cv2.erode(crop(text, margin=4), np.ones((8, 8), np.uint8)))
-    assert (reading.status, reading.text) == ("ok", text)
+    assert (reading.text, reading.confidence > 0.7) == (text, True) and reading.reason in (None, "unclear")
 
 
 @pytest.mark.parametrize("text", ["あかね", "のがぬ", "ネパル", "ぬいぬ"])

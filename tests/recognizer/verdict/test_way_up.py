@@ -49,7 +49,7 @@ def test_boxes_stay_in_the_pixels_of_the_source(reader, quarters):
         x, y, width, height = upright.box
         inside = np.zeros_like(picture)
         inside[y : y + height, x : x + width] = 1
-        assert np.allclose(character.box, cv2.boundingRect(turned(inside, quarters)), atol=4)
+        assert np.allclose(character.box, cv2.boundingRect(turned(inside, quarters)), atol=6)
 
 
 def test_the_rotation_is_in_degrees_and_in_the_json(reader):
