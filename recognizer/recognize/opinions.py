@@ -30,6 +30,7 @@ _UNKNOWN_ODDS = 60.0  # beside a kanji
 _CENTRE_SAY, _CENTRE_BIAS = 1.0, -0.4
 _WRITTEN_SAY, _TWICE = 0.4, 4.0
 _KNOWN_SAY, _LEAST_KNOWN = 0.5, 0.05
+_BARS, _BORROWED = [*map(CLASSES.index, "一二三ニ")], 8.0  # nats
 _RECALLED = 6.0  # nats for its being a character, if it is just like a lesson
 _SURE, _UNLIKELY = 0.998, 0.02  # no second opinion is asked of a kanji so sure, or of so unlikely a character
 _OVERLAP = 0.8  # of the shorter of two boxes: with more in common, only one of them is a character
@@ -63,6 +64,10 @@ class SecondOpinion:
             glyphs.append(strip.glyph(box, others))
             clear = fineness * min(max(gap / _APART, 0), 1) * glyphs[-1].uncut ** 4
             opinions.append(self._opinion(glyphs[-1], log_chances, clear, worth_asking=chance > _UNLIKELY))
+        if strip.line.vertical:
+            outputs = found.outputs.copy()
+            outputs[:, design.CENTRE] -= _BORROWED * _borrows_a_bar(found, glyphs)
+            found = Candidates(found.boxes, outputs, found.classes)
         odds = _CENTRE_SAY * found.outputs[:, design.CENTRE] + _CENTRE_BIAS + np.log(strip.line.core)
         # Writing must be read as something, and only once.
         explained = found.explained
@@ -116,6 +121,15 @@ class SecondOpinion:
         return Scores((together[self._shapes] * within)[:-1], None, scores.engine, scores.recalled), min(
             1.0, 1 - theirs[-1] + float(own @ self._needs_its_place)
         )
+
+
+def _borrows_a_bar(found: Candidates, glyphs: list[Glyph]) -> Floats:
+    """For each candidate in a column, the chance that it is a 二 or 三 with a bar of its neighbour's, as in 一丁目."""
+    bars, boxes = np.exp(found.classes[:, _BARS]), np.array([glyph.box for glyph in glyphs]).reshape(-1, 4)
+    starts, ends = boxes[:, :2], boxes[:, :2] + boxes[:, 2:]
+    shared = (np.minimum(ends[:, None], ends) - np.maximum(starts[:, None], starts)).min(axis=2) > 0
+    owners = (found.chances > 0.5) & (bars.sum(axis=1) < 0.5)
+    return bars[:, 1:].sum(axis=1) * (shared & owners & ~np.eye(len(boxes), dtype=bool)).any(axis=1)
 
 
 def _past_overlaps(boxes: Floats, odds: Floats, first: int) -> int:

@@ -12,7 +12,6 @@ from recognizer.synthesis import markings
 from recognizer.synthesis.glyph_bank import BANKED, UNKNOWN
 from recognizer.synthesis.handwriting import SPACE, Scribe, Style, Writing
 
-_NUMERALS = "一一一一二二二三三丁丁丁目番号四五六七八九十〇"  # in a column, their bars run into one another
 _NUMERIC = 0.06  # of the blocks: numbers have no words to help them, so their looks must be learned the better
 
 
@@ -45,7 +44,6 @@ class BlockWriter:
         is_digit = np.isin(texts, [*map(BANKED.index, DIGITS)])
         in_number = np.isin(texts, [SPACE, *map(BANKED.index, "/.,-:()%¥×=+")]) & np.roll(is_digit, 1)
         self._numbers = texts[is_digit | in_number]
-        self._numerals = np.array([*map(BANKED.index, _NUMERALS)])
 
     def write(self, lengths: list[int], rng: Generator, *, vertical: bool, paper: bool = True) -> Block:
         """Lines of about so many characters. Without `paper`, nothing is drawn far from them."""
@@ -54,13 +52,12 @@ class BlockWriter:
         hands, boxed = self._scribe.hands(style, rng), bool(style.pitch) and rng.random() < 0.65
         pitch = max(rng.uniform(1.03, 1.5) if rng.random() < 0.6 else rng.uniform(1.4, 2.4), 1.75 * boxed)
         numeric = rng.random() < _NUMERIC and len(self._numbers) > 2 * max(lengths, default=0)
-        numerals = rng.random() < _NUMERIC * (3 if vertical else 0.3)
         paths, lines, labelled = [], [], self._scribe.prints and rng.random() < 0.08
         for number, count in enumerate(lengths):
             while not len(
                 (
                     writing := self._scribe.write(
-                        self._text(count, rng, numeric=numeric, numerals=numerals), style, hands, rng, vertical=vertical
+                        self._text(count, rng, numeric=numeric), style, hands, rng, vertical=vertical
                     )
                 ).chars
             ):
@@ -152,10 +149,8 @@ class BlockWriter:
         path = markings.ringed(inner, style, rng) * (size, size, 1, 1) - (size / 2 + gap, 0, 0, 0)
         return Writing(path, np.array([BANKED.index(UNKNOWN)]), np.array([[-size - gap, -size / 2, -gap, size / 2]]))
 
-    def _text(self, length: int, rng: Generator, *, numeric: bool = False, numerals: bool = False) -> Ints:
+    def _text(self, length: int, rng: Generator, *, numeric: bool = False) -> Ints:
         texts = self._numbers if numeric else self._texts
         start = rng.integers(len(texts) - length)
         text = texts[start : start + length]
-        if numerals:
-            text = np.where(rng.random(length) < 0.6, rng.choice(self._numerals, length), text)
         return text[1:] if text[0] == SPACE else text

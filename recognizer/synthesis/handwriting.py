@@ -42,7 +42,6 @@ class Style(NamedTuple):
     sinking: float  # how near the baseline small characters sit
     gap: float
     pitch: float  # of cells, or 0 where characters are spaced by their widths
-    cells: float  # how nearly a flat kanji in a column is given a whole character's room
     joins: float
     kerning: float  # how far a character may slide under the one before, where their strokes allow
     radius: float
@@ -53,7 +52,7 @@ class Style(NamedTuple):
 
     @classmethod
     def random(cls, rng: Generator) -> "Style":
-        u, n = rng.random(18).tolist(), rng.standard_normal(7).tolist()
+        u, n = rng.random(17).tolist(), rng.standard_normal(7).tolist()
         gap = -0.1 + 0.2 * u[0] if u[1] < 0.38 else 0.04 + 0.28 * u[0] if u[1] < 0.85 else 0.3 + 0.55 * u[0]
         radius = 0.011 * 3.8 ** u[2] if u[3] < 0.68 else 0.04 + 0.048 * u[2] ** 1.5
         return cls(
@@ -73,7 +72,6 @@ class Style(NamedTuple):
             pitch=1.05 + 0.8 * u[10] if u[11] < 0.12 else 0.0,
             joins=0.5 * u[10] if u[11] > 0.93 else 0.0,
             kerning=0.4 * u[16] * (u[1] < 0.6 and u[11] >= 0.12),
-            cells=min(1.0, 1.5 * u[17]),
             radius=radius,
             swell=u[12] ** 2,
             chisel=0.45 * u[13] * (u[3] > 0.85),
@@ -182,13 +180,10 @@ def _write(
         if script in (_LETTER, _DIGIT) and before == script and not vertical:
             gap = 0.5 * gap + (0.04 if script == _DIGIT else 0.01) + style.radius
         gap = max(gap, -0.2 * (right - left)) + max(0, 0.22 - (right - left)) * rng.uniform(0.1, 0.8)
-        room = max(0, 0.8 - right + left) * style.cells * (vertical and script == _KANJI)
-        along += room / 2 * (style.pitch == 0)
         start = along + ((style.pitch - (right - left)) / 2 + rng.normal(0, 0.05) if style.pitch else gap)
         along = (
             along + style.pitch if style.pitch else start + right - left + max(0, 0.25 - right + left) * rng.random()
         )
-        along += room / 2 * (style.pitch == 0)
         drift = 0.7 * drift + rng.normal(0, 0.028) * style.haste
         glyph[:, 0] += start - left
         glyph[:, 1] += across + drift + rng.normal(0, 0.035) * style.haste

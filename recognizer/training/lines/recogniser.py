@@ -21,7 +21,7 @@ from recognizer.training.lines.layers import Convolution, stored
 from recognizer.training.network_model import shared_parts
 
 _BATCH, _LENGTH = 24, 448  # strips, and pixels along each
-_COLUMNS_EVERY = 3  # batches
+_COLUMNS_EVERY = 5  # batches
 _CENTRAL, _UNDECIDED = 0.14, 0.3  # of a character's length: how near its centre a frame is one, and may be one
 _SMOOTHING = 0.02
 _FLAG_WEIGHTS = np.array([5.0, 3.0])  # struck out, and print
