@@ -168,7 +168,7 @@ class Page:
         return chances.clip(0, 0.5) if len(label) and len(rest) and label.max() > _LABEL * rest.max() else chances
 
     def _struck(self, strip: Strip, found: Candidates) -> Floats:
-        """The chance that each candidate is struck out. The detector sees where a long line ends, and may doubt alone."""
+        """The chance that each candidate is struck out. Only the detector sees where a long line ends."""
         from_afar = self.heatmaps.odds(detected.STRUCK, _centres(strip, found))
         by_both = chance_of((from_afar + 2 * found.outputs[:, design.STRUCK]) / 3)
         if strip.is_ruled:  # the likelier cause of any doubt

@@ -85,7 +85,7 @@ def photographed(scene: Floats, size: float, rng: Generator) -> Grey:
         phases = rng.uniform(0, 6.3) + np.arange(height, dtype=np.float32) * np.float32(
             6.3 / (size * rng.uniform(0.6, 5))
         )
-        light *= 1 - np.float32(rng.uniform(0.05, 0.2)) * np.sin(phases)[:, None]
+        light = light * (1 - np.float32(rng.uniform(0.05, 0.2)) * np.sin(phases)[:, None])
     if rng.random() < 0.3:
         heading, softness = rng.uniform(0, 6.3), np.exp(rng.uniform(-0.5, 2.7))
         xs, ys = (np.arange(side, dtype=np.float32) - np.float32(rng.uniform(0, side)) for side in (width, height))

@@ -34,8 +34,8 @@ def read_any_way_up(
     turns, wary = Turns(read, judge, orientation), orientation == "any" or (wary and orientation != "upright")
     if not page.lines:
         return turns.trace(0)
-    evidence = evidence_for(page, 0)
-    if evidence > 0 and orientation != "any" and _stands(turns.trace(0)[0], evidence, orientation):
+    upright = evidence_for(page, 0)
+    if upright > 0 and orientation != "any" and _stands(turns.trace(0)[0], upright, orientation):
         reading, analysis = turns.trace(0)
     else:
         reading, analysis = turns.best(weigh_poses(page, every_turn=orientation == "any"))
