@@ -21,7 +21,8 @@ _LONGEST, _UNCUT, _OFF_THE_LINE, _SPECK, _SMALL, _BEYOND = 1.6, 1.3, 0.75, 0.06,
 _SHADOWED = 0.7  # the share of a component's length that must overlap another's, for the two to be one piece
 _MOST_PIECES = 6
 # In nats: for each character, one a size too small or long, and a size of gap within one or of ink left out.
-_CHARACTER, _MISFIT, _GAP, _LEFT_OUT = 1.0, 12.0, 3.0, 30.0
+_CHARACTER, _MISFIT, _GAP, _LEFT_OUT = 3.5, 22.0, 3.0, 40.0
+_FRAGMENT = 4.0  # nats against "some other character": a run that is no character is more often a wrong cut
 _SMALL_ODDS = 300.0  # for a small kana, or a stop, where the ink is small
 
 
@@ -53,7 +54,20 @@ def plain_steps(engine: Engine, charset: Charset, strip: Strip, found: Candidate
         ).sum() / FINE_SIZE
         costs, unknown = class_costs(chances, charset.allowed, _CHARACTER + _MISFIT * misfit + _GAP * gaps)
         skip, span = _LEFT_OUT * extent if stop == first + 1 else np.inf, (left / FINE_SIZE, right / FINE_SIZE)
-        steps.append(Step(first, stop, glyph, span, costs, unknown, skip, scores.engine, known, float(chances.sum())))
+        steps.append(
+            Step(
+                first,
+                stop,
+                glyph,
+                span,
+                costs,
+                unknown + _FRAGMENT * (len(spans) > stop - first),
+                skip,
+                scores.engine,
+                known,
+                float(chances.sum()),
+            )
+        )
     return steps
 
 

@@ -17,7 +17,7 @@ TESTS += [
     "--ignore-glob=tests/device/web/test_*page.py",
     "--ignore=tests/device/test_mqtt.py",
 ]  # Chromium and Mosquitto
-NEEDS = ["pytest", "hypothesis"]
+NEEDS = ["pytest", "hypothesis", "playwright"]
 EXTRAS = "[heic,line-model,mqtt,web]"
 
 
