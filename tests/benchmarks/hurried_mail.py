@@ -60,7 +60,7 @@ def main():
             right, accepted = reading.postal_code == entry.code, reading.status == "ok"
 
             page = Page(whole_sheet(Picture(on_paper(np.pad(line, 20)), 1.0)), parts.networks, lambda: None)
-            steps = end_to_end([lattice.steps for lattice in page.lattices(0, parts.make_steps)[0]])
+            steps = end_to_end([lattice.steps for lattice in page.lattices(0, parts.make_steps, print_too=True)[0]])
             by_rank = bool(steps) and everywhere[ranker.best(steps)] == address
             tally.update(right=right, accepted=accepted, wrong=accepted and not right, by_rank=by_rank)
             reasons.update([reading.reason] * (not accepted))
