@@ -12,7 +12,7 @@ from recognizer.toolkit.verdict import Reason
 
 CARDS = 10
 _LARGE_ENOUGH = 40  # pixels
-_SETTLED_BY_A_LIST = (Reason.UNCLEAR, "crowded", Reason.WAY_UP_UNCLEAR)
+_SETTLED_BY_A_LIST = (Reason.UNCLEAR, Reason.WAY_UP_UNCLEAR)
 
 
 class Trial:

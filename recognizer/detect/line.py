@@ -1,5 +1,6 @@
 """A line of writing on a sheet. Places and directions there are complex numbers, x + yj."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -72,6 +73,10 @@ class TextLine:
 def box_around(places: Floats) -> Box:
     left, top = int(np.floor(places.real.min())), int(np.floor(places.imag.min()))
     return Box(left, top, int(np.ceil(places.real.max())) - left, int(np.ceil(places.imag.max())) - top)
+
+
+def box_around_all(boxes: Iterable[Box]) -> Box:
+    return box_around(np.array([(complex(x, y), complex(x + width, y + height)) for x, y, width, height in boxes]))
 
 
 def character_size(boxes: Floats) -> float:

@@ -54,20 +54,8 @@ def plain_steps(engine: Engine, charset: Charset, strip: Strip, found: Candidate
         ).sum() / FINE_SIZE
         costs, unknown = class_costs(chances, charset.allowed, _CHARACTER + _MISFIT * misfit + _GAP * gaps)
         skip, span = _LEFT_OUT * extent if stop == first + 1 else np.inf, (left / FINE_SIZE, right / FINE_SIZE)
-        steps.append(
-            Step(
-                first,
-                stop,
-                glyph,
-                span,
-                costs,
-                unknown + _FRAGMENT * (len(spans) > stop - first),
-                skip,
-                scores.engine,
-                known,
-                float(chances.sum()),
-            )
-        )
+        unknown += _FRAGMENT * (len(spans) > stop - first)
+        steps.append(Step(first, stop, glyph, span, costs, unknown, skip, scores.engine, known, float(chances.sum())))
     return steps
 
 

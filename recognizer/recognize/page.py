@@ -14,7 +14,7 @@ from recognizer.card.sheet import Sheet, whole_sheet
 from recognizer.detect import design as detected
 from recognizer.detect.detector import load_detector
 from recognizer.detect.grid import grid_lines
-from recognizer.detect.line import TextLine, box_around
+from recognizer.detect.line import TextLine, box_around, box_around_all
 from recognizer.detect.order import reading_order, slope_of
 from recognizer.detect.seals import without_red_seals
 from recognizer.detect.tracing import trace_lines
@@ -112,7 +112,7 @@ class Page:
         """If a few boxes together are square: the strokes of a lone character may pass for smaller writing."""
         if not 1 < len(boxes) <= _MOST_STROKES:
             return None
-        x, y, width, height = box_around(np.array([(complex(x, y), complex(x + w, y + h)) for x, y, w, h in boxes]))
+        x, y, width, height = box_around_all(boxes)
         middle, size = complex(x + width / 2, y + height / 2), max(width, height)
         line = replace(TextLine.straight(middle, middle + 1, size), lone=True)
         return self._with_lines([line]) if size < _SQUARE * min(width, height) else None

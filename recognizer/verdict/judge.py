@@ -11,7 +11,7 @@ from recognizer.alphabet.kana import KANA, fold_twins
 from recognizer.card.sheet import Sheet
 from recognizer.decode.numbers import gap_chances
 from recognizer.decode.page_text import Language
-from recognizer.detect.line import box_around
+from recognizer.detect.line import box_around_all
 from recognizer.reading import Character, Line, Reading
 from recognizer.recognize.lattice import Cell
 from recognizer.support.arrays import Floats, Ints, Mask
@@ -117,10 +117,8 @@ class Judge:
 
 def _line(characters: tuple[Character, ...], gaps: list[float], certainty: float) -> Line:
     text = "".join(" " * (gap > 0.5) + each.char for each, gap in zip(characters, gaps, strict=True))
-    corners = [(complex(x, y), complex(x + w, y + h)) for x, y, w, h in (each.box for each in characters)]
-    return Line(
-        text=text, box=box_around(np.array(corners)), confidence=certainty * _chance(characters, gaps), status="ok"
-    )
+    box = box_around_all(each.box for each in characters)
+    return Line(text=text, box=box, confidence=certainty * _chance(characters, gaps), status="ok")
 
 
 def _chance(characters: tuple[Character, ...], gaps: list[float]) -> float:
